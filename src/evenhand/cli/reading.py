@@ -1,0 +1,39 @@
+"""The options of every command that reads a table."""
+
+from typing import Annotated, Any, TypeAlias
+
+import typer
+
+from evenhand.cli.groups import Group
+from evenhand.files.options import ReadOptions
+
+
+def _option(*flags: str, help: str, metavar: str | None = None) -> Any:
+    return typer.Option(
+        *flags, help=help, metavar=metavar, rich_help_panel="Reading the file", show_default=False
+    )
+
+
+def _read_options(
+    transpose: Annotated[bool, _option("--transpose", help="Swap rows and columns.")] = False,
+    header: Annotated[
+        bool | None,
+        _option("--header/--no-header", help="Whether the first row names the columns."),
+    ] = None,
+    decimal: Annotated[
+        str | None, _option(help='The decimal mark: "." or ",".', metavar="MARK")
+    ] = None,
+    separator: Annotated[
+        str | None, _option(help='What separates cells, such as ";" or "tab".', metavar="MARK")
+    ] = None,
+    encoding: Annotated[
+        str | None, _option(help="The text encoding, such as cp1252 or cp932.", metavar="NAME")
+    ] = None,
+    sheet: Annotated[
+        str | None, _option(help="The workbook's sheet, by name or number.", metavar="NAME")
+    ] = None,
+) -> ReadOptions:
+    return ReadOptions(transpose, header, decimal, separator, encoding, sheet)
+
+
+Reading: TypeAlias = Annotated[ReadOptions, Group(_read_options)]

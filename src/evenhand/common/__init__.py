@@ -1,0 +1,1 @@
+"""What the three problems share: tables, options, verdicts, feedback and compilation."""

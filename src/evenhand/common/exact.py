@@ -1,0 +1,148 @@
+"""A table of exact amounts as 64-bit integers over one denominator, which solvers work on."""
+
+import math
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evenhand.amounts import FLOAT_DIGITS, LARGEST, to_amount, too_large
+from evenhand.common.arrays import Floats, Ints
+from evenhand.common.feedback import note
+from evenhand.errors import InputError
+
+#: Computed floats, such as random draws, keep this many digits of the largest one.
+COMPUTED_DIGITS = 12
+
+Place = Callable[..., str]
+
+
+def to_integers(cells: NDArray[Any], place: Place, largest: int = LARGEST) -> tuple[Ints, int]:
+    """A new array of ``cells × scale``, and the least ``scale`` that makes all of them whole.
+
+    Parameters
+    ----------
+    place
+        Names a cell, given its index on each axis.
+    largest
+        The most that a scaled amount may be, so that the caller's sums cannot overflow.
+
+    Raises
+    ------
+    InputError
+        For a cell that is blank, not a finite number, or beyond ``largest``.
+    """
+
+    def place_of(flat: int) -> str:
+        return place(*map(int, np.unravel_index(flat, cells.shape)))
+
+    flat = cells.ravel()
+    scaled: NDArray[Any]
+    if flat.dtype.kind in "iu" or flat.size == 0:
+        scaled, scale = flat, 1
+    elif flat.dtype == np.float64 and np.abs(flat).max() <= 2**53:  # False with a NaN.
+        scaled, scale = _from_floats(flat)
+    else:
+        scaled, scale = _from_objects(flat, place_of)
+    if flat.size and max(int(scaled.max()), -int(scaled.min())) > largest:
+        culprit = _culprit(scaled, scale, largest)
+        raise too_large(place_of(culprit), flat[culprit])
+    return scaled.astype(np.int64).reshape(cells.shape), scale
+
+
+def _from_floats(values: Floats) -> tuple[NDArray[Any], int]:
+    top = float(np.abs(values).max())
+    whole_digits = math.floor(math.log10(top)) + 1 if top else 0
+    sample = values[:: values.size // 1000 + 1]
+    for places in range(max(0, min(FLOAT_DIGITS - 1 - whole_digits, 22)) + 1):
+        if _is_whole(sample, places) and _is_whole(values, places):
+            return _lowest_terms(np.rint(values * 10.0**places).astype(np.int64), 10**places)
+    places = min(COMPUTED_DIGITS - whole_digits, 22)
+    if places < 4:  # Rounding here could lose cents, so read each number for itself.
+        return _from_objects(values, str)
+    _note_rounding(places)
+    return _lowest_terms(np.rint(values * 10.0**places).astype(np.int64), 10**places)
+
+
+def _is_whole(values: Floats, places: int) -> bool:
+    scaled = values * 10.0**places
+    nearest = np.rint(scaled)
+    if np.array_equal(scaled, nearest):
+        return True
+    # Allow the noise of a few operations, but never as much as could be a digit.
+    return bool((np.abs(scaled - nearest) <= np.minimum(np.abs(scaled) * 1e-15, 0.02)).all())
+
+
+def _lowest_terms(scaled: Ints, scale: int) -> tuple[Ints, int]:
+    common = math.gcd(scale, int(np.gcd.reduce(scaled[:1000])))
+    if common > 1:
+        common = math.gcd(common, int(np.gcd.reduce(scaled)))
+    return (scaled // common, scale // common) if common > 1 else (scaled, scale)
+
+
+def _from_objects(cells: NDArray[Any], place_of: Callable[[int], str]) -> tuple[NDArray[Any], int]:
+    """Converts each distinct value once, since real tables repeat a few values many times."""
+    positions: dict[object, int] = {}
+    amounts: list[Fraction] = []
+    codes = []
+    computed = False
+    for index, cell in enumerate(cells):
+        try:
+            code = positions.get(cell)
+        except TypeError:  # Unhashable, so not a number: refused just below.
+            code = None
+        if code is None:
+            try:
+                amounts.append(to_amount(cell, ""))
+            except InputError as error:
+                raise InputError(f"{place_of(index)}{error}") from None
+            code = positions[cell] = len(amounts) - 1
+            computed = computed or _is_computed(cell)
+        codes.append(code)
+    if computed:
+        amounts = _rounded(amounts, [isinstance(cell, float) for cell in positions])
+    scale = 1
+    for code, amount in enumerate(amounts):
+        scale = math.lcm(scale, amount.denominator)
+        if scale > LARGEST**2:
+            index = codes.index(code)
+            raise too_large(place_of(index), cells[index])
+    whole = [amount.numerator * (scale // amount.denominator) for amount in amounts]
+    fits = max(map(abs, whole)) <= LARGEST
+    return np.array(whole, dtype=np.int64 if fits else object)[codes], scale
+
+
+def _is_computed(cell: object) -> bool:
+    """Whether a float fills all its digits, as no typed amount does."""
+    if not isinstance(cell, float) or cell.is_integer():
+        return False
+    return len(Decimal(f"{cell:.{FLOAT_DIGITS}g}").as_tuple().digits) >= FLOAT_DIGITS - 1
+
+
+def _rounded(amounts: list[Fraction], is_float: list[bool]) -> list[Fraction]:
+    places = COMPUTED_DIGITS - (math.floor(math.log10(max(map(abs, amounts)))) + 1)
+    if places < 4:
+        return amounts
+    _note_rounding(places)
+    return [
+        round(a, places) if inexact else a for a, inexact in zip(amounts, is_float, strict=True)
+    ]
+
+
+def _note_rounding(places: int) -> None:
+    note(
+        f"Floats with no short decimal form were rounded to {places} decimal places; "
+        "pass integers, Decimals or Fractions to keep every digit."
+    )
+
+
+def _culprit(scaled: NDArray[Any], scale: int, largest: int) -> int:
+    """The largest amount if it is too large even in cents, else the one with the most decimals."""
+    exact = scaled.astype(object)
+    biggest = int(np.argmax(np.abs(exact)))
+    if abs(exact[biggest]) * min(scale, 100) > largest * scale:
+        return biggest
+    return min(range(exact.size), key=lambda index: math.gcd(exact[index], scale))

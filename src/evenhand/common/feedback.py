@@ -1,0 +1,57 @@
+"""Notes and progress, sent to whichever front end is listening."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextvars import ContextVar
+
+
+class Task:
+    """One piece of long work. This base class shows nothing."""
+
+    def update(self, done: float | None = None, detail: str | None = None) -> None:
+        """Report how much is done and a short status. Safe to call from any thread."""
+
+
+class Listener:
+    """The library's own front end: notes go to the ``evenhand`` logger, progress nowhere."""
+
+    def note(self, text: str) -> None:
+        logging.getLogger("evenhand").warning(text)
+
+    def task(self, title: str, total: float | None) -> AbstractContextManager[Task]:
+        return nullcontext(Task())
+
+
+class NoteCollector(Listener):
+    """Keeps the notes, for a page or a test to show."""
+
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
+
+_LIBRARY = Listener()
+_listener: ContextVar[Listener] = ContextVar("listener", default=_LIBRARY)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    """Send this context's notes and progress to ``listener``."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def note(text: str) -> None:
+    """Tell the user something that is not part of the answer, such as a column left out."""
+    _listener.get().note(text)
+
+
+def progress(title: str, total: float | None = None) -> AbstractContextManager[Task]:
+    """Show long work while it runs: ``with progress("Reading", size) as task: task.update(n)``."""
+    return _listener.get().task(title, total)

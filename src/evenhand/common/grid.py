@@ -1,0 +1,198 @@
+"""A table with named rows and columns, whether it came from a file or from Python."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evenhand.amounts import shown
+from evenhand.errors import InputError
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a problem's table holds: the words for messages, and the names that mean more."""
+
+    row: str
+    column: str
+    special_columns: tuple[str, ...] = ()
+    special_rows: tuple[str, ...] = ()
+    rows_may_repeat: bool = False
+
+
+class Counting(Sequence[str]):
+    """The names "1", "2", … of rows or columns that have none, made only when asked for."""
+
+    def __init__(self, count: int) -> None:
+        self._numbers = range(1, count + 1)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __getitem__(self, index: Any) -> Any:
+        found = self._numbers[index]
+        return tuple(map(str, found)) if isinstance(found, range) else str(found)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Cells as they were given, and where each came from. The problems validate them.
+
+    Attributes
+    ----------
+    cells
+        Numbers, or objects. In a file's grid an object is an ``int`` or ``Decimal``, None for a
+        blank, or the text of a cell that is not a number.
+    source
+        The file's name; empty for data from Python.
+    address
+        Gives the file's own name for a row and column of ``cells``, such as ``"cell C3"``.
+    """
+
+    cells: NDArray[Any]
+    rows: Sequence[str]
+    columns: Sequence[str]
+    source: str = ""
+    address: Callable[[int, int], str] | None = field(default=None, repr=False)
+
+    @property
+    def prefix(self) -> str:
+        """How a message about the whole table starts: ``"house.csv: "``, or nothing."""
+        return f"{self.source}: " if self.source else ""
+
+    def place(self, row: int, column: int) -> str:
+        """A cell as the subject of a sentence: ``house.csv: cell C3 (José, Garden room)``."""
+        if self.address is None:
+            names = f"row {shown(self.rows[row])}, column {shown(self.columns[column])}"
+            return f"{self.prefix}{names}"
+        return (
+            f"{self.prefix}{self.address(row, column)} ({self.rows[row]}, {self.columns[column]})"
+        )
+
+    def take(self, rows: Sequence[int], columns: Sequence[int]) -> Self:
+        """Some rows and columns, which keep their names and addresses."""
+        address = self.address
+        return replace(
+            self,
+            cells=self.cells[np.ix_(rows, columns)],
+            rows=tuple(self.rows[i] for i in rows),
+            columns=tuple(self.columns[j] for j in columns),
+            address=(lambda i, j: address(rows[i], columns[j])) if address else None,
+        )
+
+    def split_column(self, name: str) -> tuple[Self, Self | None]:
+        """The grid without the column of this name, in any letter case, and that column."""
+        found, others = self._partition(self.columns, name, "columns")
+        rows = range(len(self.rows))
+        return (self.take(rows, others), self.take(rows, found)) if found else (self, None)
+
+    def split_row(self, name: str) -> tuple[Self, Self | None]:
+        """The grid without the row of this name, in any letter case, and that row."""
+        found, others = self._partition(self.rows, name, "rows")
+        columns = range(len(self.columns))
+        return (self.take(others, columns), self.take(found, columns)) if found else (self, None)
+
+    def _partition(self, names: Sequence[str], name: str, what: str) -> tuple[list[int], list[int]]:
+        found = [k for k, other in enumerate(names) if other.strip().casefold() == name]
+        if len(found) > 1:
+            raise InputError(f'{self.prefix}two {what} are called "{name}"; keep one.')
+        return found, [k for k in range(len(names)) if k not in found]
+
+
+def as_grid(data: object, shape: Shape) -> Grid:
+    """Read nested lists, an array, a dict of dicts (or of lists) or a DataFrame, row by row.
+
+    Raises
+    ------
+    InputError
+        When the table is empty or ragged, or a name is used twice.
+    """
+    if isinstance(data, Grid):
+        grid = data
+    elif hasattr(data, "to_numpy") and hasattr(data, "columns"):
+        grid = _from_frame(data)
+    elif isinstance(data, Mapping):
+        grid = _from_mapping(data, shape)
+    else:
+        cells = _to_cells(data, shape)
+        grid = Grid(cells, Counting(cells.shape[0]), Counting(cells.shape[1]))
+    if grid.cells.size == 0:
+        raise InputError(f"{grid.prefix}the table is empty; {_expected(shape)}.")
+    require_distinct(grid.columns, shape.column, grid.prefix)
+    if not shape.rows_may_repeat:
+        require_distinct(grid.rows, shape.row, grid.prefix)
+    return grid
+
+
+def require_distinct(names: Sequence[str], noun: str, prefix: str = "") -> None:
+    """Refuse a name that is used twice."""
+    if isinstance(names, Counting) or len(set(names)) == len(names):
+        return
+    first: dict[str, int] = {}
+    for number, name in enumerate(names, 1):
+        if first.setdefault(name, number) != number:
+            raise InputError(
+                f"{prefix}{shown(name)} is the name of both {noun} {first[name]} and {noun} "
+                f"{number}; give each {noun} a different name."
+            )
+
+
+def _expected(shape: Shape) -> str:
+    return f"give one row for each {shape.row} and one column for each {shape.column}"
+
+
+def _from_frame(frame: Any) -> Grid:
+    # Mixed columns go through objects, or a large integer would be rounded to a float.
+    same_type = len(set(frame.dtypes)) == 1 and isinstance(next(iter(frame.dtypes)), np.dtype)
+    cells = frame.to_numpy() if same_type else frame.to_numpy(dtype=object)
+    missing = frame.isna().to_numpy()
+    if missing.any():
+        cells = np.where(missing, np.array(None), cells)
+    return Grid(cells, _axis_names(frame.index), _axis_names(frame.columns))
+
+
+def _axis_names(axis: Any) -> Sequence[str]:
+    unnamed = type(axis).__name__ == "RangeIndex" and axis.start == 0 and axis.step == 1
+    return Counting(len(axis)) if unnamed else tuple(map(str, axis))
+
+
+def _from_mapping(data: Mapping[Any, Any], shape: Shape) -> Grid:
+    rows = tuple(map(str, data))
+    if not all(isinstance(row, Mapping) for row in data.values()):
+        cells = _to_cells(list(data.values()), shape)
+        return Grid(cells, rows, Counting(cells.shape[1]))
+    keys = list(dict.fromkeys(key for row in data.values() for key in row))
+    cells = _to_cells([[row.get(key) for key in keys] for row in data.values()], shape)
+    return Grid(cells, rows, tuple(map(str, keys)))
+
+
+def _to_cells(data: object, shape: Shape) -> NDArray[Any]:
+    if isinstance(data, np.ndarray) and data.ndim == 2:
+        if isinstance(data, np.ma.MaskedArray):
+            return np.where(np.ma.getmaskarray(data), np.array(None), data.data)
+        return np.asarray(data, dtype=None if data.dtype.kind in "iuf" else object)
+    if not _is_list(data) or not all(map(_is_list, data)):  # type: ignore[call-overload]
+        raise InputError(f"{shown(data)} is not a table; {_expected(shape)}.")
+    rows: list[Any] = list(data)  # type: ignore[call-overload]
+    width = len(rows[0]) if rows else 0
+    for number, row in enumerate(rows, 1):
+        if len(row) != width:
+            raise InputError(
+                f"row {number} has {len(row)} values where row 1 has {width}; "
+                f"give every {shape.row} one value for each {shape.column}."
+            )
+    kinds = {type(cell) for row in rows for cell in row}
+    if kinds in ({int}, {float}):
+        numbers = np.array(rows)
+        if numbers.dtype.kind == ("i" if kinds == {int} else "f"):
+            return numbers
+    cells = (cell for row in rows for cell in row)
+    return np.fromiter(cells, dtype=object, count=len(rows) * width).reshape(len(rows), width)
+
+
+def _is_list(data: object) -> bool:
+    if isinstance(data, np.ndarray):
+        return data.ndim > 0
+    return isinstance(data, Sequence) and not isinstance(data, str | bytes)

@@ -1,0 +1,1 @@
+"""The files people have, read into tables and markets."""

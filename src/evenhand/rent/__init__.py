@@ -1,0 +1,1 @@
+"""The rent problem."""

@@ -1,0 +1,80 @@
+"""A report's content, apart from how it is shown. Every string in it is plain text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+from evenhand.amounts import format_amount
+
+
+class Figure(str):
+    """Text that evenhand made from a number: aligned right, and a number in a spreadsheet."""
+
+    __slots__ = ()
+
+
+def amount_figure(amount: Fraction | int, places: int = 0) -> Figure:
+    """An exact amount."""
+    return Figure(format_amount(amount, places))
+
+
+def float_figure(value: float) -> Figure:
+    """A float to ten significant digits, which hides the noise of long sums."""
+    return Figure(f"{value:.10g}")
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    tone: Literal["plain", "good", "warning"] = "plain"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text. A cell that is not a ``Figure`` stays text in every format."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    #: False for a table that only belongs in a file, such as one row for every item.
+    on_screen: bool = True
+
+
+@dataclass(frozen=True)
+class Bar:
+    label: str
+    value: float
+    caption: str
+    highlighted: bool = False
+
+
+@dataclass(frozen=True)
+class BarChart:
+    """Shown in HTML only, so it must repeat what the text says."""
+
+    title: str
+    bars: Sequence[Bar]
+
+
+Block: TypeAlias = Heading | Paragraph | Table | BarChart
+
+
+@dataclass(frozen=True)
+class Report:
+    """Blocks in reading order. ``sheet`` is the table a CSV file holds; by default the first."""
+
+    title: str
+    blocks: Sequence[Block]
+    sheet: Table | None = None
+
+    @property
+    def tables(self) -> list[Table]:
+        """Every table, starting with the one that a CSV file holds."""
+        others = [b for b in self.blocks if isinstance(b, Table) and b is not self.sheet]
+        return [self.sheet, *others] if self.sheet else others

@@ -1,0 +1,77 @@
+"""Writing a result to a file, so that a failure never leaves half of one."""
+
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from evenhand.common.documents import Document
+from evenhand.common.options import listed
+from evenhand.errors import InputError
+from evenhand.reports.model import Report
+from evenhand.reports.spreadsheets import to_csv, to_xlsx
+
+SUFFIXES = (".csv", ".xlsx", ".json", ".html")
+
+
+def check_destination(
+    path: Path, inputs: Iterable[str | Path], suffixes: Collection[str] = SUFFIXES
+) -> None:
+    """Refuse a file that cannot or must not be written, before any work is done for it."""
+    if path.suffix.lower() not in suffixes:
+        endings = listed(suffixes, "or")
+        raise InputError(f"{path}: cannot write this kind of file; end its name in {endings}.")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: the folder {path.parent} does not exist; create it first.")
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; give the name of a file.")
+    if path.exists() and any(_is_same_file(path, source) for source in inputs):
+        raise InputError(f"{path} is also the input; choose another name for the output.")
+
+
+def render(suffix: str, report: Report) -> bytes:
+    """The report as a ``.csv``, ``.xlsx`` or ``.html`` file."""
+    if suffix == ".html":
+        from evenhand.reports.html import to_html
+
+        return to_html(report)
+    return to_csv(report) if suffix == ".csv" else to_xlsx(report)
+
+
+def to_json(document: Document) -> str:
+    """One key a line. ASCII only, so that it survives any console and holds no control code."""
+    lines = (f"  {json.dumps(k)}: {json.dumps(v, allow_nan=False)}" for k, v in document.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of ``path`` only once it is complete and on disk."""
+    target = path.resolve()
+    draft = target.with_name(f".evenhand-{secrets.token_hex(8)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            if target.exists():
+                shutil.copymode(target, draft)
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"{path} could not be written ({error.strerror}); close it if it is open, "
+            "or choose another place."
+        ) from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _is_same_file(path: Path, source: str | Path) -> bool:
+    try:
+        return os.path.samestat(path.stat(), os.fstat(0) if source == "-" else Path(source).stat())
+    except OSError:
+        return False

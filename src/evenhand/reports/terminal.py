@@ -1,0 +1,48 @@
+"""Reports on a terminal, where users' text must never act as markup or as a control code."""
+
+import re
+import sys
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from evenhand.reports.model import Figure, Heading, Paragraph, Report, Table
+from evenhand.reports.text import printable
+
+#: A longer table is cut on a terminal. A pipe or a file gets every row.
+MOST_ROWS = 200
+
+_TONES = {"plain": "", "good": "green", "warning": "yellow"}
+
+
+def show(report: Report) -> None:
+    """Print the report to standard output."""
+    # A pipe has no width, and folding a name there would break a search for it.
+    console = Console(highlight=False, width=None if sys.stdout.isatty() else 100_000)
+    console.print(Text(printable(report.title), style="bold"))
+    for block in report.blocks:
+        if isinstance(block, Heading):
+            console.print(Text(f"\n{printable(block.text)}", style="bold"))
+        elif isinstance(block, Paragraph):
+            console.print(Text(printable(block.text), style=_TONES[block.tone]))
+        elif isinstance(block, Table) and block.on_screen:
+            _show_table(console, block)
+
+
+def _show_table(console: Console, table: Table) -> None:
+    rows = table.rows[:MOST_ROWS] if console.is_terminal else table.rows
+    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, title in enumerate(table.columns):
+        numeric = any(isinstance(row[index], Figure) for row in rows)
+        drawn.add_column(
+            Text(printable(title)), justify="right" if numeric else "left", overflow="fold"
+        )
+    for row in rows:
+        drawn.add_row(*(Text(printable(cell)) for cell in row))
+    with console.capture() as captured:
+        console.print(drawn)
+    console.file.write("\n" + re.sub(r" +\n", "\n", captured.get()) + "\n")
+    if len(rows) < len(table.rows):
+        console.print(Text(f"… and {len(table.rows) - len(rows):,} more rows; use --output."))

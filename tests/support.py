@@ -1,0 +1,25 @@
+"""Where the tests find their cases and the public data."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
+EXAMPLES = json.loads((CASES / "examples.json").read_text())
+
+#: The command as a real process.
+COMMAND = [sys.executable, "-m", "evenhand"]
+
+_DATA = Path(os.environ.get("EVENHAND_DATA", ROOT.parent / "shared" / "data"))
+
+
+def public_data(name):
+    """A file of the public data sets. They are not part of the project, so the test may skip."""
+    path = _DATA / name
+    if not path.exists():
+        pytest.skip(f"the public data file {name} is absent; set EVENHAND_DATA")
+    return path
