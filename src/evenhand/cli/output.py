@@ -43,11 +43,22 @@ class Destination:
             destination.deliver(error.to_dict, lambda: report)
             raise typer.Exit(3) from error
 
-    def deliver(self, document: Callable[[], Document], report: Callable[[], Report]) -> None:
-        """Write the file first, so that a closed pipe cannot lose it. Builds only what is used."""
+    def deliver(
+        self,
+        document: Callable[[], Document],
+        report: Callable[[], Report],
+        page: Callable[[], Report] | None = None,
+    ) -> None:
+        """Write the file first, so that a closed pipe cannot lose it.
+
+        Only the forms in use are built. ``page`` is a fuller report for an HTML file.
+        """
         if self.path is not None:
             suffix = self.path.suffix.lower()
-            data = self._json(document).encode() if suffix == ".json" else render(suffix, report())
+            if suffix == ".json":
+                data = self._json(document).encode()
+            else:
+                data = render(suffix, page() if page and suffix == ".html" else report())
             with replacing(self.path) as file:
                 file.write(data)
             note(f"Wrote {self.path}.")

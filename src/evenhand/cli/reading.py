@@ -7,6 +7,8 @@ import typer
 from evenhand.cli.groups import Group
 from evenhand.files.options import ReadOptions
 
+_MARKS: dict[str | None, str] = {"point": ".", "dot": ".", "comma": ","}
+
 
 def _option(*flags: str, help: str, metavar: str | None = None) -> Any:
     return typer.Option(
@@ -19,6 +21,10 @@ def _read_options(
     header: Annotated[
         bool | None,
         _option("--header/--no-header", help="Whether the first row names the columns."),
+    ] = None,
+    names: Annotated[
+        bool | None,
+        _option("--names/--no-names", help="Whether the first column names the rows."),
     ] = None,
     decimal: Annotated[
         str | None, _option(help='The decimal mark: "." or ",".', metavar="MARK")
@@ -33,7 +39,9 @@ def _read_options(
         str | None, _option(help="The workbook's sheet, by name or number.", metavar="NAME")
     ] = None,
 ) -> ReadOptions:
-    return ReadOptions(transpose, header, decimal, separator, encoding, sheet)
+    return ReadOptions(
+        transpose, header, names, _MARKS.get(decimal, decimal), separator, encoding, sheet
+    )
 
 
 Reading: TypeAlias = Annotated[ReadOptions, Group(_read_options)]

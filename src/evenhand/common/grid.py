@@ -1,6 +1,6 @@
 """A table with named rows and columns, whether it came from a file or from Python."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -25,11 +25,14 @@ class Shape:
 class Counting(Sequence[str]):
     """The names "1", "2", … of rows or columns that have none, made only when asked for."""
 
-    def __init__(self, count: int) -> None:
-        self._numbers = range(1, count + 1)
+    def __init__(self, count: int, first: int = 1) -> None:
+        self._numbers = range(first, first + count)
 
     def __len__(self) -> int:
         return len(self._numbers)
+
+    def __iter__(self) -> Iterator[str]:
+        return map(str, self._numbers)
 
     def __getitem__(self, index: Any) -> Any:
         found = self._numbers[index]

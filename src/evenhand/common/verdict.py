@@ -1,6 +1,7 @@
 """What a checker concludes, and the notebook it keeps on the way."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -56,12 +57,19 @@ class Audit:
     def __init__(self) -> None:
         self._proved: list[str] = []
         self._unproved: list[str] = []
+        self._subject = ""
+
+    def about(self, subject: str) -> "Audit":
+        """The same notebook, for the claims of one part of a result."""
+        part = copy(self)
+        part._subject = f"{subject}: "
+        return part
 
     def proved(self, claim: str) -> None:
-        self._proved.append(claim)
+        self._proved.append(self._subject + claim)
 
     def unproved(self, claim: str) -> None:
-        self._unproved.append(claim)
+        self._unproved.append(self._subject + claim)
 
     def run(self, check: Callable[["Audit"], None]) -> Verdict:
         """Run a checker. A result with missing or misshapen parts is rejected, not a crash."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from typing import Any, Self
 
+from evenhand.amounts import shown
 from evenhand.errors import InputError
 
 
@@ -13,10 +14,15 @@ class ReadOptions:
 
     transpose: bool = False
     header: bool | None = None
+    names: bool | None = None
     decimal: str | None = None
     separator: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'--decimal is {shown(self.decimal)}; choose "." or ",".')
 
     def recorded(self) -> dict[str, Any]:
         """Those that were set, for a result's ``"options"``."""

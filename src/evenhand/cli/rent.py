@@ -1,0 +1,91 @@
+"""``evenhand rent``."""
+
+import re
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from evenhand.amounts import shown
+from evenhand.cli.output import Output
+from evenhand.cli.reading import Reading
+from evenhand.common.options import whole_number
+from evenhand.errors import InputError
+
+
+def command(
+    file: Annotated[str, Argument(metavar="FILE", help="People × rooms, or - for standard input.")],
+    total: Annotated[
+        str | None, Option(metavar="X", help="The rent. By default, what the bids add up to.")
+    ] = None,
+    rule: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="fairest, min-gap, envy-free, robust, gap, proportional or equitable.",
+        ),
+    ] = "fairest",
+    negative: Annotated[
+        str, Option(metavar="WHEN", help="Allow a negative rent: if-needed or never.")
+    ] = "if-needed",
+    unbalanced: Annotated[
+        str, Option(metavar="HOW", help="Bids that miss the rent: refuse, shift or keep.")
+    ] = "refuse",
+    beds: Annotated[
+        list[str] | None, Option(metavar="ROOM=K", help="A room that sleeps K. May be repeated.")
+    ] = None,
+    unit: Annotated[str, Option(metavar="X", help="Round rents to multiples of this.")] = "0.01",
+    time_limit: Annotated[float, Option(metavar="S", help="Seconds for equitable.")] = 10,
+    seed: Annotated[int | None, Option(metavar="S", help="Draw among tied assignments.")] = None,
+    explain: Annotated[bool, Option("--explain", help="Give each person the reasons.")] = False,
+    compare: Annotated[bool, Option("--compare", help="Show every rule side by side.")] = False,
+    *,
+    reading: Reading,
+    output: Output,
+) -> None:
+    """Give each person a room and a rent, so that no one would swap."""
+    from evenhand.files.numbers import typed_amount
+    from evenhand.files.rent import read_bids
+    from evenhand.files.source import Source
+    from evenhand.rent import compare_rules, divide_rent
+    from evenhand.reports.rent import comparison_report, division_report
+
+    with output.answering(file, recorded=reading.recorded()) as destination:
+        rent = None if total is None else typed_amount(total, "--total", _mark(total, reading))
+        bed_counts = _bed_counts(beds or [])
+        bids = read_bids(Source.open(file), reading, rent, bed_counts)
+        options: dict[str, Any] = {
+            "negative": negative,
+            "unbalanced": unbalanced,
+            "beds": bed_counts,
+            "unit": typed_amount(unit, "--unit"),
+            "time_limit": time_limit,
+            "seed": seed,
+        }
+        if compare:
+            comparison = compare_rules(bids, rent, **options)
+            destination.deliver(comparison.to_dict, lambda: comparison_report(comparison))
+            return
+        division = divide_rent(bids, rent, rule, explain=explain, **options)
+        destination.deliver(
+            division.to_dict,
+            lambda: division_report(division, explain),
+            page=lambda: division_report(division, explain=True),
+        )
+
+
+def _mark(total: str, reading: Reading) -> str | None:
+    """A total may be written in the file's style, or plainly."""
+    from evenhand.files.numbers import readings
+
+    found = readings(total)
+    return reading.decimal if found and found.ambiguous else None
+
+
+def _bed_counts(entries: list[str]) -> dict[str, int]:
+    counts = {}
+    for entry in (part for given in entries for part in re.split(r"(?<==\d),", given)):
+        room, _, count = entry.rpartition("=")
+        if not room:
+            raise InputError(f'--beds is {shown(entry)}; write it like "Garden room=2".')
+        counts[room.strip()] = whole_number(count, f"--beds for {shown(room)}", 1)
+    return counts

@@ -1,0 +1,187 @@
+"""Numbers as people write them: decimal commas, thousands marks, currency and full-width digits."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TypeAlias
+
+from evenhand.amounts import shown
+from evenhand.errors import InputError
+
+#: Text as typed, or a number that a workbook stored as one.
+Cell: TypeAlias = str | Decimal
+#: A cell once read: a number, None for a blank, or text that is not a number.
+Value: TypeAlias = Decimal | str | None
+
+_LONGEST = 120
+_NARROW = {0xFF01 + offset: 0x21 + offset for offset in range(94)} | str.maketrans(
+    "\u3000\xa0\u202f\u2009−–’ʼ￥￡", "    --''¥£"
+)
+_CURRENCIES = {
+    "$": "$ US$ A$ C$ CA$ AU$ NZ$ HK$ S$ R$ USD CAD AUD NZD HKD SGD MXN BRL TWD ARS CLP COP",
+    "€": "€ EUR Euro Euros",
+    "£": "£ GBP",
+    "¥": "¥ \\ 円 元 JP¥ JPY CNY RMB yen",  # The Japanese code page shows a backslash as ¥.
+    "₹": "₹ INR Rs Rs.",
+    "₩": "₩ KRW 원",
+    "kr": "kr kr. SEK NOK DKK ISK",
+    "CHF": "CHF Fr Fr.",
+    "zł": "zł PLN",
+    "Kč": "Kč CZK",
+    "₽": "₽ RUB руб руб.",
+    "₺": "₺ TRY TL",
+    "₪": "₪ ILS",
+    "₴": "₴ UAH",
+    "฿": "฿ THB",
+    "₫": "₫ VND",
+    "₱": "₱ PHP",
+    "₦": "₦ NGN",
+    "Ft": "Ft HUF",
+    **{code: code for code in ("ZAR", "RON", "AED", "SAR", "IDR", "MYR", "KES", "EGP")},
+}
+_CURRENCY_OF = {sign.lower(): key for key, signs in _CURRENCIES.items() for sign in signs.split()}
+_SIGN = "|".join(map(re.escape, sorted(_CURRENCY_OF, key=len, reverse=True)))
+_PLAIN = re.compile(r"-?[0-9]{1,60}(?:\.(?:[0-9]{1,2}|[0-9]{4,50}))?")
+_DECORATED = re.compile(
+    rf"(?P<sign>[-+]?) *(?P<before>{_SIGN})? *(?P<inner_sign>[-+]?)"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?P<point>[.,]-{0,2})?"
+    r"(?P<exponent>e[-+]?[0-9]{1,4})?"
+    rf" *(?P<percent>%)? *(?P<after>{_SIGN})?"
+)
+# Groups of three, or the Indian 12,34,567, with one kind of mark throughout.
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])(?:\d{3}\1)*\d{3}|[1-9]\d?(?:,\d\d)+,\d{3}")
+
+
+@dataclass(frozen=True, slots=True)
+class Readings:
+    """What a text is worth with each decimal mark. None means: not a number with that mark."""
+
+    point: Decimal | None
+    comma: Decimal | None
+    currency: str | None = None
+
+    @property
+    def ambiguous(self) -> bool:
+        return self.point is not None and self.comma is not None and self.point != self.comma
+
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark that this text proves, if it proves one."""
+        return "." if self.comma is None else "," if self.point is None else None
+
+    def under(self, mark: str) -> Decimal | None:
+        return self.point if mark == "." else self.comma
+
+
+def readings(text: str) -> Readings | None:
+    """The ways to read the text as a number, or None if there is none."""
+    if _PLAIN.fullmatch(text):
+        number = Decimal(text)
+        return Readings(number, None if "." in text else number)
+    if len(text) > _LONGEST:
+        return None
+    text = text.translate(_NARROW).strip().lower()
+    if text.startswith("(") and text.endswith(")"):  # An accountant's minus.
+        text = "-" + text[1:-1].strip()
+    found = _DECORATED.fullmatch(text)
+    if not found or (found["sign"] and found["inner_sign"]):
+        return None
+    currencies = {_CURRENCY_OF[sign] for sign in (found["before"], found["after"]) if sign}
+    point, comma = _read(found, "."), _read(found, ",")
+    if len(currencies) > 1 or (point is None and comma is None):
+        return None
+    return Readings(point, comma, currencies.pop() if currencies else None)
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, Decimal) or readings(cell) is not None
+
+
+def _read(found: re.Match[str], mark: str) -> Decimal | None:
+    whole, _, part = (found["digits"] + (found["point"] or "").rstrip("-")).partition(mark)
+    if part and not part.isdigit():
+        return None
+    if whole and not whole.isdigit():
+        if found["exponent"] or not _GROUPED.fullmatch(whole):
+            return None
+        whole = re.sub(r"\D", "", whole)
+    exponent = int((found["exponent"] or "e0")[1:]) - (2 if found["percent"] else 0)
+    digits = f"{whole or 0}.{part}" if part else whole
+    return Decimal(f"{found['sign']}{found['inner_sign']}{digits}e{exponent}")
+
+
+class NumberStyle:
+    """One file's decimal mark and currency, learned from its cells and then held to."""
+
+    def __init__(self, mark: str | None = None) -> None:
+        self.mark = mark
+        self._proof = f'--decimal is "{mark}"'
+        self._currency: str | None = None
+        self._readings: dict[str, Readings | None] = {}
+
+    def study(self, cells: Iterable[Cell]) -> list[str]:
+        """Take in a batch of distinct cells. Returns those whose meaning is still open."""
+        self._readings = {cell: readings(cell) for cell in cells if isinstance(cell, str)}
+        for text, found in self._readings.items():
+            if found and found.mark and self.mark is None:
+                self.mark, self._proof = found.mark, f"the file also has {shown(text)}"
+            if found and found.currency and self._currency is None:
+                self._currency = found.currency
+        if self.mark:
+            return []
+        return [text for text, found in self._readings.items() if found and found.ambiguous]
+
+    def likely_mark(self, open_cells: list[str], separator: str) -> str | None:
+        """The mark that the file's habits point to, where they leave little doubt."""
+        if any(found and found.currency for found in map(self._readings.get, open_cells)):
+            # Money has no third decimal place, so the mark before three digits is for thousands.
+            return "," if "." in open_cells[0].translate(_NARROW).strip(".") else "."
+        if separator != ",":
+            return None
+        if all("." not in text for text in open_cells):
+            return "."  # Where commas separate cells, a quoted "1,200" is twelve hundred.
+        hundreds = any(text.isdigit() and len(text) == 3 for text in self._readings)
+        return "." if not hundreds and any(text[-1] != "0" for text in open_cells) else None
+
+    def settle(self, mark: str, example: str) -> None:
+        self.mark, self._proof = mark, f'{shown(example)} was read with "{mark}" as decimal mark'
+
+    def value(self, cell: Cell, place: Callable[[], str], mark: str | None = None) -> Value:
+        """Read a cell of the last batch, under the file's mark or else the one given."""
+        if isinstance(cell, Decimal):
+            return cell
+        found = self._readings[cell]
+        if found is None:
+            return cell or None
+        mark = self.mark or mark
+        if mark is None and found.ambiguous:
+            raise InputError(
+                f"{place()} is {shown(cell)}, which may mean {found.point:f} or {found.comma:f}; "
+                'say which mark is the decimal one with --decimal "." or --decimal ",".'
+            )
+        number = found.under(mark or ".")
+        if number is None:
+            raise InputError(
+                f"{place()} is {shown(cell)}, but {self._proof}; "
+                "write every number with the same decimal mark."
+            )
+        if found.currency not in (None, self._currency):
+            raise InputError(
+                f"{place()} is {shown(cell)}, but the file also has amounts in {self._currency}; "
+                "use one currency."
+            )
+        return number
+
+
+def typed_amount(text: str, place: str, mark: str | None = None) -> Decimal:
+    """One number as a person types it into an option or a form, such as ``€1,200.50``."""
+    style = NumberStyle(mark)
+    text = text.strip()
+    undecided = style.study([text])
+    likely = style.likely_mark(undecided, "") if undecided else None
+    value = style.value(text, lambda: place, likely)
+    if not isinstance(value, Decimal):
+        found = f"{shown(text)}, which is not a number" if text else "blank"
+        raise InputError(f"{place} is {found}; enter a number such as 1200.50.")
+    return value

@@ -1,0 +1,70 @@
+"""Where input comes from: a path, standard input or an upload."""
+
+import io
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO, Self
+
+from evenhand.errors import InputError
+from evenhand.files.decoding import decode
+from evenhand.files.limits import MIB, Limits
+
+
+@dataclass(frozen=True)
+class Source:
+    """A whole file, and the name that messages give it."""
+
+    name: str
+    data: bytes = field(repr=False)
+    limits: Limits = field(default_factory=Limits)
+
+    @classmethod
+    def open(cls, path: str | Path) -> Self:
+        """Read a file, or standard input for ``-``."""
+        with opened(path) as (name, file, size):
+            return cls.read(name, file, size)
+
+    @classmethod
+    def read(cls, name: str, file: BinaryIO, size: int | None = None, start: bytes = b"") -> Self:
+        """Read the rest of a file whose first bytes, ``start``, have been taken."""
+        limit = Limits().file_bytes
+        parts, length = [start], len(start)
+        while max(length, size or 0) <= limit and (part := file.read(8 * MIB)):
+            parts.append(part)
+            length += len(part)
+        if max(length, size or 0) > limit:
+            raise InputError(f"{name} is over the limit of {limit // MIB} MiB; split it.")
+        return cls(name, b"".join(parts))
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.name).suffix.lower()
+
+    def text(self, encoding: str | None = None) -> str:
+        """The decoded text, with every line ending as ``\\n``."""
+        return "".join(decode(self.name, [self.data], encoding))
+
+    def require_cells(self, count: int) -> None:
+        """Refuse a table before it is built."""
+        if count > self.limits.cells:
+            raise InputError(
+                f"{self.name} spans {count:,} cells, over the limit of {self.limits.cells:,}; "
+                "remove stray cells or split it."
+            )
+
+
+@contextmanager
+def opened(path: str | Path) -> Iterator[tuple[str, io.BufferedReader, int | None]]:
+    """A name for messages, the open file, and its size if it has one."""
+    if str(path) == "-":
+        yield "standard input", sys.stdin.buffer, None  # type: ignore[misc]
+        return
+    try:
+        file = Path(path).open("rb")  # noqa: SIM115
+    except OSError as error:
+        raise InputError(f"{path} cannot be read ({error.strerror}); check the name.") from error
+    with file:
+        yield str(path), file, Path(path).stat().st_size or None

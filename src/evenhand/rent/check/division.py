@@ -1,0 +1,103 @@
+"""What every division must satisfy, whatever its rule."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evenhand.common.documents import Document
+from evenhand.common.verdict import Audit, claimed_amount, require
+from evenhand.rent.problem import RentProblem
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A division whose statements have been confirmed. Amounts are in the problem's scale."""
+
+    problem: RentProblem
+    document: Document
+    rooms: list[int]
+    rents: list[Fraction]
+    surpluses: list[Fraction]
+    #: Proportional to how much each person prefers their own bed to each other person's.
+    margins: NDArray[Any]
+    properties: dict[str, bool]
+
+
+def check_division(problem: RentProblem, document: Document, audit: Audit) -> Claim:
+    people = document["people"]
+    require(tuple(p["name"] for p in people) == problem.people, "The people are not the input's.")
+    index = {room: number for number, room in enumerate(problem.rooms)}
+    require(all(p["room"] in index for p in people), "Someone has a room that does not exist.")
+    rooms = [index[person["room"]] for person in people]
+    filled = np.bincount(rooms, minlength=len(index))
+    require((filled <= problem.beds).all(), "A room has more people than beds.")
+    empty = [room for room, number in index.items() if not filled[number]]
+    require(document["empty_rooms"] == empty, "The empty rooms are misnamed.")
+    audit.proved("Everyone has a bed of their own.")
+
+    def amounts(key: str) -> list[Fraction]:
+        return [claimed_amount(p[key], f"{p['name']}'s {key}") * problem.scale for p in people]
+
+    paid, rents, surpluses = amounts("rent"), amounts("exact_rent"), amounts("surplus")
+    total = claimed_amount(document["total"], "The total") * problem.scale
+    require(total == problem.total, "The total is not the rent.")
+    require(sum(rents) == total, "The exact rents do not add up to the total.")
+    require(sum(paid) == total, "The rents do not add up to the total.")
+    for i, name in enumerate(problem.people):
+        bid, budget = int(problem.values[i, rooms[i]]), problem.budgets[i]
+        require(surpluses[i] == bid - rents[i], f"{name}'s surplus is not bid less rent.")
+        require(paid[i] % problem.unit == 0, f"{name}'s rent is not a multiple of the unit.")
+        require(paid[i] >= 0 or rents[i] < 0, f"Rounding made {name}'s rent negative.")
+        require(budget is None or max(paid[i], rents[i]) <= budget, f"{name} is over budget.")
+    _check_rounding(problem, paid, rents)
+    gap = claimed_amount(document["gap"], "The gap") * problem.scale
+    require(gap == max(surpluses) - min(surpluses), "The gap is misstated.")
+    audit.proved(
+        "The rents add up to the total, in whole units"
+        + (" and within the budgets." if problem.has_budgets else ".")
+    )
+
+    margins = _margins(problem, rooms, rents)
+    properties = {
+        "envy_free": bool((margins >= 0).all()),
+        "proportional": bool((margins.sum(axis=1) >= 0).all()),
+        "equitable": len(set(surpluses)) == 1,
+        "exact": bool((margins == 0).all()),
+        "non_negative": min(rents) >= 0,
+    }
+    for name, holds in properties.items():
+        stated = document["properties"][name]
+        require(stated is holds, f"The result says {name} is {stated}, and it is {holds}.")
+    if properties["envy_free"]:
+        envy = -int(_margins(problem, rooms, paid).min())
+        require(envy <= problem.unit, "Rounding leaves more than one unit of envy.")
+        stated = claimed_amount(document["rounding_envy"], "The envy from rounding")
+        require(stated == problem.money(envy), "The envy from rounding is misstated.")
+        audit.proved("Nobody envies anybody at the exact rents.")
+    audit.proved("The surpluses, the gap and the five properties are as stated.")
+    return Claim(problem, document, rooms, rents, surpluses, margins, properties)
+
+
+def _check_rounding(problem: RentProblem, paid: list[Fraction], rents: list[Fraction]) -> None:
+    """A rent may be further above the exact one only when a budget stops another's rounding."""
+    blocked = any(
+        budget is not None and math.ceil(rent / problem.unit) * problem.unit > budget
+        for rent, budget in zip(rents, problem.budgets, strict=True)
+    )
+    for name, rounded, exact in zip(problem.people, paid, rents, strict=True):
+        near = -problem.unit < rounded - exact and (blocked or rounded - exact < problem.unit)
+        require(near, f"{name}'s rent is not their exact rent rounded.")
+
+
+def _margins(problem: RentProblem, rooms: list[int], rents: list[Fraction]) -> NDArray[Any]:
+    denominator = math.lcm(*(rent.denominator for rent in rents))
+    whole = [int(rent * denominator) for rent in rents]
+    reach = max((int(np.abs(problem.values).max()) + 1) * denominator, *map(abs, whole))
+    kind = np.int64 if 4 * reach * len(rooms) < 2**63 else object
+    surplus = problem.values[:, rooms].astype(kind) * denominator - np.array(whole, dtype=kind)
+    margins: NDArray[Any] = surplus.diagonal()[:, None] - surplus
+    return margins

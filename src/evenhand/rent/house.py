@@ -1,0 +1,160 @@
+"""People placed in beds by a max-sum assignment, and the envy-free rents that it allows.
+
+Envy-free rents form a lattice, and are the same for every max-sum assignment (the thesis's
+Proposition 2.4). Its least and greatest members under a bound are longest paths.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from evenhand.common.arrays import Ints
+from evenhand.rent.assignment import best_assignment
+from evenhand.rent.problem import RentProblem
+
+#: Stands for "no bound", and still leaves room to add a slack to it.
+UNBOUNDED = 2**62
+
+
+@dataclass(frozen=True)
+class Bound:
+    """Extreme envy-free rents, by person, and the chains of envy that force them.
+
+    ``parents[i]`` is the person whose rent forces person i's, or -1 where i's own bound does.
+    """
+
+    rents: Ints
+    parents: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class House:
+    """A max-sum assignment. Arrays are by person, and a person's rent is that of their bed.
+
+    Attributes
+    ----------
+    room_prices
+        For a bed in each room: nobody prefers another at these, and a spare bed's is 0.
+    """
+
+    problem: RentProblem
+    room_of: Ints
+    room_prices: Ints
+
+    @property
+    def size(self) -> int:
+        return len(self.room_of)
+
+    @cached_property
+    def bids(self) -> Ints:
+        """What each person's own bed is worth to them."""
+        return self.problem.values[np.arange(self.size), self.room_of]
+
+    @cached_property
+    def reference(self) -> Ints:
+        """Some envy-free rents, of any sum."""
+        return self.room_prices[self.room_of]
+
+    @cached_property
+    def slack(self) -> Ints:
+        """``slack[i, j]``: by how much i prefers their own bed to j's, at the reference rents."""
+        slack = self.problem.values.take(self.room_of, axis=1)
+        slack -= self.reference
+        np.subtract((self.bids - self.reference)[:, None], slack, out=slack)
+        return slack
+
+    def least_above(self, lower: Ints) -> Bound:
+        """The least envy-free rents that are at least ``lower``."""
+        drop, parents = _shortest_paths(self.slack, self.reference - lower)
+        return Bound(self.reference - drop, parents)
+
+    def greatest_below(self, upper: Ints) -> Bound:
+        """The greatest envy-free rents that are at most ``upper``."""
+        rise, parents = _shortest_paths(self.slack.T, upper - self.reference)
+        return Bound(self.reference + rise, parents)
+
+    @cached_property
+    def floor(self) -> Bound:
+        """The least envy-free rents with none negative."""
+        return self.least_above(np.zeros(self.size, dtype=np.int64))
+
+    @cached_property
+    def budgets(self) -> Ints:
+        return np.array([UNBOUNDED if b is None else b for b in self.problem.budgets])
+
+    @cached_property
+    def ceiling(self) -> Bound | None:
+        """The greatest envy-free rents within the budgets, if anyone has one."""
+        return self.greatest_below(self.budgets) if self.problem.has_budgets else None
+
+    @cached_property
+    def no_surplus(self) -> Bound:
+        """The least envy-free rents that leave nobody a surplus."""
+        return self.least_above(self.bids)
+
+    @cached_property
+    def no_loss(self) -> Bound:
+        """The greatest envy-free rents that leave nobody a loss."""
+        return self.greatest_below(self.bids)
+
+    def moved(self, beds: Ints) -> "House":
+        """The house after each person i takes the bed of person ``beds[i]``."""
+        if (beds == np.arange(self.size)).all():
+            return self
+        return House(self.problem, self.room_of[beds], self.room_prices)
+
+
+def best_houses(problem: RentProblem) -> Iterator[House]:
+    """A max-sum assignment for each choice of beds that has one: several only with spare beds."""
+    count = len(problem.people)
+    rooms = np.repeat(np.arange(len(problem.rooms)), np.minimum(problem.beds, count))
+    values = problem.values if len(rooms) == len(problem.rooms) else problem.values[:, rooms]
+    bed_of, bed_prices = best_assignment(values)
+    room_prices = bed_prices[np.searchsorted(rooms, np.arange(len(problem.rooms)))]
+    if problem.has_spare_beds:  # A room with more beds than there are people is never full.
+        room_prices = room_prices - room_prices.min() * (len(rooms) == count)
+    found = [House(problem, rooms[bed_of], room_prices)]
+    seen = {tuple(sorted(found[0].room_of))}
+    for house in found:
+        yield house
+        for room_of in _other_beds(house) if problem.has_spare_beds else ():
+            if (key := tuple(sorted(room_of))) not in seen:
+                seen.add(key)
+                found.append(House(problem, room_of, room_prices))
+
+
+def _other_beds(house: House) -> Iterator[Ints]:
+    """Assignments as good, in which a chain of moves fills a spare bed and frees another."""
+    problem, room_of = house.problem, house.room_of
+    content = problem.values - house.room_prices == (house.bids - house.reference)[:, None]
+    filled = np.bincount(room_of, minlength=len(problem.rooms))
+    for spare in np.flatnonzero(filled < problem.beds).tolist():
+        chains, reached = [(spare, room_of)], {spare}
+        for free, assignment in chains:
+            for person in np.flatnonzero(content[:, free]).tolist():
+                if (left := int(room_of[person])) not in reached:
+                    reached.add(left)
+                    after = assignment.copy()
+                    after[person] = free
+                    chains.append((left, after))
+                    if house.room_prices[left] == 0:
+                        yield after
+
+
+def _shortest_paths(lengths: Ints, start: Ints) -> tuple[Ints, Ints]:
+    """Dijkstra's method on a dense matrix, from every node at its own starting distance."""
+    distance = start.copy()
+    waiting = start.copy()
+    parents = np.full(len(start), -1)
+    onward = np.empty_like(start)
+    for _ in range(len(start)):
+        node = waiting.argmin()
+        waiting[node] = np.iinfo(np.int64).max
+        np.add(lengths[node], distance[node], out=onward)
+        closer = (onward < distance).nonzero()[0]
+        if len(closer):
+            distance[closer] = waiting[closer] = onward[closer]
+            parents[closer] = node
+    return distance, parents

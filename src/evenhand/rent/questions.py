@@ -1,0 +1,118 @@
+"""The thesis's four questions of existence, each answered with a division or a reason."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from evenhand.common.documents import Document
+from evenhand.errors import ImpossibleError, InputError
+from evenhand.rent.divide import divide, own_bid_refusal
+from evenhand.rent.house import best_houses
+from evenhand.rent.problem import RentProblem, spoken
+from evenhand.rent.result import Division
+
+QUESTIONS = {
+    "envy_free_non_negative": "envy-free with no negative rent",
+    "exact": "exact",
+    "equitable_envy_free": "equitable and envy-free",
+    "equitable_proportional": "equitable and proportional",
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Whether a kind of division exists: ``"yes"``, ``"no"`` or ``"undecided"``.
+
+    As in the thesis, every question asks for rents of 0 or more.
+    """
+
+    answer: str
+    reason: str
+    division: Division | None = None
+    _evidence: Mapping[str, Any] | None = field(default=None, repr=False)
+
+    def to_dict(self) -> Document:
+        """The JSON form. ``evidence`` is the result that a "no" rests on."""
+        return {
+            "answer": self.answer,
+            "reason": self.reason,
+            "division": self.division.to_dict() if self.division else None,
+            "evidence": deepcopy(self._evidence),
+        }
+
+
+def answer_questions(
+    problem: RentProblem, options: Document, equitable: Division | None
+) -> dict[str, Answer]:
+    """The least gap settles three questions, and the ``equitable`` rule's division the last."""
+    try:
+        tightest = divide(problem, {**options, "rule": "min-gap", "negative": "never"})
+    except ImpossibleError as error:
+        reason = error.reason.removesuffix(" Allow one with --negative if-needed.")
+        first = Answer("no", reason, None, error.to_dict())
+        exact = fair = Answer(
+            "no", "It would be envy-free with no negative rent.", None, error.to_dict()
+        )
+    except InputError as error:
+        first = exact = fair = Answer("undecided", f"Not decided, since {error}")
+    else:
+        first = Answer("yes", "The min-gap rule gives one.", tightest)
+        exact, fair = _exact(problem, tightest), _equitable_and_envy_free(problem, tightest)
+    answers = (first, exact, fair, _equitable_and_proportional(problem, fair, equitable))
+    return dict(zip(QUESTIONS, answers, strict=True))
+
+
+def _exact(problem: RentProblem, tightest: Division) -> Answer:
+    """Proposition 2.6. Where bids agree, the envy-free division is unique and exact."""
+    if tightest.properties.exact:
+        return Answer("yes", "Everyone sees the same differences between the rooms.", tightest)
+    used = [j for j, room in enumerate(problem.rooms) if room not in tightest.empty_rooms]
+    differences = problem.values[:, used] - problem.values[:, used[:1]]
+    person, room = np.argwhere(differences != differences[0])[0]
+    reason = (
+        f"{problem.people[0]} and {problem.people[person]} disagree on how much more "
+        f"{problem.rooms[used[room]]} is worth than {problem.rooms[used[0]]}, so no rents leave "
+        "both indifferent."
+    )
+    return Answer("no", reason, None, tightest.to_dict())
+
+
+def _equitable_and_envy_free(problem: RentProblem, tightest: Division) -> Answer:
+    """Proposition 3.1: each tenant must bid the most for their room, and at least the surplus."""
+    if tightest.properties.equitable:
+        return Answer("yes", "The least gap between surpluses is 0.", tightest)
+    house = next(best_houses(problem))
+    reason = f"The least gap between surpluses is {spoken(tightest.gap)}."
+    outbid = np.argwhere(problem.values[:, house.room_of] > house.bids)
+    surplus = Fraction(sum(house.bids.tolist()) - problem.total, house.size)
+    if len(outbid):
+        rival, tenant = outbid[0]
+        reason += (
+            f" {problem.people[rival]} bids more for {problem.rooms[house.room_of[tenant]]} than "
+            f"{problem.people[tenant]}, who must have it, and at equal surpluses would envy them."
+        )
+    elif surplus > int(house.bids.min()):
+        reason += f" An equal surplus of {problem.spoken(surplus)} would need a negative rent."
+    return Answer(
+        "no" if tightest.status == "optimal" else "undecided", reason, None, tightest.to_dict()
+    )
+
+
+def _equitable_and_proportional(
+    problem: RentProblem, fair: Answer, equitable: Division | None
+) -> Answer:
+    """Theorem 2 shows this NP-complete: it asks whether the largest equal surplus is 0 or more."""
+    if fair.division is not None:
+        return Answer("yes", "An equitable and envy-free division is proportional.", fair.division)
+    if equitable is None:
+        return Answer("undecided", f"The search {own_bid_refusal(problem)}.")
+    surplus = spoken(equitable.people[0].surplus)
+    if equitable.properties.proportional:
+        return Answer("yes", f"The equitable rule leaves everyone {surplus}.", equitable)
+    if equitable.status == "optimal":
+        return Answer("no", f"The largest equal surplus is {surplus}.", None, equitable.to_dict())
+    return Answer("undecided", f"Time ran out with an equal surplus of {surplus}; allow more.")

@@ -1,0 +1,185 @@
+"""A division of rooms and rent."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import asdict, dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from evenhand.amounts import decimal_places, format_amount, shown
+from evenhand.common.documents import Document, header
+from evenhand.errors import InputError
+from evenhand.rent.problem import RentProblem, spoken
+from evenhand.rent.thesis_steps import Step
+
+#: An explanation goes through this many other rooms, the most tempting first.
+_ROOMS_TOLD = 8
+
+
+@dataclass(frozen=True)
+class Tenancy:
+    """One person's room. They pay ``rent``; ``surplus`` is their bid less ``exact_rent``."""
+
+    name: str
+    room: str
+    rent: Fraction
+    exact_rent: Fraction
+    surplus: Fraction
+
+
+@dataclass(frozen=True)
+class Properties:
+    """What holds of the exact rents, among the beds in use.
+
+    Attributes
+    ----------
+    envy_free
+        Nobody prefers another's bed at its rent.
+    proportional
+        Everyone's surplus is at least their average over all the beds.
+    equitable
+        Everyone has the same surplus.
+    exact
+        Everyone is indifferent between all the beds.
+    """
+
+    envy_free: bool
+    proportional: bool
+    equitable: bool
+    exact: bool
+    non_negative: bool
+
+
+@dataclass(frozen=True)
+class Deal:
+    """A bed as one person sees it: its worth to them, and the rent that is paid for it."""
+
+    room: str
+    bid: Fraction
+    rent: Fraction
+    own: bool
+
+    @property
+    def surplus(self) -> Fraction:
+        return self.bid - self.rent
+
+
+@dataclass(frozen=True)
+class Division:
+    """Who gets which room, at what rent.
+
+    Attributes
+    ----------
+    status
+        ``"optimal"`` when proven. ``"feasible"`` when a search stopped early, or the rule is a
+        procedure that optimises nothing.
+    people
+        In the order of the input.
+    ties
+        Groups of people who could trade rooms with no loss in the sum of bids.
+    rounding_envy
+        The most that rounding lets anyone gain by a swap, in a division that is envy-free.
+    notes
+        What the household should know, in plain words.
+    steps
+        The thesis's procedure, for ``min-gap`` with ``explain``.
+    """
+
+    status: str
+    rule: str
+    total: Fraction
+    people: tuple[Tenancy, ...]
+    properties: Properties
+    empty_rooms: tuple[str, ...]
+    ties: tuple[tuple[str, ...], ...]
+    rounding_envy: Fraction
+    notes: tuple[str, ...]
+    steps: tuple[Step, ...]
+    _problem: RentProblem = field(repr=False, compare=False)
+    _options: Mapping[str, Any] = field(repr=False)
+    _certificate: Mapping[str, Any] = field(repr=False)
+
+    @property
+    def gap(self) -> Fraction:
+        """The largest surplus less the smallest."""
+        surpluses = [person.surplus for person in self.people]
+        return max(surpluses) - min(surpluses)
+
+    @property
+    def places(self) -> int:
+        """How many decimal places the rents are paid in."""
+        return decimal_places(self._problem.money(self._problem.unit)) or 0
+
+    def deals(self, name: str) -> tuple[Deal, ...]:
+        """Every room in use by this person's numbers: their own first, then the next best."""
+        problem = self._problem
+        if name not in problem.people:
+            raise InputError(f"nobody is called {shown(name)}; use a name from the bids.")
+        index = problem.people.index(name)
+        own = self.people[index]
+        rents = {p.room: p.rent for p in sorted(self.people, key=lambda p: p.rent, reverse=True)}
+        rents[own.room] = own.rent
+        deals = [
+            Deal(room, problem.money(value), rents[room], room == own.room)
+            for room, value in zip(problem.rooms, problem.values[index], strict=True)
+            if room in rents
+        ]
+        return tuple(sorted(deals, key=lambda deal: (not deal.own, -deal.surplus)))
+
+    def explain(self, name: str) -> str:
+        """Why no other room is a better deal for this person, or by how much one is."""
+        own, *others = self.deals(name)
+        text = f"{name}, you get {own.room}. {self._describe(own, 'It')}"
+        text += "".join(f" {self._describe(deal, deal.room)}" for deal in others[:_ROOMS_TOLD])
+        if len(others) > _ROOMS_TOLD:
+            text += " Every other room would leave you with no more than that."
+        gain = others[0].surplus - own.surplus if others else Fraction(0)
+        if gain <= 0:
+            return f"{text} So no other room is a better deal for you."
+        cause = (
+            "that comes only from rounding the rents"
+            if self.properties.envy_free
+            else f"the {self.rule} rule allows such envy"
+        )
+        return f"{text} So you would gain {spoken(gain)} in {others[0].room}; {cause}."
+
+    def to_dict(self) -> Document:
+        """The JSON form, which ``verify`` checks."""
+        places = self.places
+        people = [
+            {
+                "name": person.name,
+                "room": person.room,
+                "rent": format_amount(person.rent, places),
+                "exact_rent": format_amount(person.exact_rent),
+                "surplus": format_amount(person.surplus),
+            }
+            for person in self.people
+        ]
+        document = {
+            **header("rent", deepcopy(self._options)),
+            "status": self.status,
+            "rule": self.rule,
+            "total": format_amount(self.total),
+            "people": people,
+            "properties": asdict(self.properties),
+            "gap": format_amount(self.gap),
+            "empty_rooms": list(self.empty_rooms),
+            "ties": [list(group) for group in self.ties],
+            "rounding_envy": format_amount(self.rounding_envy),
+            "notes": list(self.notes),
+        }
+        if self._options.get("explain"):
+            document["explanations"] = {p.name: self.explain(p.name) for p in self.people}
+            document["steps"] = [step.to_dict() for step in self.steps]
+        return {**document, "certificate": deepcopy(self._certificate)}
+
+    def _describe(self, deal: Deal, subject: str) -> str:
+        if self._problem.beds[self._problem.rooms.index(deal.room)] > 1:
+            subject = "A bed there" if deal.own else f"A bed in {subject}"
+        side = "ahead" if deal.surplus >= 0 else "behind"
+        outcome = f"{spoken(abs(deal.surplus))} {side}" if deal.surplus else "even"
+        return (
+            f"{subject} is worth {spoken(deal.bid)} to you and costs {spoken(deal.rent)}, which "
+            f"{'leaves' if deal.own else 'would leave'} you {outcome}."
+        )

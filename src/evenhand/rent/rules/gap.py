@@ -1,0 +1,30 @@
+"""``gap``: Brams and Kilgour's Gap Procedure (thesis, 2.1)."""
+
+from fractions import Fraction
+from itertools import count
+
+import numpy as np
+
+from evenhand.common.deadline import Deadline
+from evenhand.rent.house import House
+from evenhand.rent.limits import blend
+from evenhand.rent.rules.rule import Outcome
+
+
+def divide(house: House, _deadline: Deadline) -> Outcome:
+    """Lower every room to its next lower bid until the sum falls to the rent, then interpolate.
+
+    The result is proportional, and need not be envy-free.
+    """
+    ladders = []
+    for room, winning in zip(house.room_of, house.bids, strict=True):
+        bids = house.problem.values[:, room]
+        ladders.append(np.unique(bids[bids <= winning])[::-1].tolist())
+
+    def rung(step: int) -> list[int]:
+        return [ladder[min(step, len(ladder) - 1)] for ladder in ladders]
+
+    # The lowest bids add up to no more than any one person's, which is the rent.
+    step = next(step for step in count() if sum(rung(step)) <= house.problem.total)
+    low, high = (list(map(Fraction, rung(k))) for k in (step, max(step - 1, 0)))
+    return Outcome(house.room_of, blend(low, high, house.problem.total))

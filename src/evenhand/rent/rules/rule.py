@@ -1,0 +1,46 @@
+"""The two kinds of rule."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from evenhand.common.arrays import Ints
+from evenhand.common.deadline import Deadline
+from evenhand.rent.house import Bound, House
+from evenhand.rent.limits import Limits, Rents
+
+
+@dataclass(frozen=True)
+class EnvyFreeRule:
+    """Picks envy-free rents within limits, so it honours budgets, shared rooms and any bids.
+
+    Attributes
+    ----------
+    merit
+        Orders divisions, larger first, when several choices of rooms tie.
+    chains
+        The bounds that prove the choice optimal, for the certificate.
+    """
+
+    rents: Callable[[House, Limits], Rents]
+    merit: Callable[[House, Rents], Any]
+    chains: Callable[[House], Mapping[str, Bound]] = lambda house: {}
+    optimises: bool = True
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Rooms and exact rents by person, and for a search, whether a better one may exist."""
+
+    room_of: Ints
+    rents: Rents
+    proven: bool = False
+    surplus_bound: Fraction | None = None
+
+
+@dataclass(frozen=True)
+class OwnBidRule:
+    """Prices each room from its tenant's bid, so it needs the thesis's setting exactly."""
+
+    divide: Callable[[House, Deadline], Outcome]

@@ -1,0 +1,97 @@
+"""Choosing among max-sum assignments: the one kindest to budgets, or one drawn by lot."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from evenhand.common.arrays import Bools, Ints
+from evenhand.rent.assignment import best_assignment
+from evenhand.rent.house import UNBOUNDED, House
+
+
+def swap_groups(house: House) -> list[Ints]:
+    """The sets of people who can trade beds and keep the sum of bids.
+
+    They are the strongly connected components of the graph of indifferences, and inside one
+    the differences between envy-free rents are fixed.
+    """
+    content = house.slack == 0
+    if house.size > 40:
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import connected_components
+
+        arcs = np.divmod(np.flatnonzero(content), house.size)
+        graph = csr_array((np.ones(len(arcs[0])), arcs), shape=content.shape)
+        labels = connected_components(graph, connection="strong")[1]
+    else:  # Too small to wait for SciPy.
+        for via in range(house.size):
+            content |= content[:, [via]] & content[via]
+        labels = (content & content.T).argmax(axis=1)
+    return [np.flatnonzero(labels == label) for label in np.flatnonzero(np.bincount(labels) > 1)]
+
+
+def kindest_to_budgets(house: House) -> tuple[House, list[int]]:
+    """The assignment that lets every rent rise furthest (after Procaccia, Velez and Yu 2018).
+
+    Also returns the people who prove it: in each swap group, some with too few beds between
+    them that would leave more room under their budgets.
+    """
+    beds = np.arange(house.size)
+    squeezed: list[int] = []
+    for group in swap_groups(house):
+        content = house.slack[np.ix_(group, group)] == 0
+        budgets = house.budgets[group, None]
+        headroom = np.where(budgets == UNBOUNDED, UNBOUNDED, budgets - house.reference[group])
+        level = _bottleneck(content, headroom)
+        beds[group] = group[_matching(content & (headroom >= level))]
+        if level < UNBOUNDED:
+            squeezed += group[_short_of_beds(content & (headroom > level))].tolist()
+    return house.moved(beds), squeezed
+
+
+def drawn_beds(house: House, seed: int, rents: Sequence[Fraction] | None = None) -> Ints:
+    """Whose bed each person takes in a tied assignment drawn by lot, within budgets at ``rents``.
+
+    Lots go to people and rooms in the order of their names, so the table's order has no say.
+    """
+    problem = house.problem
+    random = np.random.default_rng(seed)
+    beds = np.arange(house.size)
+    groups = [sorted(group, key=problem.people.__getitem__) for group in swap_groups(house)]
+    for people in sorted(groups, key=lambda group: problem.people[group[0]]):
+        holders = np.array(sorted(people, key=lambda i: problem.rooms[house.room_of[i]]))
+        allowed = house.slack[np.ix_(people, holders)] == 0
+        if rents is not None:
+            due = np.array([-(-rents[holder] // 1) for holder in holders])
+            allowed &= house.budgets[people, None] >= due
+        lots = random.integers(2**30, size=allowed.shape)
+        beds[people] = holders[best_assignment(np.where(allowed, lots, -(2**30) * len(people)))[0]]
+    return beds
+
+
+def _bottleneck(allowed: Bools, scores: Ints) -> int:
+    """The largest score that a perfect matching can keep every pair at or above."""
+    levels = np.unique(scores[allowed])
+    failing = bisect_left(
+        levels, True, key=lambda level: bool((_matching(allowed & (scores >= level)) < 0).any())
+    )
+    return int(levels[failing - 1])
+
+
+def _matching(allowed: Bools) -> Ints:
+    """Each row's column in a largest matching, or -1."""
+    choice = best_assignment(allowed.astype(np.int64))[0]
+    return np.where(allowed[np.arange(len(choice)), choice], choice, -1)
+
+
+def _short_of_beds(allowed: Bools) -> Bools:
+    """Rows that have fewer columns between them than they number (Hall's condition fails)."""
+    choice = _matching(allowed)
+    rows = choice < 0
+    while True:
+        grown = rows | np.isin(choice, allowed[rows].nonzero()[1])
+        if (grown == rows).all():
+            return rows
+        rows = grown

@@ -1,0 +1,99 @@
+"""A division of the rent, for people."""
+
+from dataclasses import asdict
+
+from evenhand.common.options import listed
+from evenhand.rent.compare import Comparison
+from evenhand.rent.problem import spoken
+from evenhand.rent.questions import QUESTIONS
+from evenhand.rent.result import Division
+from evenhand.reports.model import (
+    Bar,
+    BarChart,
+    Block,
+    Heading,
+    Paragraph,
+    Report,
+    Table,
+    amount_figure,
+)
+
+_ROOMS_CHARTED = 12
+_PROPERTIES = {
+    "envy_free": "No one would swap",
+    "proportional": "Everyone has a fair share",
+    "equitable": "Equal surpluses",
+    "exact": "All rooms are equal deals",
+    "non_negative": "No negative rent",
+}
+
+
+def division_report(division: Division, explain: bool) -> Report:
+    """Rooms and rents, and with ``explain`` each person's reasons and a chart of them."""
+    places = division.places
+    rows = [
+        [p.name, p.room, *(amount_figure(x, places) for x in (p.rent, bid, bid - p.rent))]
+        for p in division.people
+        for bid in [p.exact_rent + p.surplus]
+    ]
+    blocks: list[Block] = [Table("Rents", ["Person", "Room", "Rent", "Bid", "Surplus"], rows)]
+    if division.properties.envy_free:
+        blocks.append(
+            Paragraph("No one would swap: each has their best deal at these rents.", "good")
+        )
+    blocks += [Paragraph(note, "warning") for note in division.notes]
+    if division.steps:
+        blocks += _steps(division)
+    for person in division.people if explain else ():
+        bars = [
+            Bar(deal.room, float(deal.surplus), spoken(deal.surplus), deal.own)
+            for deal in division.deals(person.name)[:_ROOMS_CHARTED]
+        ]
+        chart = BarChart(f"What each room leaves {person.name}: bid less rent", bars)
+        blocks += [Heading(person.name), Paragraph(division.explain(person.name)), chart]
+    return Report(f"A rent of {spoken(division.total)}, by the {division.rule} rule", blocks)
+
+
+def comparison_report(comparison: Comparison) -> Report:
+    """A column for each rule, and the four questions."""
+    divisions = list(comparison.divisions.values())
+    blocks: list[Block] = []
+    if divisions:
+        rows: list[list[str]] = []
+        for tenancies in zip(*(division.people for division in divisions), strict=True):
+            rows.append([f"{tenancies[0].name}: room", *(t.room for t in tenancies)])
+            rents = (amount_figure(t.rent, divisions[0].places) for t in tenancies)
+            rows.append([f"{tenancies[0].name}: rent", *rents])
+        rows.append(["Gap", *(amount_figure(round(d.gap, max(d.places, 2))) for d in divisions)])
+        for key, label in _PROPERTIES.items():
+            rows.append([label, *("yes" if asdict(d.properties)[key] else "no" for d in divisions)])
+        rows.append(["Status", *(division.status for division in divisions)])
+        blocks.append(Table("Rules", ["", *comparison.divisions], rows))
+    blocks += [
+        Paragraph(f"{rule}: {error}", "warning") for rule, error in comparison.failures.items()
+    ]
+    blocks.append(Heading("Is there a division that is…"))
+    for name, found in comparison.questions.items():
+        blocks.append(Paragraph(f"{QUESTIONS[name]}? {found.answer.capitalize()}. {found.reason}"))
+    return Report("Every rule side by side", blocks)
+
+
+def _steps(division: Division) -> list[Block]:
+    rows = [
+        [
+            f"{number}. Raise {listed(step.raised)} by {spoken(step.amount)}"
+            if number
+            else "Start",
+            *(amount_figure(rent) for _, rent in step.rents),
+            amount_figure(sum(dict(step.rents)[person.room] for person in division.people)),
+        ]
+        for number, step in enumerate(division.steps)
+    ]
+    return [
+        Heading("The thesis's steps"),
+        Paragraph(
+            "Start from the least envy-free rents. Each step raises the rents of the best-off "
+            "people, and of the rooms they would otherwise move to."
+        ),
+        Table("Steps", ["Step", *(room for room, _ in division.steps[0].rents), "Sum"], rows),
+    ]
