@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast, overload
 import numba
 from numba.core import event
 
+from evenhand.common.deadline import CLOCK
 from evenhand.common.feedback import note
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -38,12 +39,13 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
     said = False
 
     def on_start(self, started: Any) -> None:
+        CLOCK.pause()
         if not self.said and started.data["dispatcher"].py_func.__module__.startswith("evenhand."):
             self.said = True
             note("Compiling for this machine, which takes some seconds on the first run only.")
 
     def on_end(self, ended: Any) -> None:
-        pass
+        CLOCK.resume()
 
 
 event.register("numba:compile", _CompileNotice())

@@ -2,7 +2,6 @@
 
 import math
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,7 +35,6 @@ def solve(
     model: Any,
     deadline: Deadline,
     seed: int = 0,
-    on_bound: Callable[[int], None] | None = None,
     **parameters: Any,
 ) -> Answer:
     """Maximise until proof, the deadline or Ctrl-C. One worker, so that a run can be repeated."""
@@ -57,8 +55,6 @@ def solve(
     def record(bound: float) -> None:
         if math.isfinite(bound):
             bounds.append(math.floor(bound + abs(bound) * 1e-15 + 1e-6))
-            if on_bound:
-                on_bound(bounds[-1])
 
     solver.best_bound_callback = record
     statuses: list[Any] = []

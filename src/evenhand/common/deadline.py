@@ -1,27 +1,59 @@
-"""A time limit that solvers share."""
+"""A time limit that solvers share. Its clock stops while a kernel compiles on a first run."""
 
 import time
+from typing import Self
+
+
+class _Clock:
+    """Numba compiles under one lock, so pauses nest and never overlap."""
+
+    def __init__(self) -> None:
+        self._depth = 0
+        self._reading: tuple[float, float | None] = (0.0, None)  # Time lost; paused since when.
+
+    def now(self) -> float:
+        lost, since = self._reading
+        return (time.monotonic() if since is None else since) - lost
+
+    def pause(self) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._reading = (self._reading[0], time.monotonic())
+
+    def resume(self) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self._reading = (time.monotonic() - self.now(), None)
+
+
+CLOCK = _Clock()
 
 
 class Deadline:
     """Starts when it is made. Any thread may ask how long is left, or end it early."""
 
-    def __init__(self, seconds: float) -> None:
+    def __init__(self, seconds: float, parent: Self | None = None) -> None:
         self.seconds = seconds
-        self._start = time.monotonic()
+        self._parent = parent
+        self._start = CLOCK.now()
         self._ended = False
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._start
+        return CLOCK.now() - self._start
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self._ended else max(0.0, self.seconds - self.elapsed)
+        own = 0.0 if self._ended else max(0.0, self.seconds - self.elapsed)
+        return min(own, self._parent.remaining) if self._parent else own
 
     @property
     def expired(self) -> bool:
         return self.remaining == 0
+
+    def part(self, share: float) -> Self:
+        """A deadline for one step, with a share of the time that is left."""
+        return type(self)(self.remaining * share, self)
 
     def end(self) -> None:
         """Stop everything that watches this deadline, as after a proof or Ctrl-C."""

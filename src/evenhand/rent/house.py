@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from evenhand.common.arrays import Ints
-from evenhand.rent.assignment import best_assignment
+from evenhand.common.assignment import best_assignment
 from evenhand.rent.problem import RentProblem
 
 #: Stands for "no bound", and still leaves room to add a slack to it.

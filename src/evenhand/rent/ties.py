@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from evenhand.common.arrays import Bools, Ints
-from evenhand.rent.assignment import best_assignment
+from evenhand.common.assignment import best_assignment
 from evenhand.rent.house import UNBOUNDED, House
 
 

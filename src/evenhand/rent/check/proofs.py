@@ -100,7 +100,10 @@ class Proof:
             headroom = min(budgets[i] - prices[i] for i in group)
             people = squeezed.intersection(group)
             beds = {
-                j for i in people for j in group if content[i, j] and budgets[i] - prices[j] > headroom
+                j
+                for i in people
+                for j in group
+                if content[i, j] and budgets[i] - prices[j] > headroom
             }
             settled = headroom == math.inf or len(beds) < len(people)
             require(settled, "A tied assignment may suit the budgets better.")

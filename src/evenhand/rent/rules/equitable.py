@@ -11,9 +11,9 @@ from itertools import combinations, count, permutations, takewhile
 import numpy as np
 
 from evenhand.common.arrays import Ints
+from evenhand.common.assignment import best_assignment
 from evenhand.common.deadline import Deadline
 from evenhand.common.feedback import progress
-from evenhand.rent.assignment import best_assignment
 from evenhand.rent.house import House
 from evenhand.rent.rules.rule import Outcome
 

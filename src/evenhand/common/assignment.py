@@ -1,4 +1,4 @@
-"""The assignment with the largest sum of bids, and prices that prove it so."""
+"""The assignment with the largest sum, exactly, and prices that prove it so."""
 
 import numpy as np
 
@@ -26,6 +26,18 @@ def best_assignment(values: Ints) -> tuple[Ints, Ints]:
         if prices is not None:  # Otherwise floats lost a difference that matters.
             return choice, prices
     return _shortest_augmenting_paths(values)
+
+
+def best_matching(weights: Ints) -> tuple[Ints, Ints]:
+    """Rows and their columns in a heaviest matching that covers the shorter side."""
+    if weights.size and int(np.abs(weights).max()) * max(weights.shape) >= 2**50:
+        flipped = len(weights) > weights.shape[1]
+        choice = _shortest_augmenting_paths(weights.T if flipped else weights)[0]
+        return (choice, np.arange(len(choice))) if flipped else (np.arange(len(choice)), choice)
+    from scipy.optimize import linear_sum_assignment
+
+    rows, columns = linear_sum_assignment(weights, maximize=True)  # Exact at this size.
+    return rows, columns
 
 
 def _supporting_prices(values: Ints, choice: Ints) -> Ints | None:
