@@ -14,7 +14,7 @@ from evenhand.common.documents import Document
 from evenhand.common.feedback import note
 from evenhand.errors import ImpossibleError
 from evenhand.reports.model import Paragraph, Report
-from evenhand.reports.saving import check_destination, render, replacing, to_json
+from evenhand.reports.saving import check_destination, json_pieces, render, replacing
 
 
 @dataclass(frozen=True)
@@ -55,25 +55,24 @@ class Destination:
         """
         if self.path is not None:
             suffix = self.path.suffix.lower()
-            if suffix == ".json":
-                data = self._json(document).encode()
-            else:
-                data = render(suffix, page() if page and suffix == ".html" else report())
             with replacing(self.path) as file:
-                file.write(data)
+                if suffix == ".json":
+                    file.writelines(piece.encode() for piece in self._json(document))
+                else:
+                    file.write(render(suffix, page() if page and suffix == ".html" else report()))
             note(f"Wrote {self.path}.")
         if self.as_json:
-            sys.stdout.write(self._json(document))
+            sys.stdout.writelines(self._json(document))
         else:
             from evenhand.reports.terminal import show
 
             show(report())
 
-    def _json(self, build: Callable[[], Document]) -> str:
+    def _json(self, build: Callable[[], Document]) -> Iterator[str]:
         document = build()
         if self.recorded:
             document["options"] = {**document.get("options", {}), **self.recorded}
-        return to_json(document)
+        return json_pieces(document)
 
 
 def _destination(

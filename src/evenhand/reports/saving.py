@@ -4,10 +4,11 @@ import json
 import os
 import secrets
 import shutil
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from evenhand.common.documents import Document
 from evenhand.common.options import listed
@@ -16,6 +17,7 @@ from evenhand.reports.model import Report
 from evenhand.reports.spreadsheets import to_csv, to_xlsx
 
 SUFFIXES = (".csv", ".xlsx", ".json", ".html")
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def check_destination(
@@ -42,10 +44,25 @@ def render(suffix: str, report: Report) -> bytes:
     return to_csv(report) if suffix == ".csv" else to_xlsx(report)
 
 
-def to_json(document: Document) -> str:
+@dataclass(frozen=True)
+class LongList:
+    """A JSON list that is too long to hold, given in non-empty parts."""
+
+    parts: Callable[[], Iterable[list[Any]]]
+
+
+def json_pieces(document: Document) -> Iterator[str]:
     """One key a line. ASCII only, so that it survives any console and holds no control code."""
-    lines = (f"  {json.dumps(k)}: {json.dumps(v, allow_nan=False)}" for k, v in document.items())
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+    for index, (key, value) in enumerate(document.items()):
+        yield f"{',' if index else '{'}\n  {json.dumps(key)}: "
+        if isinstance(value, LongList):
+            yield "["
+            for number, part in enumerate(value.parts()):
+                yield ", " * bool(number) + json.dumps(part)[1:-1]
+            yield "]"
+        else:
+            yield json.dumps(value, allow_nan=False)
+    yield "\n}\n"
 
 
 @contextmanager

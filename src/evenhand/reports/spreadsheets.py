@@ -47,6 +47,11 @@ def to_xlsx(report: Report) -> bytes:
     return data.getvalue()
 
 
+def require_excel_rows(count: int) -> None:
+    if count >= _EXCEL_ROWS:
+        raise InputError(f"an Excel sheet holds only {_EXCEL_ROWS:,} rows; write a .csv file.")
+
+
 def _summary(report: Report) -> Table:
     sentences = [[block.text] for block in report.blocks if isinstance(block, Paragraph)]
     return Table("Summary", [report.title], sentences)
@@ -61,8 +66,7 @@ def _csv_cell(cell: str) -> str:
 
 
 def _write_sheet(workbook: Any, table: Table) -> None:
-    if len(table.rows) >= _EXCEL_ROWS:
-        raise InputError(f"{len(table.rows):,} rows do not fit an Excel sheet; write a .csv file.")
+    require_excel_rows(len(table.rows))
     name = re.sub(r"[\[\]:*?/\\']", " ", table.title)[:31].strip()
     taken = name.casefold() in {sheet.name.casefold() for sheet in workbook.worksheets()}
     sheet = workbook.add_worksheet(None if taken or not name else name)

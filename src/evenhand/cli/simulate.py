@@ -1,0 +1,96 @@
+"""``evenhand simulate``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from evenhand.cli.output import Output
+from evenhand.cli.policy import load_policy
+from evenhand.cli.reading import Reading
+from evenhand.common.feedback import note
+from evenhand.common.options import one_of
+from evenhand.errors import InputError
+from evenhand.reports.saving import PLOT_SUFFIXES, check_destination
+
+_INPUTS = (
+    "uniform, sparse, heavy-tailed, correlated, scales; the hard left-out, deficiency, "
+    "wrong-first-item, hidden-order, pairs, greedy-trap, blind-units, blind-adversary; or, with "
+    "FILE, resampled and shuffled."
+)
+
+
+def command(
+    file: Annotated[
+        str | None,
+        Argument(metavar="[FILE]", help="Your own items × agents, to draw streams from."),
+    ] = None,
+    preset: Annotated[
+        str | None, Option(metavar="NAME", help="paper: Kawase and Sumita's table of results.")
+    ] = None,
+    policy: Annotated[
+        list[str] | None, Option(metavar="NAME,…", help="Policies of stream, or module:Class.")
+    ] = None,
+    inputs: Annotated[list[str] | None, Option("--input", metavar="NAME,…", help=_INPUTS)] = None,
+    items: Annotated[
+        list[str] | None, Option(metavar="M,…", help="Stream lengths. Default 100,1000,10000.")
+    ] = None,
+    agents: Annotated[int | None, Option(metavar="N", help="For the named inputs.")] = None,
+    runs: Annotated[int | None, Option(metavar="K", help="For each row. Default 20.")] = None,
+    epsilon: Annotated[
+        float | None, Option(metavar="E", help="For policies that have one.")
+    ] = None,
+    floor: Annotated[float | None, Option(metavar="F", help="A floor on every policy.")] = None,
+    seed: Annotated[int, Option(metavar="S", help="For every draw.")] = 0,
+    jobs: Annotated[int | None, Option(metavar="K", help="Processes. Default: all cores.")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw ratio against length: .png, .svg or .pdf.")
+    ] = None,
+    *,
+    reading: Reading,
+    output: Output,
+) -> None:
+    """Compare policies on random streams, hard ones, or your own table."""
+    from evenhand.files.stream import read_items
+    from evenhand.reports.simulation import experiment_report, plot_ratios
+    from evenhand.simulation import Resampled, Shuffled, paper_results, simulate
+
+    files = [file] if file else []
+    if plot:
+        check_destination(plot, files, PLOT_SUFFIXES)
+    with output.answering(*files) as destination:
+        sources: list[Any] = _entries(inputs)
+        if file:
+            table = read_items(file, reading)
+            own = {"resampled": Resampled, "shuffled": Shuffled}
+            sources = [
+                own[one_of(name, own, "with FILE, --input")](table) for name in sources or own
+            ]
+        given: dict[str, Any] = {
+            "policies": [load_policy(name) for name in _entries(policy)],
+            "inputs": sources,
+            "lengths": _entries(items),
+            "agents": agents,
+            "runs": runs,
+            "epsilon": epsilon,
+            "floor": floor,
+        }
+        chosen = {name: value for name, value in given.items() if value not in (None, [])}
+        if preset is None:
+            experiment = simulate(**chosen, seed=seed, jobs=jobs, scheduler=scheduler)
+        elif one_of(preset, ["paper"], "--preset") and chosen:
+            raise InputError(
+                "--preset chooses its own policies, inputs and sizes; leave yours out."
+            )
+        else:
+            experiment = paper_results(seed, jobs=jobs, scheduler=scheduler)
+        if plot:
+            plot_ratios(plot, experiment)
+            note(f"Wrote {plot}.")
+        destination.deliver(experiment.to_dict, lambda: experiment_report(experiment))
+
+
+def _entries(given: list[str] | None) -> list[str]:
+    """An option may be repeated, or list several with commas."""
+    return [part.strip() for entry in given or [] for part in entry.split(",")]

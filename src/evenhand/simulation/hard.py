@@ -1,0 +1,172 @@
+"""Kawase and Sumita's hard inputs. Those of Theorems 5.1, 5.2 and 5.4 and of Appendix A are
+derived from the prose of the proofs.
+"""
+
+import math
+
+import numpy as np
+
+from evenhand.common.arrays import Floats
+from evenhand.common.options import positive_number
+from evenhand.errors import InputError
+from evenhand.simulation.game import Game, Input, Proven, Random
+
+
+def _all_but(agent: int, agents: int, items: int) -> Floats:
+    return np.tile(1 - np.eye(agents)[agent], (items, 1))
+
+
+class LeftOut(Input):
+    """Items that all want, then items that all but one random agent want (Theorem 5.1)."""
+
+    name = "left-out"
+
+    def __init__(self, agents: int = 3) -> None:
+        super().__init__(agents)
+        self.ceiling = Proven("≤", 1 / agents, "Theorem 5.1")
+
+    def send(self, game: Game, items: int, random: Random) -> float:
+        each = max(1, items // self.agents)
+        game.offer(np.ones((each, self.agents)))
+        left_out = int(random.integers(self.agents))
+        game.offer(_all_but(left_out, self.agents, (self.agents - 1) * each))
+        return each
+
+
+class Deficiency(Input):
+    """Makes an item worth less to whoever has been passed over, until one agent is ``deficit``
+    short of their share; then leaves that agent out (Theorem 5.2).
+
+    By default the deficit is about the largest that it can force within the number of items.
+    """
+
+    name = "deficiency"
+
+    def __init__(self, agents: int = 3, deficit: float | None = None) -> None:
+        super().__init__(agents)
+        self.deficit = None if deficit is None else positive_number(deficit, "deficit")
+        self.ceiling = Proven("≤", 1 / agents, "Theorem 5.2")
+
+    def send(self, game: Game, items: int, random: Random) -> float:
+        agents = self.agents
+        deficit = self.deficit or math.sqrt(items / agents**3)
+        depth = math.ceil(2 * agents * deficit)
+        states, received, offered = np.zeros((3, agents))
+        while (surplus := received - offered / agents).min() > -deficit:
+            values = np.clip(1 - states / depth, 0, 1)
+            (owner,) = game.offer(values)
+            offered += values
+            received[owner] += values[owner]
+            states += 1
+            states[owner] -= agents
+        victim = int(surplus.argmin())
+        game.offer(_all_but(victim, agents, (agents - 1) * math.ceil(offered[victim])))
+        return float(offered[victim])
+
+
+class WrongFirstItem(Input):
+    """One item for all, then one each for all but an agent who missed it (Theorem 5.3)."""
+
+    name = "wrong-first-item"
+    ceiling = Proven("≤", 0, "Theorem 5.3")
+    has_length = False
+
+    def send(self, game: Game, items: int, random: Random) -> float:
+        (owner,) = game.offer(np.ones(self.agents))
+        game.offer(np.delete(np.eye(self.agents), (owner + 1) % self.agents, axis=0))
+        return 1
+
+
+class HiddenOrder(Input):
+    """Each item is wanted by one agent fewer, in a random order (Theorem 5.4)."""
+
+    name = "hidden-order"
+    has_length = False
+
+    def __init__(self, agents: int = 3) -> None:
+        super().__init__(agents)
+        self.ceiling = Proven("≤", math.exp(-math.lgamma(agents + 1)), "Theorem 5.4")
+
+    def send(self, game: Game, items: int, random: Random) -> float:
+        game.offer(np.triu(np.ones((self.agents, self.agents)))[:, random.permutation(self.agents)])
+        return 1
+
+
+class Pairs(Input):
+    """n independent items, each wanted by one agent or by both of a pair (Theorem 6.1).
+
+    Of the seven ways in which two items can serve a pair, a policy must miss one.
+    """
+
+    name = "pairs"
+    has_length = False
+
+    def __init__(self, agents: int = 4) -> None:
+        super().__init__(agents)
+        if agents % 2:
+            raise InputError(f"the pairs input cannot pair {agents} agents; use an even number.")
+        self.ceiling = Proven("≤", (6 / 7) ** (agents // 2), "Theorem 6.1")
+
+    def send(self, game: Game, items: int, random: Random) -> float:
+        singles = np.eye(self.agents)
+        kinds = np.vstack([singles, singles[::2] + singles[1::2]])
+        values = kinds[random.integers(len(kinds), size=self.agents)]
+        game.offer(values)
+        per_pair = np.maximum(values[:, ::2], values[:, 1::2]).sum(axis=0)
+        return float((per_pair == 2).all() and values.any(axis=0).all())
+
+
+class GreedyTrap(Input):
+    """Holds a greedy-type policy with strictly concave φ to (3 − √5)/2 (Appendix A)."""
+
+    name = "greedy-trap"
+    ceiling = Proven("≤", (3 - math.sqrt(5)) / 2, "Appendix A, for greedy types in the limit")
+
+    def __init__(self, agents: int = 2) -> None:
+        super().__init__(agents)
+        if agents != 2:
+            raise InputError("the greedy-trap input is for two agents; use --agents 2.")
+
+    def send(self, game: Game, items: int, random: Random) -> float:
+        share, root = self.ceiling.ratio, max(2, math.isqrt(items // 3))
+        first = root**2
+        if game.offer(np.tile([1, 1 / root], (first, 1))).sum() <= share * first:
+            game.offer(np.tile([1, 0], (root, 1)))
+            return root
+        second = math.ceil((1 - share) * first)
+        game.offer(np.ones((second, 2)))
+        game.offer(np.tile([0, 1], (first + second, 1)))
+        return first + second
+
+
+class BlindUnits(Input):
+    """Each item is wanted by one random agent, which shows only after the choice (section 7)."""
+
+    name = "blind-units"
+
+    def __init__(self, agents: int = 3) -> None:
+        super().__init__(agents)
+        self.ceiling = Proven("≤", 1 / agents, "section 7, in the limit")
+
+    def send(self, game: Game, items: int, random: Random) -> float:
+        wanted_by = random.integers(self.agents, size=items)
+        rows = iter(np.eye(self.agents)[wanted_by])
+        for _ in range(items):
+            game.offer_blind(lambda _owner: next(rows))
+        return float(np.bincount(wanted_by, minlength=self.agents).min())
+
+
+class BlindAdversary(Input):
+    """Each item turns out to be worth ε to its owner and 1 to the others (section 7)."""
+
+    name = "blind-adversary"
+
+    def __init__(self, agents: int = 3, epsilon: float = 0.1) -> None:
+        super().__init__(agents)
+        self.epsilon = min(positive_number(epsilon, "epsilon"), 1)
+        self.ceiling = Proven("≤", self.epsilon, "section 7")
+
+    def send(self, game: Game, items: int, random: Random) -> None:
+        rows = np.where(np.eye(self.agents), self.epsilon, 1.0)
+        for _ in range(items):
+            game.offer_blind(rows.__getitem__)

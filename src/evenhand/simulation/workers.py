@@ -1,0 +1,42 @@
+"""Running independent jobs on this machine's cores, or on a Dask cluster."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from evenhand.amounts import shown
+from evenhand.common.options import whole_number
+from evenhand.errors import InputError
+
+_Value = TypeVar("_Value")
+_CONNECT_SECONDS = 10
+
+
+def results_in_order(
+    work: Sequence[Callable[[], _Value]], jobs: int | None, scheduler: str | None
+) -> Iterator[_Value]:
+    """Each job's result. ``jobs`` is the number of local processes: by default, one a core."""
+    if scheduler is not None:
+        return _on_cluster(work, scheduler)
+    from joblib import Parallel, delayed
+
+    count = -1 if jobs is None else whole_number(jobs, "--jobs", 1)
+    pool = Parallel(count if len(work) > 1 else 1, return_as="generator")
+    return iter(pool(delayed(job)() for job in work))
+
+
+def _on_cluster(work: Sequence[Callable[[], _Value]], scheduler: str) -> Iterator[_Value]:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError(
+            '--scheduler needs Dask; install the "cluster" extra: pip install ".[cluster]".'
+        ) from error
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler {shown(scheduler)} did not answer; check that `dask scheduler` runs there."
+        ) from error
+    with client:
+        for future in [client.submit(job, pure=False) for job in work]:
+            yield future.result()

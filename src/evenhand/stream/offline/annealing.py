@@ -1,0 +1,158 @@
+"""Local search for a larger minimum.
+
+It looks for an allocation in which everyone beats the best minimum so far, by annealing on total
+regret plus a fine for each agent's shortfall. An agent's fine rises while they fall short and
+sinks while they do not, so the search keeps crossing between efficient and balanced allocations.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from evenhand.common.arrays import Floats, Ints
+from evenhand.common.compiled import kernel
+from evenhand.common.portfolio import Candidate
+from evenhand.common.splitmix import State, accepts, below, new_state, uniform
+from evenhand.stream.offline.core import Core
+
+_MOVES_PER_STEP = 1_000_000
+TUNE = dict(t=0.05, up=1.1, down=0.95, per=1.0, lo=4, hi=40, k=0.3)
+
+
+def anneal(core: Core, start: Ints, seed: Sequence[int]) -> Iterator[Candidate]:
+    random = np.random.default_rng(seed)
+    state = new_state(random)
+    items, agents = core.values.shape
+    best, minimum = start.copy(), core.minimum(start)
+    regrets = core.regret[(core.regret > 0) & (core.regret <= core.allowance(minimum))]
+    kept = min(len(regrets), 400 * agents)
+    regrets = np.sort(np.partition(regrets, kept - 1)[:kept]) if kept else np.zeros(1)
+    typical = core.values.sum(axis=0) / np.count_nonzero(core.values, axis=0)
+    fines = np.maximum(core.weights, 0.1 * core.bound / items / typical)
+    while True:
+        # Each step draws its own settings, since no one choice suits every kind of table.
+        size = int(agents * TUNE["lo"] * (TUNE["hi"] / TUNE["lo"]) ** random.random())
+        reach = min(regrets[min(size, len(regrets) - 1)], core.allowance(minimum))
+        pairs = core.pairs(
+            reach if random.random() < 0.8 or items > 20 * agents else core.allowance(minimum), best
+        )
+        if len(pairs.items):
+            owners = best[pairs.items]
+            temperature = (
+                core.allowance(minimum) / agents * TUNE["t"] * 10 ** random.uniform(-0.5, 0.5)
+            )
+            minimum = _run(
+                core.values[pairs.items],
+                core.regret[pairs.items],
+                pairs.starts,
+                pairs.agents,
+                owners,
+                core.utilities(best),
+                fines * TUNE["k"],
+                temperature,
+                min(_MOVES_PER_STEP, 200 * len(pairs.agents) ** 2),
+                state,
+                TUNE["up"],
+                TUNE["down"],
+                TUNE["per"],
+            )
+            best = best.copy()
+            best[pairs.items] = owners
+        yield Candidate(minimum, best)
+
+
+@kernel(error_model="numpy")
+def _run(
+    values: Ints,
+    regret: Floats,
+    starts: Ints,
+    takers: Ints,
+    best: Ints,
+    utilities: Ints,
+    first_fines: Floats,
+    temperature: float,
+    moves: int,
+    state: State,
+    up: float,
+    down: float,
+    per: float,
+) -> int:
+    """Leaves the best allocation seen in ``best``, and returns its minimum."""
+    items, agents = values.shape
+    owners, fines = best.copy(), first_fines.copy()
+    held, counts, slot = (
+        np.empty((agents, items), np.int32),
+        np.zeros(agents, np.int64),
+        best.copy(),
+    )
+    for item in range(items):
+        _give(item, owners[item], owners, held, counts, slot)
+    target = utilities.min() + 1
+    period = max(20, int(per * len(takers)))
+    for _ in range(moves // period + 1):
+        for _ in range(period):
+            # One item goes from ``giver`` to ``taker``, who may pass another on to ``last``.
+            item = below(state, items)
+            giver, taker = (
+                owners[item],
+                takers[starts[item] + below(state, starts[item + 1] - starts[item])],
+            )
+            if taker == giver:
+                taker = takers[starts[item] + below(state, starts[item + 1] - starts[item])]
+                if taker == giver:
+                    continue
+            loss = regret[item, taker] - regret[item, giver]
+            to_giver, to_taker, to_last = -values[item, giver], values[item, taker], 0
+            other, last = -1, taker
+            if counts[taker] and uniform(state) < 0.8:
+                other = held[taker, below(state, counts[taker])]
+                last = takers[starts[other] + below(state, starts[other + 1] - starts[other])]
+                if last == taker:
+                    last = giver
+                loss += regret[other, last] - regret[other, taker]
+                to_taker -= values[other, taker]
+                if last == giver:
+                    to_giver += values[other, last]
+                else:
+                    to_last = values[other, last]
+            loss += fines[giver] * _worsening(target - utilities[giver], to_giver)
+            loss += fines[taker] * _worsening(target - utilities[taker], to_taker)
+            loss += fines[last] * _worsening(target - utilities[last], to_last)
+            if not accepts(state, loss, temperature):
+                continue
+            utilities[giver] += to_giver
+            utilities[taker] += to_taker
+            utilities[last] += to_last
+            _move(item, taker, owners, held, counts, slot)
+            if other >= 0:
+                _move(other, last, owners, held, counts, slot)
+            if min(utilities[giver], utilities[taker]) >= target and utilities.min() >= target:
+                best[:] = owners
+                target = utilities.min() + 1
+        for agent in range(agents):
+            change = up if utilities[agent] < target else down
+            fines[agent] = min(
+                max(fines[agent] * change, 1e-4 * first_fines[agent]), 1e4 * first_fines[agent]
+            )
+    return int(target - 1)
+
+
+@kernel(inline="always")
+def _worsening(shortfall: int, gain: int) -> int:
+    return max(shortfall - gain, 0) - max(shortfall, 0)
+
+
+@kernel
+def _give(item: int, agent: int, owners: Ints, held: Ints, counts: Ints, slot: Ints) -> None:
+    owners[item], slot[item] = agent, counts[agent]
+    held[agent, counts[agent]] = item
+    counts[agent] += 1
+
+
+@kernel
+def _move(item: int, agent: int, owners: Ints, held: Ints, counts: Ints, slot: Ints) -> None:
+    owner = owners[item]
+    counts[owner] -= 1
+    filler = held[owner, counts[owner]]
+    held[owner, slot[item]], slot[filler] = filler, slot[item]
+    _give(item, agent, owners, held, counts, slot)

@@ -1,0 +1,79 @@
+"""``evenhand stream`` and ``share`` on files."""
+
+import csv
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from evenhand import allocate_stream
+from tests.support import public_data
+
+TABLE = "item,Ann,Bo\nrice,0.9,0.2\nmilk,0.5,\nrice,0.4,0.8\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "bound", "ratio"),
+    [
+        ("household-arrivals", 59_894.82, 0.98),
+        ("ads-publisher-1", 1_434_146.0, 0.99),
+        ("ads-publisher-4", 442_217.02, 0.99),
+    ],
+)
+def test_public_answers(cli, tmp_path, name, bound, ratio):
+    path, saved = public_data(f"stream/{name}.csv"), tmp_path / "result.json"
+    result = cli("stream", path, "--json", "--output", saved).json
+    assert result["bound"] == pytest.approx(bound, rel=1e-7)
+    assert result["ratio"] >= ratio
+    assert cli("verify", path, saved).status == 0
+
+
+@pytest.mark.parametrize("command", ["stream", "share"])
+def test_every_output(cli, write, tmp_path, command):
+    path = write("items.csv", TABLE)
+    outcome = cli(command, path, "--json")
+    assert outcome.json["owners"] == ["Ann", "Ann", "Bo"]
+    assert outcome.err.count("1 blank cell") == 1
+    for suffix in ("json", "html", "xlsx", "csv"):
+        assert "Ann" in cli(command, path, "--output", tmp_path / f"out.{suffix}").out
+    assert cli("verify", path, tmp_path / "out.json").status == 0
+    assert pd.read_csv(tmp_path / "out.csv").equals(pd.read_excel(tmp_path / "out.xlsx"))
+    assert "<td>milk</td>" in (tmp_path / "out.html").read_text()
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet"])
+def test_a_long_file_read_in_blocks_equals_the_array(cli, tmp_path, kind):
+    values = np.random.default_rng(0).integers(0, 100, (120_000, 4)) / 100
+    path = tmp_path / f"items.{kind}"
+    getattr(pd.DataFrame(values, columns=list("abcd")), f"to_{kind}")(path, index=False)
+    result = cli("stream", path, "--json", "--no-bound").json
+    assert result["bound"] is None
+    assert result["owners"] == ["abcd"[owner] for owner in allocate_stream(values).owners]
+
+
+@pytest.mark.parametrize("bad", ["oops", "-1", "nan", "inf", "1,2"])
+@pytest.mark.parametrize("good", [3, 150_000])
+def test_a_bad_row_names_its_line_and_keeps_what_was_written(cli, write, tmp_path, bad, good):
+    path = write("items.csv", "Ann,Bo\n" + "0.5,0.25\n" * good + f"1,{bad}\n" + "1,1\n" * 5)
+    outcome = cli("stream", path, "--no-bound", "--output", tmp_path / "out.csv")
+    assert outcome.status == 2
+    assert f" {good + 2}" in outcome.err.splitlines()[-1]
+    with (tmp_path / "out.csv").open(newline="") as file:
+        rows = list(csv.reader(file))
+    assert len(rows) == good + 1
+    assert {len(row) for row in rows} == {3}
+
+
+def test_the_plot(cli, write, tmp_path):
+    path = write("items.csv", TABLE.replace("Bo", "$x^$"))
+    assert cli("stream", path, "--plot", tmp_path / "totals.svg").status == 0
+    assert "$x^$" in (tmp_path / "totals.svg").read_text()
+
+
+def test_a_users_policy_by_name(cli, write):
+    path = write("items.csv", TABLE)
+    assert (
+        cli("stream", path, "--json", "--policy", "tests.stream.streams:Lottery").json["policy"]
+        == "Lottery"
+    )
+    assert "cannot be loaded" in cli("stream", path, "--policy", "nowhere:Nothing").err
