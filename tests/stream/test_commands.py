@@ -37,7 +37,9 @@ def test_every_output(cli, write, tmp_path, command):
     for suffix in ("json", "html", "xlsx", "csv"):
         assert "Ann" in cli(command, path, "--output", tmp_path / f"out.{suffix}").out
     assert cli("verify", path, tmp_path / "out.json").status == 0
-    assert pd.read_csv(tmp_path / "out.csv").equals(pd.read_excel(tmp_path / "out.xlsx"))
+    assert pd.read_csv(tmp_path / "out.csv").equals(
+        pd.read_excel(tmp_path / "out.xlsx", engine="openpyxl")
+    )
     assert "<td>milk</td>" in (tmp_path / "out.html").read_text()
 
 

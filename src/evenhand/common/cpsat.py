@@ -1,7 +1,6 @@
 """Running CP-SAT under a shared deadline. Importing this module loads OR-Tools."""
 
 import math
-import threading
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from evenhand.common.arrays import Ints
-from evenhand.common.deadline import Deadline
+from evenhand.common.deadline import Deadline, run_until
 
 
 @dataclass(frozen=True)
@@ -57,27 +56,10 @@ def solve(
             bounds.append(math.floor(bound + abs(bound) * 1e-15 + 1e-6))
 
     solver.best_bound_callback = record
-    statuses: list[Any] = []
-    done = threading.Event()
-
-    def work() -> None:
-        try:
-            statuses.append(solver.solve(model))
-        finally:
-            done.set()
-
-    threading.Thread(target=work, daemon=True).start()
-    try:
-        while not done.wait(0.01):
-            if deadline.expired:
-                solver.stop_search()
-    finally:
-        while not done.is_set():
-            solver.stop_search()
-            done.wait(0.01)
+    status = run_until(deadline, lambda: solver.solve(model), solver.stop_search)
     values = None
-    if statuses[0] in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         values = np.array(list(solver.response_proto.solution), dtype=np.int64)
         record(solver.best_objective_bound)
-    finished = statuses[0] in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+    finished = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
     return Answer(values, finished, min(bounds, default=None))

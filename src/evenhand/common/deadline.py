@@ -1,7 +1,11 @@
 """A time limit that solvers share. Its clock stops while a kernel compiles on a first run."""
 
 import time
-from typing import Self
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Self, TypeVar
+
+_Value = TypeVar("_Value")
 
 
 class _Clock:
@@ -58,3 +62,17 @@ class Deadline:
     def end(self) -> None:
         """Stop everything that watches this deadline, as after a proof or Ctrl-C."""
         self._ended = True
+
+
+def run_until(deadline: Deadline, work: Callable[[], _Value], stop: Callable[[], object]) -> _Value:
+    """Run a native solver on another thread, so that the deadline and Ctrl-C can ``stop`` it."""
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(work)
+        try:
+            while not running.done() and not deadline.expired:
+                wait([running], 0.01)
+        finally:
+            while not running.done():
+                stop()
+                wait([running], 0.01)
+        return running.result()

@@ -14,9 +14,6 @@ from evenhand.common.arrays import Floats, Ints
 from evenhand.common.feedback import note
 from evenhand.errors import InputError
 
-#: Computed floats, such as random draws, keep this many digits of the largest one.
-COMPUTED_DIGITS = 12
-
 Place = Callable[..., str]
 
 
@@ -60,11 +57,16 @@ def _from_floats(values: Floats) -> tuple[NDArray[Any], int]:
     for places in range(max(0, min(FLOAT_DIGITS - 1 - whole_digits, 22)) + 1):
         if _is_whole(sample, places) and _is_whole(values, places):
             return _lowest_terms(np.rint(values * 10.0**places).astype(np.int64), 10**places)
-    places = min(COMPUTED_DIGITS - whole_digits, 22)
+    places = min(_computed_places(whole_digits), 22)
     if places < 4:  # Rounding here could lose cents, so read each number for itself.
         return _from_objects(values, str)
     _note_rounding(places)
     return _lowest_terms(np.rint(values * 10.0**places).astype(np.int64), 10**places)
+
+
+def _computed_places(whole_digits: int) -> int:
+    """Computed floats, such as random draws, keep 9 places, or 6 to 12 digits of the largest."""
+    return min(12 - whole_digits, max(9, 6 - whole_digits))
 
 
 def _is_whole(values: Floats, places: int) -> bool:
@@ -123,7 +125,7 @@ def _is_computed(cell: object) -> bool:
 
 
 def _rounded(amounts: list[Fraction], is_float: list[bool]) -> list[Fraction]:
-    places = COMPUTED_DIGITS - (math.floor(math.log10(max(map(abs, amounts)))) + 1)
+    places = _computed_places(math.floor(math.log10(max(map(abs, amounts)))) + 1)
     if places < 4:
         return amounts
     _note_rounding(places)

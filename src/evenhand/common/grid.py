@@ -85,6 +85,13 @@ class Grid:
             address=(lambda i, j: address(rows[i], columns[j])) if address else None,
         )
 
+    def transposed(self) -> Self:
+        address = self.address
+        flipped = (lambda i, j: address(j, i)) if address else None
+        return replace(
+            self, cells=self.cells.T, rows=self.columns, columns=self.rows, address=flipped
+        )
+
     def split_column(self, name: str) -> tuple[Self, Self | None]:
         """The grid without the column of this name, in any letter case, and that column."""
         found, others = self._partition(self.columns, name, "columns")
@@ -98,6 +105,8 @@ class Grid:
         return (self.take(others, columns), self.take(found, columns)) if found else (self, None)
 
     def _partition(self, names: Sequence[str], name: str, what: str) -> tuple[list[int], list[int]]:
+        if isinstance(names, Counting):
+            return [], []
         found = [k for k, other in enumerate(names) if other.strip().casefold() == name]
         if len(found) > 1:
             raise InputError(f'{self.prefix}two {what} are called "{name}"; keep one.')

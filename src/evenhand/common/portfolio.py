@@ -87,6 +87,7 @@ class _Race:
         self._steps: list[float] = []
         self._threads: list[threading.Thread] = []
         self._faults: list[BaseException] = []
+        self._over = threading.Event()
 
     def begin(self, searches: Sequence[Search]) -> None:
         self._steps = [0] * len(searches)
@@ -95,6 +96,8 @@ class _Race:
                 target=copy_context().run, args=(self._follow, number, search)
             )
             self._threads.append(thread)
+        self._threads.append(threading.Thread(target=self._report))
+        for thread in self._threads:
             thread.start()
 
     def run(self, prove: Prover | None) -> Candidate | None:
@@ -106,7 +109,6 @@ class _Race:
                 if added.candidate and added.candidate.value > self._exact.value:
                     self._exact = added.candidate
                 self.bound = self.bound if added.bound is None else min(self.bound, added.bound)
-                self._report()
             if (best := self.best(steps if prove else None)).value >= self.bound:
                 return best
             if prove is None:
@@ -115,14 +117,15 @@ class _Race:
         return None
 
     def best(self, steps: int | None) -> Candidate:
-        """The earliest of the best that the searches found in so many steps, or a better exact one."""
+        """The searches' earliest best within so many steps, or a better exact one."""
         found = [entry for entry in self._found[:] if steps is None or entry[0] < steps]
         searched = min(found, key=lambda entry: (-entry[2].value, *entry[:2]))[2]
         return self._exact if self._exact.value > searched.value else searched
 
     def finish(self) -> None:
         self._deadline.end()
-        for thread in self._threads:
+        self._over.set()
+        for thread in filter(threading.Thread.is_alive, self._threads):
             thread.join()
         if self._faults:
             raise self._faults[0]
@@ -150,14 +153,14 @@ class _Race:
                     best = found.value
                     self._found.append((step, number, found))
                 self._steps[number] = step + 1
-                self._report()
         except BaseException as fault:
             self._faults.append(fault)
             self._deadline.end()
         self._steps[number] = float("inf")
 
     def _report(self) -> None:
-        best = max(self._exact.value, *(found.value for _, _, found in self._found[-8:]))
-        gap = (self.bound - best) / (abs(self.bound) or 1)
-        detail = f"best {self._show(best)}, bound {self._show(self.bound)}, gap {gap:.2%}"
-        self._task.update(self._elapsed_before + self._deadline.elapsed, detail)
+        while not self._over.wait(0.1):
+            best = self.best(steps=None).value
+            gap = (self.bound - best) / (max(abs(self.bound), abs(best)) or 1)
+            detail = f"best {self._show(best)}, bound {self._show(self.bound)}, gap {gap:.2%}"
+            self._task.update(self._elapsed_before + self._deadline.elapsed, detail)

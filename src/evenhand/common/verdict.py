@@ -84,7 +84,8 @@ class Audit:
             failures = (f"The result lacks or misnames {missing}.",)
         except (TypeError, ValueError, IndexError, AttributeError, ArithmeticError) as fault:
             failures = (f"Part of the result has the wrong form ({fault}).",)
-        return Verdict(tuple(self._proved), tuple(self._unproved), failures)
+        proved, unproved = (tuple(dict.fromkeys(said)) for said in (self._proved, self._unproved))
+        return Verdict(proved, unproved, failures)
 
 
 def require(condition: object, failure: str) -> None:

@@ -45,7 +45,7 @@ def read_table(
         grid = replace(as_grid(document, shape), source=source.name)
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
-    return _transposed(grid) if options.transpose else grid
+    return grid.transposed() if options.transpose else grid
 
 
 def table_from(
@@ -139,7 +139,7 @@ class _Cells:
             map(values.get, self._flat), object, len(self._flat)
         )
         remarks = layout.remarks + ([assumed_mark(self.open[0], mark)] if mark else [])
-        table = _transposed(grid) if self.options.transpose else grid
+        table = grid.transposed() if self.options.transpose else grid
         table = without_totals(table, shape.special_rows, shape.special_columns, remarks)
         return _Reading(table, remarks)
 
@@ -163,9 +163,3 @@ def _require_names(source: str, records: Sequence[Record], position: int) -> Non
                 f"{source}: {cell} repeats the name {shown(name)} from row {first_line[name]}; "
                 "give each row a different name, or remove one."
             )
-
-
-def _transposed(grid: Grid) -> Grid:
-    address = grid.address
-    flipped = (lambda i, j: address(j, i)) if address else None
-    return Grid(grid.cells.T, grid.columns, grid.rows, grid.source, flipped)

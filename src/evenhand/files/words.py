@@ -17,6 +17,14 @@ NAME_HEADING = _any_of(
     r"agents?|rooms?|papers?|sku|nom|nombre|naam|personne|persona|artikel|名前|氏名|お名前|品名|"
     r"品目|番号|部屋|入札者"
 )
+#: The second and third headings of a long table.
+ITEM_HEADING = _any_of(
+    r"(?:item|paper|submission|project|good|object|alternative|seat|course|artikel)"
+    r"(?:[ _]?(?:id|name))?|品名|品目"
+)
+BID_HEADING = _any_of(
+    r"bids?|values?|scores?|amount|points|rating|utility|preference|price|wert|gebot|入札額?|評価値?"
+)
 TOTAL = _any_of(
     r"(?:grand |row |column )?(?:totals?|sum)(?: \(.*\)| rent| bids?)?|summe|gesamt|gesamtsumme|"
     r"totaal|totale|totalt|somme|suma|summa|razem|итого|合計|計|総計"

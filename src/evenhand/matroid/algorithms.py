@@ -7,6 +7,7 @@ derived from it and from the works it cites.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def _augment_all(sides: Sides, relaxer: Relaxer, task: Task) -> Bools | None:
     return None
 
 
-def _scaled(sides: Sides, task: Task, relaxer: Relaxer, exponent: float) -> Bools | None:
+def _scaled(relaxer: Relaxer, exponent: float, sides: Sides, task: Task) -> Bools | None:
     """Keep the two potentials adding up to 0 or ε, and halve ε down to 1.
 
     A base then misses the optimum by at most r, which the scale r + 1 makes less than one unit.
@@ -116,6 +117,6 @@ def _not_valuated() -> InputError:
 
 ALGORITHMS = {
     "murota": Algorithm(lambda rank: 1, _murota),
-    "shigeno": Algorithm(lambda rank: rank + 1, lambda *given: _scaled(*given, every_arc, 1 / 2)),
-    "hara": Algorithm(lambda rank: rank + 1, lambda *given: _scaled(*given, buffered, 3 / 4)),
+    "shigeno": Algorithm(lambda rank: rank + 1, partial(_scaled, every_arc, 1 / 2)),
+    "hara": Algorithm(lambda rank: rank + 1, partial(_scaled, buffered, 3 / 4)),
 }

@@ -50,8 +50,8 @@ def nesting(
             members = set(groups[group])
             other = next(int(g) for g in around if g >= 0 and not members <= set(groups[g]))
             raise InputError(
-                f"{place(group)} partly overlaps {place(other).rpartition(': ')[2]}; any two groups "
-                "must be nested or have nothing in common."
+                f"{place(group)} partly overlaps {place(other).rpartition(': ')[2]}; any two "
+                "groups must be nested or have nothing in common."
             )
         parents[group] = around[0]
         if len(groups[group]):

@@ -31,7 +31,7 @@ def decision_rows(
 
 
 def stream_report(summary: Summary, decisions: Sequence[Sequence[str]] | None) -> Report:
-    """Totals, the ratio and the guarantee. ``decisions`` is None when there are too many to keep."""
+    """Totals, the ratio and the guarantee. ``decisions`` is None when there are too many."""
     tally = summary.tally
     worst = f"The worst-off agent has {float_figure(summary.minimum)}"
     if summary.bound is not None:

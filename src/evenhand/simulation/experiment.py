@@ -10,7 +10,6 @@ import numpy as np
 from scipy.special import stdtrit
 
 from evenhand.amounts import shown
-from evenhand.common.arrays import Floats
 from evenhand.common.documents import Document, header
 from evenhand.common.feedback import NoteCollector, listening, progress
 from evenhand.common.options import one_of, whole_number
@@ -162,7 +161,7 @@ def measure(
             trial.source.agents,
             trial.items,
             trial.runs,
-            *_ratio_of_means(*np.array(found).T),
+            *_ratio_of_means(found),
             trial.proven,
         )
         for trial, found in zip(trials, outcomes, strict=True)
@@ -190,8 +189,9 @@ def _run_batch(trial: Trial, seeds: Sequence[int]) -> list[tuple[float, float]]:
 
 
 def _ratio_of_means(
-    minima: Floats, bests: Floats
-) -> tuple[float, float, float] | tuple[None, None, None]:
+    outcomes: list[tuple[float, float]],
+) -> tuple[float | None, float | None, float | None]:
+    minima, bests = np.array(outcomes).T
     if not bests.any():
         return None, None, None
     runs, ratio = len(bests), float(minima.sum() / bests.sum())

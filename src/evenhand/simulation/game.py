@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evenhand.common.arrays import Floats, Ints, frozen
+from evenhand.common.arrays import Floats, Ints, frozen, received
 from evenhand.common.options import whole_number
 from evenhand.stream.offline.bound import bound_of
 from evenhand.stream.policies import PolicyLike, PolicyOptions
@@ -103,7 +103,6 @@ def play(
     game = Game(PolicyOptions(**settings).build(policy, source.agents))
     best = source.send(game, whole_number(items, "--items", 1), random)
     values, owners = np.concatenate(game._values), np.concatenate(game._owners)
-    utilities = np.bincount(owners, values[np.arange(len(owners)), owners], source.agents)
     if best is None:
         best = bound_of(values, tolerance=1e-5).value
-    return Play(frozen(values), frozen(owners), float(utilities.min()), best)
+    return Play(frozen(values), frozen(owners), float(received(values, owners).min()), best)

@@ -21,7 +21,8 @@ def results_in_order(
 
     count = -1 if jobs is None else whole_number(jobs, "--jobs", 1)
     pool = Parallel(count if len(work) > 1 else 1, return_as="generator")
-    return iter(pool(delayed(job)() for job in work))
+    results: Iterator[_Value] = pool(delayed(job)() for job in work)
+    return results
 
 
 def _on_cluster(work: Sequence[Callable[[], _Value]], scheduler: str) -> Iterator[_Value]:
@@ -35,7 +36,7 @@ def _on_cluster(work: Sequence[Callable[[], _Value]], scheduler: str) -> Iterato
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"--scheduler {shown(scheduler)} did not answer; check that `dask scheduler` runs there."
+            f"--scheduler {shown(scheduler)} did not answer; check that Dask is running there."
         ) from error
     with client:
         for future in [client.submit(job, pure=False) for job in work]:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from evenhand.common.arrays import Floats, frozen
+from evenhand.common.arrays import Floats, frozen, received
 from evenhand.common.compiled import kernel
 from evenhand.common.feedback import progress
 from evenhand.errors import InputError
@@ -77,7 +77,7 @@ def allocate_stream(
     if fresh and type(chooser).record.__module__.startswith("evenhand."):
         utilities = chooser.utilities.copy()
     else:
-        utilities = np.bincount(owners, cells[np.arange(items), owners], agents)
+        utilities = received(cells, owners)
     names = tuple(grid.columns)
     describe = partial(_describe, chooser, names, options, fresh)
     held = _Held(cells, checksum)

@@ -90,7 +90,7 @@ class Policy(ABC):
 
     def decide(self, values: ArrayLike) -> int:
         """Decide one item, given its value to each agent."""
-        return int(self.decide_block([values])[0])  # type: ignore[list-item]
+        return int(self.decide_block([values])[0])  # type: ignore[arg-type]
 
     def decide_block(self, values: ArrayLike) -> Ints:
         """Decide items × agents in order, exactly as one by one. Bad input changes nothing."""

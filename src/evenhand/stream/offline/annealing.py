@@ -81,7 +81,7 @@ def _run(
     items, agents = values.shape
     owners, fines = best.copy(), first_fines.copy()
     held, counts, slot = (
-        np.empty((agents, items), np.int32),
+        np.empty((agents, items), np.int64),
         np.zeros(agents, np.int64),
         best.copy(),
     )

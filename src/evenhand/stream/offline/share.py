@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from evenhand.common.arrays import Floats, Ints, frozen
+from evenhand.common.arrays import Floats, Ints, frozen, received
 from evenhand.common.deadline import Deadline
 from evenhand.common.documents import Document, header
 from evenhand.common.options import positive_number, whole_number
@@ -109,7 +109,7 @@ def share_items(values: object, time_limit: float = 10, *, seed: int = 0) -> Sha
             lambda amount: f"{amount * step:.8g}",
         )
         owners, bound = best.solution, min(limit * step, relaxed.value)
-    utilities = np.bincount(owners, cells[np.arange(len(cells)), owners], cells.shape[1])
+    utilities = received(cells, owners)
     optimal = bound <= utilities.min() * (1 + _TOLERANCE)
     by_weights = bound + max(common_step * (1 - 1e-6), bound * _TOLERANCE) >= relaxed.value
     evidence = {
@@ -152,7 +152,7 @@ def _common_step(values: Floats) -> float:
             if (np.abs(scaled - np.rint(scaled)) > 1e-15 * scaled).any():
                 break
         else:
-            return int(np.gcd.reduce(np.rint(scaled).astype(np.int64).ravel())) / 10**places
+            return int(np.gcd.reduce(np.rint(scaled).astype(np.int64).ravel())) / 10.0**places
     return 0.0
 
 

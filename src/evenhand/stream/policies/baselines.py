@@ -60,8 +60,8 @@ class Random(_Oblivious):
     def guarantee(self, tally: Tally, best: float) -> Guarantee:
         return Guarantee(
             f"Each agent expects exactly their proportional share, here at least "
-            f"{tally.shares.min():,.6g}, and the expected minimum approaches 1/{self.agents} of the "
-            "optimum on any long stream (Theorem 3.1). One run can fall short.",
+            f"{tally.shares.min():,.6g}, and the expected minimum approaches 1/{self.agents} of "
+            "the optimum on any long stream (Theorem 3.1). One run can fall short.",
             "expected",
             vacuous=bool(tally.shares.min() == 0),
         )

@@ -50,7 +50,7 @@ def _as_block(values: Floats) -> Floats:
 
 
 def new_guard(agents: int, floor: float, epsilon: float, max_value: float, limit: float) -> Floats:
-    """The state of Φ = Σ (1 − ε)^uᵢ · exp(floor · ε · Tᵢ / n). A ``limit`` of 0 overrules nobody."""
+    """The state of Φ = Σ (1 − ε)^uᵢ · exp(floor · ε · Tᵢ / n). A ``limit`` of 0 is no limit."""
     guard = np.zeros((4, max(agents, 3)))
     discount, demand = -math.log1p(-epsilon) / max_value, floor * epsilon / agents / max_value
     guard[_SETTINGS, :3] = discount, demand, limit

@@ -1,0 +1,151 @@
+"""Gross substitutes: networks beside HiGHS, Python functions, and the four oracle algorithms."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy import sparse
+from scipy.optimize import linprog
+
+from benchmarks.harness import RESULTS, Row, duration, faster, timed
+from benchmarks.market import correlated
+from evenhand import Market, clear_market
+from evenhand.market import Laminar, Slots
+
+BIDDERS, ITEMS = 100, 2000
+#: In items, for a fixed number of buyers: the thesis's bound on evaluations, up to logarithms.
+BOUNDS = {"incremental": 3, "murota": 3, "shigeno": 3, "hara": 2.75}
+SIZES = (13, 18, 27, 40, 60, 90)
+
+
+def laminar(random: np.random.Generator, items: int = ITEMS) -> Laminar:
+    """Every item has a value. Twenty groups within four, within all, each with a falling worth."""
+    groups = []
+    order = random.permutation(items)
+    for count, length in ((20, 3), (4, 8), (1, 25)):
+        for members in np.array_split(order, count):
+            steps = np.sort(random.integers(100, size=min(length, len(members))))[::-1]
+            groups.append((members.tolist(), steps.tolist()))
+    return Laminar(random.integers(100, size=items), groups)
+
+
+def slots(random: np.random.Generator, items: int = ITEMS) -> Slots:
+    """Twenty slots, each with a use for a tenth of the items."""
+    shape = (20, items)
+    return Slots(random.integers(1, 1000, shape) * (random.random(shape) < 0.1))
+
+
+def as_lp(bidders: list[Any]) -> dict[str, Any]:
+    """The compact LP, whose duals are prices."""
+    blocks, supplies, gains, limits = [], [], [], []
+    for bidder in bidders:
+        if isinstance(bidder, Slots):
+            slot, item = np.nonzero(bidder.slots)
+            blocks.append(sparse.coo_array((np.ones(len(slot)), (slot, np.arange(len(slot))))))
+            own, limit = bidder.slots[slot, item], 1
+        else:  # A group earns each marginal only as far as it has items.
+            item, (groups, steps) = np.arange(ITEMS), zip(*bidder.groups, strict=True)
+            members = np.array([np.isin(item, group) for group in groups], dtype=float)
+            earned = sparse.block_diag([np.ones((1, len(own))) for own in steps])
+            blocks.append(sparse.hstack([sparse.coo_array(-members), earned]))
+            own, limit = np.concatenate([bidder.values, *steps]), 0
+        supplies.append(
+            sparse.coo_array((np.ones(len(item)), (item, np.arange(len(item)))), (ITEMS, len(own)))
+        )
+        gains.append(own)
+        limits += [limit] * blocks[-1].shape[0]
+    rows = sparse.vstack([sparse.block_diag(blocks), sparse.hstack(supplies)]).tocsc()
+    return {
+        "c": -np.concatenate(gains),
+        "A_ub": rows,
+        "b_ub": limits + [1] * ITEMS,
+        "bounds": (0, 1),
+    }
+
+
+def as_function(bidder: Laminar, calls: list[int]) -> Callable[[frozenset[int]], int]:
+    values = bidder.values.tolist()
+    groups = [
+        (frozenset(members), np.cumsum([0, *steps]).tolist()) for members, steps in bidder.groups
+    ]
+
+    def value(bundle: frozenset[int]) -> int:
+        calls[0] += 1
+        earned = sum(sums[min(len(bundle & own), len(sums) - 1)] for own, sums in groups)
+        return earned + sum(values[item] for item in bundle)
+
+    return value
+
+
+def run() -> Iterator[Row]:
+    random = np.random.default_rng(0)
+    for kind in (laminar, slots):
+        bidders = [kind(random) for _ in range(BIDDERS)]
+        market, program = Market(range(ITEMS), bidders), as_lp(bidders)
+        ours = timed(lambda market=market: (found := clear_market(market)).prices and found, 5)
+        peers = [
+            timed(partial(linprog, **program, method=m), 1, False)
+            for m in ("highs-ds", "highs-ipm")
+        ]
+        assert all(round(-peer.value.fun) == ours.value.welfare for peer in peers)
+        work = f"With prices, {BIDDERS} `{kind.__name__}` bidders, {ITEMS:,} items"
+        yield faster(
+            work, ours.seconds, "the faster HiGHS method", min(p.seconds for p in peers), 10
+        )
+    bidders = [laminar(random, 200) for _ in range(20)]
+    functions = Market(range(200), [as_function(bidder, [0]) for bidder in bidders])
+    found = timed(partial(clear_market, functions), 1, False)
+    assert found.value.prices == clear_market(Market(range(200), bidders)).prices
+    yield Row(
+        "20 Python functions, 200 items", duration(found.seconds), "under 10 s", found.seconds < 10
+    )
+    yield _order(
+        "additive, 40 × 400", correlated(40, 400), "auction", "flow", "incremental", capacity=10
+    )
+    yield _order("laminar, 20 × 200", Market(range(200), bidders), "flow", "incremental")
+    yield from _oracle_algorithms()
+
+
+def _order(name: str, market: object, *methods: str, **rules: Any) -> Row:
+    times = [timed(partial(clear_market, market, method=m, **rules)).seconds for m in methods]
+    measured = ", ".join(f"`{m}` {duration(t)}" for m, t in zip(methods, times, strict=True))
+    return Row(
+        f"`auto`'s order, {name}",
+        measured,
+        "each beats the next",
+        all(a < b for a, b in pairwise(times)),
+    )
+
+
+def _oracle_algorithms() -> Iterator[Row]:
+    titles = ("Evaluations of valuations", "Oracle calls", "Seconds")
+    figure = Figure(figsize=(12, 4), layout="constrained")
+    panels = figure.subplots(1, 3)
+    for method, bound in BOUNDS.items():
+        series = np.array([_costs(method, size) for size in SIZES]).T
+        exponents = [np.polyfit(np.log(SIZES), np.log(costs), 1)[0] for costs in series]
+        for axes, title, costs, exponent in zip(panels, titles, series, exponents, strict=True):
+            axes.loglog(SIZES, costs, "o-", label=f"{method}: n^{exponent:.2f} (bound n^{bound})")
+            axes.set(title=title, xlabel="Items n, with 4 buyers")
+            axes.set_xticks(SIZES, map(str, SIZES))
+            axes.minorticks_off()
+            axes.legend()
+        evaluations, calls, seconds = series[:, -1]
+        measured = (
+            f"{evaluations:,.0f} evaluations (n^{exponents[0]:.2f}), {calls:,.0f} oracle calls "
+            f"(n^{exponents[1]:.2f}), {duration(seconds)} (n^{exponents[2]:.2f}); bound n^{bound}"
+        )
+        yield Row(f"`{method}`, 4 functions, {SIZES[-1]} items", measured)
+    RESULTS.mkdir(exist_ok=True)
+    figure.savefig(RESULTS / "oracles.png", dpi=90)
+
+
+def _costs(method: str, size: int) -> tuple[int, int, float]:
+    random, calls = np.random.default_rng(size), [0]
+    market = Market(range(size), [as_function(laminar(random, size), calls) for _ in range(4)])
+    found = timed(partial(clear_market, market, method=method), 1, False)
+    asked = found.value.oracle_calls
+    return calls[0], asked.value + asked.max_gain, found.seconds

@@ -1,0 +1,167 @@
+"""PrefLib files: categories (.cat) and rankings (.soc, .soi, .toc, .toi)."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from evenhand.amounts import format_amount, shown
+from evenhand.common.feedback import note
+from evenhand.common.grid import Counting, Grid
+from evenhand.common.options import listed
+from evenhand.errors import InputError
+from evenhand.files.source import Source
+from evenhand.market.tables import ScoredBids
+from evenhand.market.terms import FORBIDDING, Scores, read_scores
+
+SUFFIXES = (".cat", ".soc", ".soi", ".toc", ".toi")
+
+_SIGNATURE = re.compile(r"^\s*#\s*(DATA TYPE|NUMBER ALTERNATIVES)\s*:", re.MULTILINE)
+_NUMBERED = re.compile(r"(ALTERNATIVE|CATEGORY) NAME ([0-9]{1,9})")
+_GROUP = re.compile(r"\s*(?:\{([^{}]*)\}|([^{},]+))\s*(?:,|$)")
+_WHOLE = re.compile(r"\s*[0-9]{1,9}\s*")
+
+
+@dataclass(frozen=True)
+class _Ballot:
+    line: int
+    count: int
+    #: Alternatives, from 0: by category, or from the most preferred down.
+    groups: list[list[int]]
+
+
+def is_preflib(source: Source, start: str) -> bool:
+    return source.suffix in SUFFIXES or bool(_SIGNATURE.search(start))
+
+
+def read_preflib(source: Source, scores: Scores = None, encoding: str | None = None) -> ScoredBids:
+    """Voters become bidders. An alternative that a voter leaves out is forbidden to them."""
+    facts: dict[str, str] = {}
+    ballots = []
+    for number, line in enumerate(source.text(encoding).split("\n"), 1):
+        if line.lstrip().startswith("#"):
+            key, _, value = line.lstrip().lstrip("#").partition(":")
+            facts[key.strip().upper()] = value.strip()
+        elif line.strip():
+            ballots.append(_ballot(source.name, number, line))
+    voters = sum(ballot.count for ballot in ballots)
+    highest = max((j + 1 for b in ballots for group in b.groups for j in group), default=0)
+    size = _stated(source.name, facts, "NUMBER ALTERNATIVES", highest)
+    if not voters or not size:
+        raise InputError(f'{source.name} has no preferences; add lines such as "1: 3,1,2".')
+    if _stated(source.name, facts, "NUMBER VOTERS", voters) != voters:
+        raise InputError(
+            f"{source.name} says it has {facts['NUMBER VOTERS']} voters, and its lines add up to "
+            f"{voters}; check that it is whole, or correct NUMBER VOTERS."
+        )
+    source.require_cells(voters * size)
+    is_cat = facts.get("DATA TYPE", source.suffix[1:]).lower() == "cat"
+    given = read_scores(scores)
+    points = (
+        _category_points(source.name, facts, ballots, given)
+        if is_cat
+        else _rank_points(source.name, ballots, given)
+    )
+    cells = np.zeros((len(ballots), size), dtype=np.int64 if _are_small(points) else object)
+    forbidden = np.ones(cells.shape, dtype=bool)
+    for row, ballot in enumerate(ballots):
+        lower = size
+        for rank, group in enumerate(ballot.groups):
+            if group and max(group) >= size:
+                raise InputError(
+                    f"{source.name}: line {ballot.line} names alternative {max(group) + 1} of only "
+                    f"{size}; correct it or NUMBER ALTERNATIVES."
+                )
+            lower -= len(group)
+            score = points[rank] if points else lower  # Borda's count: how many stand lower.
+            cells[row, group], forbidden[row, group] = score or 0, score is None
+    counts = [ballot.count for ballot in ballots]
+    grid = Grid(cells.repeat(counts, axis=0), Counting(voters), _items(facts, size), source.name)
+    return ScoredBids(grid, forbidden.repeat(counts, axis=0))
+
+
+def _ballot(name: str, number: int, line: str) -> _Ballot:
+    def fault(what: str) -> InputError:
+        return InputError(f'{name}: line {number} {what}; write it like "2: 3,{{1,4}},2".')
+
+    count, colon, rest = line.strip().partition(":")
+    if not colon or not _WHOLE.fullmatch(count):
+        raise fault("does not start with a count and a colon")
+    groups, position = [], 0
+    while position < len(rest):
+        found = _GROUP.match(rest, position)
+        text = found and (found[1] or found[2] or "")
+        parts = text.split(",") if text and text.strip() else []
+        if not found or not all(map(_WHOLE.fullmatch, parts)):
+            raise fault(f"has {shown(rest[position:].strip(), 20)} where an alternative should be")
+        groups.append([int(part) - 1 for part in parts])
+        position = found.end()
+    seen = Counter(item for group in groups for item in group)
+    if -1 in seen:
+        raise fault("names alternative 0, though they count from 1")
+    for item, times in seen.most_common(1):
+        if times > 1:
+            raise InputError(f"{name}: line {number} names alternative {item + 1} twice; keep one.")
+    return _Ballot(number, int(count), groups)
+
+
+def _stated(name: str, facts: dict[str, str], key: str, otherwise: int) -> int:
+    if facts.get(key) and not _WHOLE.fullmatch(facts[key]):
+        raise InputError(f"{name}: {key} is {shown(facts[key])}; enter a whole number.")
+    return int(facts.get(key) or otherwise)
+
+
+def _names(facts: dict[str, str], what: str) -> dict[int, str]:
+    numbered = ((_NUMBERED.fullmatch(key), value) for key, value in facts.items())
+    return {int(found[2]): value for found, value in numbered if found and found[1] == what}
+
+
+def _items(facts: dict[str, str], size: int) -> list[str]:
+    given = _names(facts, "ALTERNATIVE")
+    names = [given.get(number) or str(number) for number in range(1, size + 1)]
+    uses = Counter(names)
+    return [f"{name} ({k})" if uses[name] > 1 else name for k, name in enumerate(names, 1)]
+
+
+def _category_points(
+    name: str,
+    facts: dict[str, str],
+    ballots: list[_Ballot],
+    given: dict[str | int, Fraction | None],
+) -> list[Fraction | None]:
+    named = _names(facts, "CATEGORY")
+    count = _stated(name, facts, "NUMBER CATEGORIES", len(named) or len(ballots[0].groups))
+    for ballot in ballots:
+        if len(ballot.groups) != count:
+            raise InputError(
+                f"{name}: line {ballot.line} has {len(ballot.groups)} categories where the file "
+                f"has {count}; write {{}} for an empty one."
+            )
+    words = [named.get(number, str(number)).casefold() for number in range(1, count + 1)]
+    ordinary = [word for word in words if word not in FORBIDDING]
+    if 0 in given:
+        given = dict(zip(ordinary, given.values(), strict=False))
+    elif not given:
+        given = {word: Fraction(len(ordinary) - k) for k, word in enumerate(ordinary, 1)}
+        scale = ",".join(f"{word}={format_amount(x or 0)}" for word, x in given.items())
+        note(f"{name}: scored the categories as {shown(scale, 200)}; choose with --scores.")
+    if missing := [shown(word) for word in ordinary if word not in given]:
+        raise InputError(f"{name}: --scores has no points for {listed(missing)}; add them.")
+    return [given.get(word) for word in words]
+
+
+def _rank_points(
+    name: str, ballots: list[_Ballot], given: dict[str | int, Fraction | None]
+) -> list[Fraction | None]:
+    if given and 0 not in given:
+        raise InputError(f'{name} holds rankings; list --scores by rank, as in "5,3,1".')
+    longest = max(len(ballot.groups) for ballot in ballots)
+    if 0 < len(given) < longest:
+        note(f"{name}: ranks after the {len(given)} in --scores count as 0.")
+    return [*given.values(), *[Fraction(0)] * (longest - len(given))] if given else []
+
+
+def _are_small(points: list[Fraction | None]) -> bool:
+    return all(x is None or (x.denominator == 1 and abs(x) < 2**62) for x in points)

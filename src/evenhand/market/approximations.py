@@ -1,0 +1,74 @@
+"""The two approximation algorithms that ``search`` starts from, each on its own."""
+
+import math
+
+from evenhand.common.arrays import Bools
+from evenhand.common.deadline import Deadline
+from evenhand.common.options import whole_number
+from evenhand.errors import InputError
+from evenhand.market.build import with_problem
+from evenhand.market.feasibility import any_allocation
+from evenhand.market.methods.hard.greedy import ceiling, greedy
+from evenhand.market.methods.hard.pairs import PairMarket
+from evenhand.market.methods.method import Solution
+from evenhand.market.problem import Problem
+from evenhand.market.result import MarketResult
+from evenhand.market.solving import Outcome, price
+from evenhand.market.terms import Terms
+from evenhand.market.valuations.bidder import MIXED, SUPERMODULAR
+
+
+def greedy_allocation(market: object) -> MarketResult:
+    """Give each item in turn to whoever gains most from it.
+
+    For monotone submodular bidders without capacities, that reaches half the optimum (Lehmann,
+    Lehmann and Nisan 2006). ``market`` is anything that ``clear_market`` takes.
+    """
+
+    def allocate(problem: Problem) -> MarketResult:
+        held = greedy(problem, any_allocation(problem), Deadline(math.inf))
+        covered = problem.kind not in (SUPERMODULAR, MIXED) and _is_unhindered(problem)
+        promise = "The welfare is at least half the optimum." if covered else None
+        return _result(problem, "greedy", held, ceiling(problem), promise, 0)
+
+    return with_problem(market, Terms(), allocate)
+
+
+def lp_rounding(market: object, seed: int = 0) -> MarketResult:
+    """Solve the LP for complements, and round it by random thresholds.
+
+    For monotone supermodular bidders, each draw reaches half the optimum in expectation, and the
+    best of 20 is kept. Bidders must be ``Quadratic`` or ``Additive``, with no negative pair.
+    """
+    from evenhand.market.methods.hard.relaxation import relax, rounded
+
+    def allocate(problem: Problem) -> MarketResult:
+        pairs = PairMarket.of(problem)
+        if not (pairs and pairs.is_supermodular and pairs.is_partition):
+            raise InputError(
+                "lp_rounding needs pair terms of 0 or more, single copies and no capacities; "
+                "use clear_market."
+            )
+        found = relax(pairs, Deadline(math.inf))
+        if found is None:
+            raise InputError("the amounts differ too much in size for the LP; use clear_market.")
+        covered = _is_unhindered(problem)
+        promise = "The expected welfare is at least half the optimum." if covered else None
+        held = rounded(pairs, found.shares, whole_number(seed, "--seed"))
+        return _result(problem, "lp-rounding", held, found.bound, promise, seed)
+
+    return with_problem(market, Terms(), allocate)
+
+
+def _is_unhindered(problem: Problem) -> bool:
+    return all(bidder.monotone and not bidder.is_capped for bidder in problem.bidders)
+
+
+def _result(
+    problem: Problem, name: str, held: Bools, bound: int, promise: str | None, seed: int
+) -> MarketResult:
+    outcome = Outcome.of(problem, name, Solution(held, bound))
+    options = {"prices": "lowest", "vcg": False, "method": name, "seed": seed, "explain": False}
+    pricing = price(problem, outcome, "lowest", Deadline(math.inf))
+    remark = promise or "The guarantee of this algorithm does not cover this market."
+    return MarketResult(problem, outcome, pricing, None, Terms(), options, (remark,))

@@ -1,0 +1,49 @@
+"""A result's amounts and bundles, read without trusting them."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evenhand.amounts import shown
+from evenhand.common.arrays import Bools
+from evenhand.common.verdict import claimed_amount, require
+from evenhand.market.problem import Problem
+
+#: 64-bit integers where their sums cannot overflow, else Python's integers and fractions.
+Amounts: TypeAlias = NDArray[Any]
+
+
+def scaled(problem: Problem, text: object, what: str) -> int | Fraction:
+    amount = claimed_amount(text, what) * problem.scale
+    return amount.numerator if amount.denominator == 1 else amount
+
+
+def amounts(problem: Problem, texts: Sequence[object]) -> Amounts:
+    known = {text: scaled(problem, text, f"The amount {shown(text)}") for text in set(texts)}
+    small = all(type(x) is int and abs(x) * len(texts) < 2**60 for x in known.values())
+    return np.array([known[text] for text in texts], dtype=np.int64 if small else object)
+
+
+def bundle_row(problem: Problem, number: int, bundle: Sequence[int]) -> Bools:
+    """One bidder's bundle as a row of an allocation, if they may hold it."""
+    bidder, row = problem.bidders[number], np.zeros(len(problem.items), dtype=bool)
+    row[list(bundle)] = True
+    require(row.sum() == len(bundle), f"{shown(bidder.name)} has two copies of one item.")
+    require(bidder.allowed[row].all(), f"{shown(bidder.name)} has an item that is forbidden.")
+    require(len(bundle) <= bidder.capacity, f"{shown(bidder.name)} is over their capacity.")
+    return row
+
+
+def allocation(problem: Problem, bundles: Sequence[Sequence[int]]) -> Bools:
+    require(len(bundles) == len(problem.bidders), "The bundles do not match the bidders.")
+    held = np.array([bundle_row(problem, number, bundle) for number, bundle in enumerate(bundles)])
+    left = problem.unsold(held)
+    require(left.min() >= 0, f"{shown(problem.items[int(left.argmin())])} is given out too often.")
+    wrong = (
+        f"{shown(problem.items[int(left.argmax())])} is left over, though all must be allocated."
+    )
+    require(not (problem.allocate_all and left.any()), wrong)
+    return held

@@ -1,0 +1,102 @@
+"""``Market``: items and valuations as a user writes them."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from evenhand.amounts import Amount, shown
+from evenhand.common.grid import Counting, require_distinct
+from evenhand.common.options import whole_number
+from evenhand.errors import InputError
+from evenhand.market.problem import Problem
+from evenhand.market.terms import Terms, counts_for
+from evenhand.market.valuations.additive import AdditiveBidder
+from evenhand.market.valuations.bidder import Bidder, Limits
+from evenhand.market.valuations.binding import Binder, Valuation
+from evenhand.market.valuations.function import Function
+
+_Given = Valuation | Callable[[frozenset[Any]], Amount]
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Items, and what bundles of them are worth to each bidder.
+
+    Attributes
+    ----------
+    items
+        Names, or a mapping from names to numbers of copies. A bidder takes at most one copy.
+    bidders
+        Valuations by name, or in a list. A plain function stands for ``Function(function)``.
+    source
+        A file's name, for messages.
+    """
+
+    items: Sequence[Hashable] | Mapping[Any, int]
+    bidders: Mapping[Any, _Given] | Sequence[_Given]
+    source: str = field(default="", kw_only=True)
+
+
+def from_market(market: Market, terms: Terms, scale: int) -> Problem:
+    prefix = f"{market.source}: " if market.source else ""
+    if terms.pairs is not None and len(terms.pairs):
+        raise InputError(
+            f"{prefix}--pairs goes with a table; give this market's bidders their own."
+        )
+    keys, items = _items(market, prefix)
+    if isinstance(market.bidders, Mapping):
+        names, valuations = tuple(map(str, market.bidders)), list(market.bidders.values())
+    else:
+        names, valuations = tuple(Counting(len(market.bidders))), list(market.bidders)
+    if not names or not items:
+        raise InputError(f"{prefix}the market has no {'items' if names else 'bidders'}; add some.")
+    require_distinct(names, "bidder", prefix)
+    copies = counts_for(terms.copies, items, "--copies", 1, 1)
+    if isinstance(market.items, Mapping):
+        copies[:] = [whole_number(c, f"{prefix}items.{key}", 1) for key, c in market.items.items()]
+    capacities = counts_for(terms.capacity, names, "--capacity", 0, len(items)).tolist()
+    allowed = ~terms.forbidden_pairs(names, items)
+    binder = Binder(keys, items, scale, f"{prefix}bidders.")
+    bidders = [
+        _bind(valuation, binder.at(name), Limits(name, row, capacity))
+        for name, valuation, row, capacity in zip(
+            names, valuations, allowed, capacities, strict=True
+        )
+    ]
+    return Problem(items, copies, bidders, allowed, scale, bool(terms.allocate_all))
+
+
+def _items(market: Market, prefix: str) -> tuple[Sequence[Hashable], Sequence[str]]:
+    given = market.items
+    if isinstance(given, range) and given.step == 1:
+        return given, Counting(len(given), given.start)
+    if isinstance(given, str) or not hasattr(given, "__iter__"):
+        raise InputError(f"{prefix}items is {shown(given)}; give a list of names.")
+    keys = tuple(given)
+    names = tuple(map(str, keys))
+    require_distinct(names, "item", prefix)
+    return keys, names
+
+
+def _bind(given: _Given, binder: Binder, default: Limits) -> Bidder:
+    """The bidder's own limits are written into their row of the market's ``allowed``."""
+    valuation = Function(given) if callable(given) else given
+    if not isinstance(valuation, Valuation):
+        raise InputError(f"{binder.path} is {shown(given)}; give a valuation, such as Additive.")
+    capacity, allowed = default.capacity, default.allowed
+    if valuation.capacity is not None:
+        capacity = whole_number(valuation.capacity, f"{binder.path}.capacity")
+    if len(valuation.forbidden):
+        allowed[binder.at(".forbidden").indices(valuation.forbidden, distinct=False)] = False
+    if capacity == 0:
+        allowed[:] = False
+    limits = Limits(default.name, allowed, min(capacity, len(allowed)))
+    bidder = valuation._bind(binder, limits)
+    if limits.capacity > 1 or isinstance(bidder, AdditiveBidder):
+        return bidder
+    # With room for one item, any valuation is unit demand.
+    values, items = np.zeros(len(allowed), dtype=np.int64), np.flatnonzero(allowed)
+    values[items] = bidder.additions(items[:0], items)
+    return AdditiveBidder(limits, values)

@@ -1,0 +1,1 @@
+"""The parts of ``search`` and ``exact``, for markets with no polynomial method."""

@@ -1,0 +1,22 @@
+"""Walrasian prices for an optimal allocation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from evenhand.common.arrays import Ints
+from evenhand.common.documents import Document
+
+NO_LOWEST = (
+    "There are no lowest prices: everything must be allocated, and some prices can fall without "
+    "limit. Use --prices highest."
+)
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """Prices in the problem's scale, or None; and what the reader and the checker should know."""
+
+    prices: Ints | Sequence[Fraction] | None
+    note: str | None = None
+    evidence: Document = field(default_factory=dict)

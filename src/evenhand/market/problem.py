@@ -1,0 +1,85 @@
+"""A validated market: named items with copies, and bidders whose amounts share one scale."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from evenhand.amounts import format_amount
+from evenhand.common.arrays import Bools, Ints
+from evenhand.market.valuations import bidder as kinds
+from evenhand.market.valuations.bidder import Bidder
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """An allocation of it is a Boolean array of bidders × items, called ``held`` throughout.
+
+    Attributes
+    ----------
+    allowed
+        Bidders × items.
+    scale
+        An integer amount is this many times the user's.
+    table
+        Bidders × items, when the values came as one table and are all additive.
+    """
+
+    items: Sequence[str]
+    copies: Ints
+    bidders: Sequence[Bidder]
+    allowed: Bools
+    scale: int
+    allocate_all: bool
+    table: Ints | None = None
+
+    @cached_property
+    def capacities(self) -> Ints:
+        return np.array([bidder.capacity for bidder in self.bidders], dtype=np.int64)
+
+    @cached_property
+    def supply(self) -> Ints:
+        """The copies of each item, counted no further than one more than could be held."""
+        return np.minimum(self.copies, len(self.bidders) + 1)
+
+    @cached_property
+    def outlier(self) -> Bidder | None:
+        """The first bidder whose items are not known to be gross substitutes."""
+        return next((bidder for bidder in self.bidders if not bidder.substitutes.holds), None)
+
+    @cached_property
+    def kind(self) -> str:
+        """The narrowest class that holds every bidder."""
+        found = {bidder.kind for bidder in self.bidders} - {kinds.ADDITIVE}
+        if found == {kinds.SUBSTITUTES, kinds.SUBMODULAR}:
+            return kinds.SUBMODULAR
+        return kinds.MIXED if len(found) > 1 else next(iter(found), kinds.ADDITIVE)
+
+    def values(self, held: Bools) -> list[int]:
+        return [b.value(np.flatnonzero(row)) for b, row in zip(self.bidders, held, strict=True)]
+
+    def welfare(self, held: Bools) -> int:
+        return sum(self.values(held))
+
+    def unsold(self, held: Bools) -> Ints:
+        """How many copies of each item are left."""
+        left: Ints = self.copies - held.sum(axis=0, dtype=np.int32)
+        return left
+
+    def money(self, amount: int | Fraction) -> Fraction:
+        return Fraction(amount if isinstance(amount, Fraction) else int(amount), self.scale)
+
+    def text(self, amount: int | Fraction) -> str:
+        return format_amount(self.money(amount))
+
+    def without(self, absent: int) -> Self:
+        """The market as it would be if one bidder had stayed away."""
+        return replace(
+            self,
+            bidders=[*self.bidders[:absent], *self.bidders[absent + 1 :]],
+            allowed=np.delete(self.allowed, absent, axis=0),
+            table=None if self.table is None else np.delete(self.table, absent, axis=0),
+        )

@@ -1,0 +1,227 @@
+"""A cleared market."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from evenhand.amounts import format_amount, shown
+from evenhand.common.documents import Document, header
+from evenhand.common.options import listed
+from evenhand.market.evidence import bundle_lists, price_texts
+from evenhand.market.explanation import explanation
+from evenhand.market.prices import Pricing
+from evenhand.market.problem import Problem
+from evenhand.market.solving import Outcome
+from evenhand.market.substitutes import SubstitutesTest, named_finding
+from evenhand.market.terms import Lookup, Terms
+from evenhand.market.vcg import Payments
+from evenhand.matroid.protocol import OracleCalls
+
+_REASONS = {
+    "auction": "Values are additive, so an auction finds the optimum.",
+    "flow": "These gross substitutes form a network, so a minimum-cost flow finds the optimum.",
+    "incremental": "Items are gross substitutes, so adding them one by one finds the optimum.",
+    "cut": "Two bidders with complements are divided exactly by a minimum cut.",
+    "search+exact": "No polynomial method applies, so a search and a solver share the time.",
+}
+
+
+@dataclass(frozen=True)
+class BidderClass:
+    """``kind`` is additive, gross substitutes, submodular, supermodular or mixed.
+
+    ``monotone`` is None for a function that is too large to test.
+    """
+
+    kind: str
+    monotone: bool | None
+    substitutes: SubstitutesTest
+
+
+@dataclass(frozen=True, eq=False)
+class MarketResult:
+    """Who gets what, and at what prices. Every amount is an exact ``Fraction``."""
+
+    _problem: Problem = field(repr=False)
+    _outcome: Outcome = field(repr=False)
+    _pricing: Pricing = field(repr=False)
+    _payments: Payments | None = field(repr=False)
+    _terms: Terms = field(repr=False)
+    _options: Mapping[str, Any] = field(repr=False)
+    _remarks: tuple[str, ...] = field(default=(), repr=False)
+
+    def __repr__(self) -> str:
+        welfare = format_amount(self.welfare)
+        return f"MarketResult(status={self.status!r}, method={self.method!r}, welfare={welfare})"
+
+    @property
+    def status(self) -> str:
+        """``"optimal"`` when proven, else ``"feasible"``."""
+        return "optimal" if self._outcome.is_optimal else "feasible"
+
+    @property
+    def method(self) -> str:
+        return self._outcome.method
+
+    @property
+    def welfare(self) -> Fraction:
+        """The sum of what the bundles are worth to their holders."""
+        return self._problem.money(self._outcome.welfare)
+
+    @property
+    def bound(self) -> Fraction:
+        """No allocation has more welfare."""
+        return self._problem.money(self._outcome.bound)
+
+    @property
+    def gap(self) -> float:
+        """How far the welfare may be from the optimum, as a share of the bound."""
+        return float((self.bound - self.welfare) / (max(abs(self.bound), abs(self.welfare)) or 1))
+
+    @property
+    def bundles(self) -> Mapping[str, tuple[str, ...]]:
+        """Each bidder's items."""
+        return MappingProxyType(self._bundles)
+
+    @property
+    def values(self) -> Mapping[str, Fraction]:
+        """What each bidder's bundle is worth to them."""
+        return self._by_bidder(self._outcome.values)
+
+    @property
+    def unsold(self) -> Mapping[str, int]:
+        """The copies left over, of the items that have some."""
+        left = self._problem.unsold(self._outcome.solution.held)
+        return MappingProxyType(
+            {self._problem.items[j]: int(left[j]) for j in np.flatnonzero(left).tolist()}
+        )
+
+    @property
+    def prices(self) -> Mapping[str, Fraction] | None:
+        """Walrasian prices by item: at these, every bundle is its holder's best buy."""
+        return None if self._prices is None else MappingProxyType(self._prices)
+
+    @property
+    def prices_note(self) -> str | None:
+        """Why there are no prices, or in what way they fall short of what was asked."""
+        return self._pricing.note
+
+    @property
+    def payments(self) -> Mapping[str, Fraction] | None:
+        """VCG payments, if they were asked for and exist."""
+        amounts = self._payments.amounts if self._payments else None
+        return None if amounts is None else self._by_bidder(amounts)
+
+    @property
+    def market_class(self) -> str:
+        """The narrowest class that holds every bidder."""
+        return self._problem.kind
+
+    @property
+    def bidder_classes(self) -> Mapping[str, BidderClass]:
+        items = self._problem.items
+        return MappingProxyType(
+            {
+                b.name: BidderClass(b.kind, b.monotone, named_finding(b.substitutes, items))
+                for b in self._problem.bidders
+            }
+        )
+
+    @property
+    def oracle_calls(self) -> OracleCalls | None:
+        """From the four methods that work by oracle."""
+        return self._outcome.solution.calls
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Why the method was chosen, and what the answer rests on or lacks."""
+        notes = list(self._remarks)
+        if self._options["method"] == "auto":
+            notes.append(_REASONS[self.method])
+        if trusted := [
+            shown(b.name) for b in self._problem.bidders if b.substitutes.basis == "word"
+        ]:
+            notes.append(
+                f"Gross substitutes was taken on the caller's word for {listed(trusted)}, and the "
+                "status and the bound rest on it."
+            )
+        if self._payments and self._payments.note:
+            notes.append(self._payments.note)
+        return tuple(notes)
+
+    def explain(self, bidder: str) -> str:
+        """Why no other bundle is a better buy for this bidder."""
+        number = self._bidders.find(bidder, "explain")
+        bundle = np.flatnonzero(self._outcome.solution.held[number])
+        return explanation(
+            self._problem, self._problem.bidders[number], bundle, self._pricing.prices
+        )
+
+    def to_dict(self) -> Document:
+        """The JSON form, which ``verify`` checks."""
+        problem, names = self._problem, list(self.bundles)
+        prices = price_texts(problem, self._pricing.prices)
+        document = {
+            **header("market", {**self._terms.recorded(names, problem.items), **self._options}),
+            "status": self.status,
+            "method": self.method,
+            "welfare": format_amount(self.welfare),
+            "bound": format_amount(self.bound),
+            "gap": self.gap,
+            "bundles": {name: list(items) for name, items in self.bundles.items()},
+            "values": _texts(self.values),
+            "unsold": dict(self.unsold),
+            "prices": prices and dict(zip(problem.items, prices, strict=True)),
+            "prices_note": self.prices_note,
+            "class": self.market_class,
+            "bidder_classes": {
+                name: {"class": own.kind, "monotone": own.monotone, **own.substitutes.to_dict()}
+                for name, own in self.bidder_classes.items()
+            },
+            "notes": list(self.notes),
+        }
+        if self._payments:
+            document["payments"] = self.payments and _texts(self.payments)
+        if self._options["explain"]:
+            document["explanations"] = {name: self.explain(name) for name in names}
+        return {**document, "certificate": self._certificate()}
+
+    def _certificate(self) -> Document:
+        certificate = deepcopy(self._pricing.evidence)
+        if (shares := self._outcome.solution.shares) is not None:
+            certificate["shares"] = [price_texts(self._problem, own) for own in shares]
+        if self._payments and self._payments.evidence:
+            certificate["without"] = deepcopy(self._payments.evidence)
+        return certificate
+
+    def _by_bidder(self, amounts: list[int]) -> Mapping[str, Fraction]:
+        money = map(self._problem.money, amounts)
+        return MappingProxyType(dict(zip(self._bundles, money, strict=True)))
+
+    @cached_property
+    def _bidders(self) -> Lookup:
+        return Lookup(list(self._bundles), "bidder")
+
+    @cached_property
+    def _bundles(self) -> dict[str, tuple[str, ...]]:
+        items, lists = self._problem.items, bundle_lists(self._outcome.solution.held)
+        bidders = zip(self._problem.bidders, lists, strict=True)
+        return {bidder.name: tuple(items[j] for j in bundle) for bidder, bundle in bidders}
+
+    @cached_property
+    def _prices(self) -> dict[str, Fraction] | None:
+        if self._pricing.prices is None:
+            return None
+        amounts = np.asarray(self._pricing.prices).tolist()
+        money = {amount: self._problem.money(amount) for amount in set(amounts)}
+        return dict(zip(self._problem.items, map(money.__getitem__, amounts), strict=True))
+
+
+def _texts(amounts: Mapping[str, Fraction]) -> dict[str, str]:
+    return {name: format_amount(amount) for name, amount in amounts.items()}

@@ -1,0 +1,137 @@
+"""A market from a table of bidders × items."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from evenhand.amounts import LARGEST, shown, too_large
+from evenhand.common.arrays import Bools, Ints, frozen
+from evenhand.common.exact import to_integers
+from evenhand.common.grid import Grid, Shape, as_grid
+from evenhand.common.options import whole_number
+from evenhand.errors import InputError
+from evenhand.market.problem import Problem
+from evenhand.market.terms import FORBIDDING, Lookup, Terms, counts_for, read_scores
+from evenhand.market.valuations.additive import AdditiveBidder
+from evenhand.market.valuations.bidder import Bidder, Limits, PairTerms
+from evenhand.market.valuations.binding import Binder
+from evenhand.market.valuations.quadratic import quadratic_bidder, require_each_pair_once
+
+SHAPE = Shape("bidder", "item", special_columns=("capacity",), special_rows=("copies",))
+
+
+@dataclass(frozen=True)
+class ScoredBids:
+    """A file's bids once they are numbers, with no special rows or columns among them."""
+
+    grid: Grid
+    forbidden: Bools
+
+
+class PairRow(tuple[Any, ...]):
+    """(bidder, item, item, amount), and where a file has it."""
+
+    place: str
+
+
+def from_table(data: object, terms: Terms, scale: int) -> Problem:
+    if isinstance(data, ScoredBids):
+        grid, forbidden, capacity_cells, copies_cells = data.grid, data.forbidden, None, None
+    else:
+        body, copies_cells = as_grid(data, SHAPE).split_row("copies")
+        body, capacity_cells = body.split_column("capacity")
+        copies_cells = copies_cells and copies_cells.split_column("capacity")[0]
+        grid, forbidden = _scored(as_grid(body, SHAPE), terms)
+    names, items = grid.rows, grid.columns
+    capacities = counts_for(terms.capacity, names, "--capacity", 0, len(items))
+    copies = counts_for(terms.copies, items, "--copies", 1, 1)
+    _override(capacities, capacity_cells, least=0)
+    _override(copies, copies_cells, least=1)
+    allowed = ~(forbidden | terms.forbidden_pairs(names, items))
+    allowed[capacities == 0] = False
+    table, scale = _whole_values(grid, np.minimum(copies, len(names)), scale)
+    limits = [
+        Limits(name, row, min(capacity, len(items)))
+        for name, row, capacity in zip(names, allowed, capacities.tolist(), strict=True)
+    ]
+    if terms.pairs is None or not len(terms.pairs):
+        additive = [AdditiveBidder(*own) for own in zip(limits, table, strict=True)]
+        return Problem(items, copies, additive, allowed, scale, bool(terms.allocate_all), table)
+    bidders = _with_pairs(limits, table, terms.pairs, Binder(items, items, scale, "pairs"))
+    return Problem(items, copies, bidders, allowed, scale, bool(terms.allocate_all))
+
+
+def _scored(grid: Grid, terms: Terms) -> tuple[Grid, Bools]:
+    """Blanks as 0 and words as their scores, and the pairs that a word forbids."""
+    forbidden = np.zeros(grid.cells.shape, dtype=bool)
+    scores = read_scores(terms.scores)
+    if 0 in scores:
+        raise InputError('--scores by rank is for PrefLib files; name the words, as in "yes=3".')
+    if grid.cells.dtype != object:
+        return grid, forbidden
+    points: dict[Any, Any] = {**dict.fromkeys(FORBIDDING), "": 0}
+    points.update(scores)
+    cells = grid.cells.copy()
+    flat, flat_forbidden = cells.reshape(-1), forbidden.reshape(-1)
+    for index, cell in enumerate(flat):
+        if cell is None:
+            flat[index] = 0
+        elif isinstance(cell, str) and (word := cell.strip().casefold()) in points:
+            flat[index], flat_forbidden[index] = points[word] or 0, points[word] is None
+        elif isinstance(cell, str) and cell.replace(" ", "").isalpha():
+            raise InputError(
+                f"{grid.place(*divmod(index, cells.shape[1]))} is {shown(cell)}, which is not a "
+                f'number; enter one, or x to forbid the pair, or use --scores "{word[:20]}=…".'
+            )
+    return replace(grid, cells=cells), forbidden
+
+
+def _override(counts: Ints, cells: Grid | None, least: int) -> None:
+    if cells is not None:
+        for index, (position, cell) in enumerate(np.ndenumerate(cells.cells)):
+            if cell is not None:
+                counts[index] = whole_number(cell, cells.place(*position), least)
+
+
+def _whole_values(grid: Grid, copies: Ints, scale: int) -> tuple[Ints, int]:
+    values, needed = to_integers(grid.cells, grid.place)
+    scale = math.lcm(scale, needed)
+    factor = scale // needed
+    tops = np.maximum(values.max(axis=0), -values.min(axis=0))
+    if float(tops.astype(float) @ copies) * factor > LARGEST or factor > LARGEST:
+        row, column = divmod(int(np.abs(values).argmax()), values.shape[1])
+        raise too_large(grid.place(row, column), grid.cells[row, column])
+    return frozen(values if factor == 1 else values * factor), scale
+
+
+def _with_pairs(
+    limits: Sequence[Limits], table: Ints, pairs: Sequence[Sequence[Any]], binder: Binder
+) -> list[Bidder]:
+    def place(number: int) -> str:
+        return getattr(pairs[number], "place", f"pairs[{number}]")
+
+    bidders, items = Lookup([own.name for own in limits], "bidder"), Lookup(binder.names, "item")
+    found = np.empty((3, len(pairs)), dtype=np.int64)
+    for number, row in enumerate(pairs):
+        if len(row) != 4:
+            raise InputError(f"{place(number)} is not a pair; write (bidder, item, item, amount).")
+        lookups = zip((bidders, items, items), row, strict=False)
+        found[:, number] = [lookup.find(name, place(number)) for lookup, name in lookups]
+    owners, first, second = found
+    amounts = binder.amounts([row[3] for row in pairs], lambda k: f"{place(k)}: the amount")
+    built = []
+    for index, own in enumerate(limits):
+        rows = np.flatnonzero(owners == index)
+        require_each_pair_once(
+            first[rows],
+            second[rows],
+            binder.names,
+            lambda k, rows=rows: place(rows[k]),  # type: ignore[misc]
+            "keep one",
+        )
+        terms = PairTerms(table[index], first[rows], second[rows], amounts[rows])
+        built.append(quadratic_bidder(own, terms if own.capacity > 1 else PairTerms(table[index])))
+    return built

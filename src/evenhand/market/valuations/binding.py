@@ -1,0 +1,127 @@
+"""From a valuation as a user writes it, with names and decimals, to a ``Bidder``."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+
+from evenhand.amounts import LARGEST, Amount, shown, too_large
+from evenhand.common.arrays import Ints
+from evenhand.common.exact import to_integers
+from evenhand.common.options import suggestion
+from evenhand.errors import InputError
+from evenhand.market.valuations.bidder import Bidder, Limits
+
+#: Amounts by item name, where an item left out is worth 0; or one for each item, in order.
+Values: TypeAlias = Mapping[Any, Amount] | Sequence[Amount] | np.ndarray[Any, Any]
+
+
+class FinerScaleError(Exception):
+    """An amount is not whole at the scale in use, so the work starts again at this one."""
+
+    def __init__(self, scale: int) -> None:
+        self.scale = scale
+
+
+class Binder:
+    """Looks up a market's items and scales its amounts. Errors give the path, as in the JSON."""
+
+    def __init__(
+        self, keys: Sequence[Hashable], names: Sequence[str], scale: int, path: str
+    ) -> None:
+        self.keys, self.names, self.scale, self.path = keys, names, scale, path
+        self._index = cache(lambda: {name: index for index, name in enumerate(names)})
+
+    def at(self, step: str) -> Self:
+        inner = copy(self)
+        inner.path = self.path + step
+        return inner
+
+    def indices(self, items: Iterable[object], distinct: bool = True) -> Ints:
+        if isinstance(items, str) or not isinstance(items, Iterable):
+            raise InputError(f"{self.path} is {shown(items)}; give a list of items.")
+        index = self._index()
+        try:
+            found = [index[str(item)] for item in items]
+        except KeyError as unknown:
+            name = unknown.args[0]
+            raise InputError(
+                f"{self.path} names {shown(name)}, which is not one of the market's items"
+                f"{suggestion(name, self.names[:5000])}; correct it or add the item."
+            ) from None
+        if distinct and len(set(found)) < len(found):
+            twice = self.names[int(np.bincount(found).argmax())]
+            raise InputError(f"{self.path} names {shown(twice)} twice; keep one.")
+        return np.array(found, dtype=np.int64)
+
+    def amounts(self, given: Any, place: Callable[[int], str] | None = None) -> Ints:
+        place = place or (lambda position: f"{self.path}[{position}]")
+        cells = _flat(given, self.path)
+        whole, scale = to_integers(cells, place)
+        if self.scale % scale:
+            raise FinerScaleError(math.lcm(self.scale, scale))
+        factor = self.scale // scale
+        if factor == 1 or not whole.any():
+            return whole
+        biggest = int(np.abs(whole).argmax())
+        if abs(int(whole[biggest])) * factor > LARGEST:
+            raise too_large(place(biggest), cells[biggest])
+        return whole * factor
+
+    def per_item(self, values: Values | None) -> Ints:
+        found = np.zeros(len(self.names), dtype=np.int64)
+        if values is None:
+            return found
+        if hasattr(values, "items"):  # A mapping, or a pandas Series.
+            by_name = values if isinstance(values, Mapping) else dict(values.items())
+            names = tuple(by_name)
+            where = slice(None) if names == self.keys else self.indices(names)
+            found[where] = self.amounts(list(by_name.values()), lambda k: f"{self.path}.{names[k]}")
+            return found
+        listed = self.amounts(values)
+        if len(listed) != len(found):
+            raise InputError(
+                f"{self.path} has {len(listed)} amounts for {len(found)} items; give one for each, "
+                "or name them in a dict."
+            )
+        return listed
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Valuation(ABC):
+    """What bundles are worth to one bidder.
+
+    Attributes
+    ----------
+    capacity
+        The most items that the bidder may hold. 1 is unit demand.
+    forbidden
+        Items that the bidder must not get.
+    """
+
+    capacity: int | None = None
+    forbidden: Collection[Hashable] = ()
+
+    @abstractmethod
+    def _bind(self, binder: Binder, limits: Limits) -> Bidder: ...
+
+
+def _flat(given: Any, path: str) -> np.ndarray[Any, Any]:
+    if isinstance(given, np.ndarray) and given.ndim == 1:
+        return given if given.dtype.kind in "iuf" else given.astype(object)
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        raise InputError(f"{path} is {shown(given)}; give a list of amounts.")
+    cells = list(given)
+    kinds = set(map(type, cells))
+    if bool in kinds:
+        cells = [str(cell) if type(cell) is bool else cell for cell in cells]
+    elif kinds in ({int}, {float}):
+        numbers = np.array(cells)
+        if numbers.dtype.kind == ("i" if kinds == {int} else "f"):
+            return numbers
+    return np.fromiter(cells, object, len(cells))

@@ -1,0 +1,102 @@
+"""Any Python function of a bundle."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from evenhand.amounts import Amount, to_amount, too_large
+from evenhand.common.arrays import Ints
+from evenhand.common.feedback import note
+from evenhand.errors import InputError
+from evenhand.market.valuations.bidder import (
+    NO_ITEMS,
+    SUBSTITUTES,
+    Bidder,
+    Finding,
+    Limits,
+)
+from evenhand.market.valuations.binding import Binder, FinerScaleError, Valuation
+from evenhand.market.valuations.enumerated import Enumeration
+
+#: A function's values cannot be added up beforehand, so each must leave room for many others.
+_LARGEST_VALUE = 2**52
+_FLOAT_PLACES = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Function(Valuation):
+    """``function`` takes a frozenset of the market's items, and gives 0 for the empty one.
+
+    With up to 12 allowed items it is tested for gross substitutes. With more it is taken on your
+    word, and the result says so.
+    """
+
+    function: Callable[[frozenset[Any]], Amount]
+
+    def _bind(self, binder: Binder, limits: Limits) -> Bidder:
+        bidder = FunctionBidder(limits, self.function, binder)
+        if bidder.value(NO_ITEMS):
+            raise InputError(f"{binder.path} does not give 0 for no items; subtract what it gives.")
+        return bidder
+
+
+class FunctionBidder(Bidder):
+    adds_in_bulk = False
+    reach = 0.0
+
+    def __init__(
+        self, limits: Limits, function: Callable[[frozenset[Any]], Amount], binder: Binder
+    ) -> None:
+        super().__init__(limits)
+        self._function, self._keys = function, list(binder.keys)
+        self._scale, self._path = binder.scale, binder.path
+        self._has_rounded = False
+
+    def value(self, bundle: Ints) -> int:
+        items = frozenset(map(self._keys.__getitem__, bundle.tolist()))
+        given = self._function(items)
+        value = given * self._scale if type(given) is int else self._scaled(given, items)
+        if abs(value) > _LARGEST_VALUE:
+            raise too_large(self._place(items), given)
+        return value
+
+    @cached_property
+    def substitutes(self) -> Finding:
+        return self._enumeration.substitutes() if self._enumeration else Finding(True, "word")
+
+    @property
+    def kind(self) -> str:
+        found = self._enumeration
+        return found.kind(bool(self.substitutes.holds)) if found else SUBSTITUTES
+
+    @property
+    def monotone(self) -> bool | None:
+        return self._enumeration.monotone() if self._enumeration else None
+
+    def ceilings(self) -> Ints:
+        found = self._enumeration
+        return found.ceilings(len(self.allowed)) if found else super().ceilings()
+
+    @cached_property
+    def _enumeration(self) -> Enumeration | None:
+        return Enumeration(self, self.table) if self.table is not None else None
+
+    def _scaled(self, given: Amount, items: frozenset[Any]) -> int:
+        try:
+            amount = to_amount(given, "")
+        except InputError as error:
+            raise InputError(f"{self._place(items)}{error}") from None
+        if isinstance(given, float) and amount != round(amount, _FLOAT_PLACES):
+            # A sum of short decimals is off only by noise, which needs no note.
+            if not self._has_rounded and abs(given - round(given, _FLOAT_PLACES - 3)) > 1e-10:
+                self._has_rounded = True
+                note(f"{self._path} gives floats that were rounded to {_FLOAT_PLACES} places.")
+            amount = round(amount, _FLOAT_PLACES)
+        if self._scale % amount.denominator:
+            raise FinerScaleError(math.lcm(self._scale, amount.denominator))
+        return int(amount * self._scale)
+
+    def _place(self, items: frozenset[Any]) -> str:
+        return f"{self._path}, for the bundle {sorted(map(str, items))[:10]},"

@@ -1,0 +1,68 @@
+"""A bundle is worth its best matching to the bidder's slots."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from evenhand.common.arrays import Ints
+from evenhand.common.assignment import best_matching
+from evenhand.market.valuations.bidder import Bidder, Limits, Network, magnitude
+from evenhand.market.valuations.binding import Binder, Valuation, Values
+
+
+@dataclass(frozen=True, eq=False)
+class Slots(Valuation):
+    """Each slot says what each item is worth in it, and takes at most one."""
+
+    slots: Sequence[Values]
+
+    def _bind(self, binder: Binder, limits: Limits) -> Bidder:
+        rows = [binder.at(f".slots[{k}]").per_item(slot) for k, slot in enumerate(self.slots)]
+        return SlotsBidder(limits, np.array(rows or [binder.per_item(None)]))
+
+
+class SlotsBidder(Bidder):
+    def __init__(self, limits: Limits, weights: Ints) -> None:
+        """``weights`` is slots × items. A slot may stay empty, so one below 0 never counts."""
+        super().__init__(limits)
+        self.weights = np.maximum(weights, 0)
+        self.weights[:, ~self.allowed] = 0
+
+    def value(self, bundle: Ints) -> int:
+        weights = self.weights[:, bundle]
+        return int(weights[best_matching(weights)].sum())
+
+    def additions(self, bundle: Ints, items: Ints) -> Ints:
+        """An item takes the slot where it beats by most what emptying that slot would lose."""
+        slots, positions = best_matching(self.weights[:, bundle])
+        own, elsewhere = self.weights[slots, bundle[positions]], self.weights[:, bundle[positions]]
+        losses = np.zeros(len(self.weights), dtype=np.int64)
+        losses[slots] = own
+        while True:  # An item that is put out may take another slot, and so on.
+            lower = own - (elsewhere - losses[:, None]).max(axis=0, initial=0)
+            if (lower == losses[slots]).all():
+                gains: Ints = (self.weights[:, items] - losses[:, None]).max(axis=0, initial=0)
+                return gains
+            losses[slots] = lower
+
+    @property
+    def reach(self) -> float:
+        return 2 * magnitude(self.weights.max(axis=1))
+
+    @cached_property
+    def network(self) -> Network:
+        count, size = self.weights.shape
+        flat = np.flatnonzero(self.weights.ravel() > 0)
+        slots, unused = flat // size, np.zeros_like(self.relevant)
+        return Network(
+            count + 1,
+            np.append(flat - slots * size, self.relevant),
+            np.append(slots + 1, unused),
+            np.append(self.weights.ravel()[flat], unused),
+            tails=np.arange(1, count + 1),
+            heads=np.zeros(count, dtype=np.int64),
+            capacities=np.ones(count, dtype=np.int64),
+            gains=np.zeros(count, dtype=np.int64),
+        )

@@ -1,0 +1,61 @@
+"""VCG payments: each bidder pays what their presence costs the others."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evenhand.amounts import shown
+from evenhand.common.deadline import Deadline
+from evenhand.common.documents import Document
+from evenhand.common.feedback import progress
+from evenhand.errors import ImpossibleError
+from evenhand.market.evidence import bundle_lists, price_texts
+from evenhand.market.feasibility import any_allocation
+from evenhand.market.problem import Problem
+from evenhand.market.solving import Outcome, price, solve
+
+#: Each payment comes with a solved market as its proof, while bidders × items is within this.
+_PROVEN_UP_TO = 50_000
+
+
+@dataclass(frozen=True)
+class Payments:
+    """Amounts in the problem's scale, or why there are none."""
+
+    amounts: list[int] | None
+    note: str | None = None
+    evidence: dict[str, Document] | None = None
+
+
+def vcg_payments(problem: Problem, outcome: Outcome, deadline: Deadline, seed: int) -> Payments:
+    """Solves the market again without each bidder who gets something."""
+    unproven = Payments(
+        None, "VCG payments need proven optima, and time ran out; raise --time-limit."
+    )
+    if not outcome.is_optimal:
+        return unproven
+    amounts = [0] * len(problem.bidders)
+    evidence: dict[str, Document] = {}
+    winners = np.flatnonzero(outcome.solution.held.any(axis=1)).tolist()
+    with progress("Finding VCG payments", len(winners)) as task:
+        for done, absent in enumerate(winners):
+            name, rest = problem.bidders[absent].name, problem.without(absent)
+            try:
+                any_allocation(rest)
+            except ImpossibleError:
+                reason = f"without {shown(name)} not everything can be allocated"
+                return Payments(None, f"There are no VCG payments: {reason}.")
+            if not rest.bidders:
+                continue
+            without = solve(rest, "auto", deadline, seed)
+            if not without.is_optimal:
+                return unproven
+            amounts[absent] = without.welfare - (outcome.welfare - outcome.values[absent])
+            if problem.allowed.size <= _PROVEN_UP_TO:
+                prices = price(rest, without, "highest", deadline).prices
+                evidence[name] = {
+                    "bundles": bundle_lists(without.solution.held),
+                    "prices": price_texts(problem, prices),
+                }
+            task.update(done + 1)
+    return Payments(amounts, None, evidence)
