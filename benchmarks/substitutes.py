@@ -23,12 +23,16 @@ SIZES = (13, 18, 27, 40, 60, 90)
 
 def laminar(random: np.random.Generator, items: int = ITEMS) -> Laminar:
     """Every item has a value. Twenty groups within four, within all, each with a falling worth."""
-    groups = []
-    order = random.permutation(items)
-    for count, length in ((20, 3), (4, 8), (1, 25)):
-        for members in np.array_split(order, count):
-            steps = np.sort(random.integers(100, size=min(length, len(members))))[::-1]
-            groups.append((members.tolist(), steps.tolist()))
+    quarters = np.array_split(random.permutation(items), 4)
+    fifths = [part for quarter in quarters for part in np.array_split(quarter, 5)]
+    groups = [
+        (
+            members.tolist(),
+            np.sort(random.integers(100, size=length))[::-1][: len(members)].tolist(),
+        )
+        for level, length in ((fifths, 3), (quarters, 8), ([np.arange(items)], 25))
+        for members in level
+    ]
     return Laminar(random.integers(100, size=items), groups)
 
 

@@ -44,10 +44,10 @@ class Neighbourhood:
 
     def taking(self, item: int) -> Ints:
         """The gain of taking an open item in each open position."""
-        for position in np.flatnonzero(~self._known[:, item]).tolist():
+        for position in (~self._known[:, item]).nonzero()[0].tolist():
             if self.bidder.adds_in_bulk:
                 self.giving_up(position, np.array([item]))
             else:
-                value = self.bidder.value(np.append(self._rests[position], item))
+                value = self.bidder.value(np.concatenate((self._rests[position], [item])))
                 self._gains[position, item], self._known[position, item] = value - self.value, True
         return self._gains[:, item]

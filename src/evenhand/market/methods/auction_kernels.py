@@ -17,7 +17,7 @@ _KEY, _WHO, _VALUE = range(3)
 _SHORTLIST = 8
 
 
-@kernel
+@kernel(error_model="numpy")
 def bid(
     values: Ints,
     free: Bools,
@@ -49,7 +49,7 @@ def bid(
         free[row, column] = False
     length = _SHORTLIST + min(quotas.max(), int(np.sqrt(columns)))
     lists, sizes = np.empty((rows * length, 3), np.int64), np.zeros(rows, np.int64)
-    beyond = np.full(rows, HIGH)
+    beyond, reach = np.full(rows, HIGH), epsilon
     queue, waiting, first, size, turn = np.arange(rows), np.ones(rows, np.bool_), 0, rows, 0
     while size:
         row, first, size = queue[first], (first + 1) % rows, size - 1
@@ -67,8 +67,10 @@ def bid(
             if top < beyond[row]:
                 turn = (turn + 7919) % columns  # Among ties, rows should list different columns.
                 sizes[row], beyond[row] = _shortlist(
-                    values[row], free[row], prices, shift, floor, turn, lists, own, length
+                    values[row], free[row], prices, shift, reach, turn, lists[own : own + length]
                 )
+                reach += -(reach >> 3) if 3 * sizes[row] > 2 * length else (reach >> 3) + 1
+                reach = min(reach, span)
                 continue
             column, value = lists[best, _WHO], lists[best, _VALUE]
             sizes[row] -= 1
@@ -111,29 +113,32 @@ def bid(
 
 @kernel
 def _shortlist(
-    values: Ints,
-    free: Bools,
-    prices: Ints,
-    shift: int,
-    floor: int,
-    turn: int,
-    lists: Ints,
-    start: int,
-    length: int,
+    values: Ints, free: Bools, prices: Ints, shift: int, reach: int, turn: int, entries: Ints
 ) -> tuple[int, int]:
-    """List one row's best free columns. Returns how many, and a bound on the others."""
-    size, least = 0, floor
+    """List one row's best free columns. Returns how many, and a bound on the others.
+
+    The first pass compiles to vector instructions. It lets the second skip all but the few
+    columns within ``reach`` of the best.
+    """
+    best = -HIGH
+    for column in range(len(values)):
+        net = (values[column] << shift) - prices[column]
+        best = max(best, net if free[column] else -HIGH)
+    size, least = 0, max(best - reach, -HIGH)
     for low, high in ((turn, len(values)), (0, turn)):
         for column in range(np.uint64(low), np.uint64(high)):
             net = (values[column] << shift) - prices[column]
             if net > least and free[column]:
-                if size < length:
-                    _push(lists, start, size, net, np.int64(column), values[column] << shift)  # type: ignore[arg-type]
+                who, value = int(np.int64(column)), values[column] << shift
+                if size < len(entries):
+                    _push(entries, 0, size, net, who, value)
                     size += 1
                 else:
-                    _sink(lists, start, size, net, np.int64(column), values[column] << shift)  # type: ignore[arg-type]
-                if size == length:
-                    least = lists[start, _KEY]
+                    _sink(entries, 0, size, net, who, value)
+                if size == len(entries):
+                    least = entries[0, _KEY]
+                    if least == best:
+                        return size, least
     return size, least
 
 

@@ -15,43 +15,36 @@ from evenhand.market.neighbourhood import Neighbourhood
 from evenhand.market.problem import Problem
 from evenhand.matroid.protocol import OracleCalls
 
-_FAR = 2**63 - 1
+_UNKNOWN = 2**62
 _NOBODY = -1
 
 
 class _Equilibrium:
-    """Node ``end``, after the items, stands for giving nothing up. Its price is always 0."""
+    """Node ``end``, after the items, stands for giving nothing up. Its price is always 0.
+
+    Attributes
+    ----------
+    offers
+        The most that each bidder would pay for each item, when last asked. Prices only fall, and
+        a substitute's falling price never raises an offer, so most bidders need not be asked again.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.end = problem, len(problem.items)
         self.held = np.zeros(problem.allowed.shape, dtype=bool)
         self.prices = np.zeros(self.end + 1, dtype=np.int64)
+        self.offers = np.full(problem.allowed.shape, _UNKNOWN)
         self.exchanges_asked = 0
         self._near: dict[int, tuple[Neighbourhood, Ints]] = {}
 
     def add(self, new: int) -> None:
-        """Dijkstra's search by (length, arcs), since a path with a shortcut may not be valid."""
-        lengths, arcs = np.full(self.end + 1, _FAR), np.zeros(self.end + 1, dtype=np.int64)
-        settled = np.zeros(self.end + 1, dtype=bool)
-        steps: dict[int, tuple[int, int]] = {}
-        lengths[new], queue = 0, [(0, 0, -new)]
-        while (item := -heapq.heappop(queue)[2]) != self.end:
-            if settled[item]:
-                continue
-            settled[item] = True
-            takers, heads, gains = self._offers(item)
-            worth = gains + self.prices[heads]
-            if item == new and not self.held[:, new].any():
-                self.prices[new] = worth.max()
-            reached, count = lengths[item] + self.prices[item] - worth, int(arcs[item]) + 1
-            useful = (reached <= np.minimum(lengths[heads], lengths[self.end])) & ~settled[heads]
-            for taker, head, length in zip(
-                *(x[useful].tolist() for x in (takers, heads, reached)), strict=True
-            ):
-                if (length, count) < (lengths[head], arcs[head]):
-                    lengths[head], arcs[head], steps[head] = length, count, (item, taker)
-                    heapq.heappush(queue, (length, count, -head))
-        self.prices[settled] -= lengths[self.end] - lengths[settled]
+        if not self.held[:, new].any() and (takers := self._takers(new)):
+            best = max(max(self._ask(taker, new)[1]) for taker in takers)
+            self.prices[new] = best if self.problem.allocate_all else max(best, 0)
+        lengths, steps = self._search(new)
+        for item, length in lengths.items():
+            self.prices[item] -= lengths[self.end] - length
+        item = self.end
         while item != new:
             given_up, (item, taker) = item, steps[item]
             if taker != _NOBODY:
@@ -59,28 +52,53 @@ class _Equilibrium:
                 self.held[taker, given_up : given_up + 1] = False  # Empty for ``end``.
                 self._near.pop(taker, None)
 
-    def _offers(self, item: int) -> tuple[Ints, Ints, Ints]:
-        """Every way to take the item: who, what they give up, and their gain in value."""
-        takers = np.flatnonzero(self.problem.allowed[:, item] & ~self.held[:, item]).tolist()
-        around = [self._near.get(taker) or self._look_around(taker) for taker in takers]
-        heads, gains = [own for _, own in around], [near.taking(item) for near, _ in around]
-        self.exchanges_asked += sum(map(len, heads))
-        if not self.problem.allocate_all:
-            takers.append(_NOBODY)
-            heads.append(np.array([self.end]))
-            gains.append(np.array([0]))
-        if not takers:
-            return (np.empty(0, dtype=np.int64),) * 3
-        return (
-            np.repeat(takers, list(map(len, heads))),
-            np.concatenate(heads),
-            np.concatenate(gains),
-        )
+    def _search(self, new: int) -> tuple[dict[int, int], dict[int, tuple[int, int]]]:
+        """Each settled node's distance, and the item and taker that lead to it.
 
-    def _look_around(self, taker: int) -> tuple[Neighbourhood, Ints]:
-        near = Neighbourhood(self.problem.bidders[taker], np.flatnonzero(self.held[taker]))
-        self._near[taker] = near, np.append(near.bundle, self.end)[: near.positions]
-        return self._near[taker]
+        Dijkstra's search by (length, arcs), since a path with a shortcut may not be valid. The
+        queue holds nodes, and bidders to ask, at the least length that asking could give.
+        """
+        lengths: dict[int, int] = {}
+        steps: dict[int, tuple[int, int]] = {}
+        labels = {new: (0, 0)}
+        queue = [(0, 0, _NOBODY, -new)]
+
+        def reach(head: int, label: tuple[int, int], item: int, taker: int) -> None:
+            if head not in lengths and (head not in labels or label < labels[head]):
+                labels[head], steps[head] = label, (item, taker)
+                heapq.heappush(queue, (*label, _NOBODY, -head))
+
+        while self.end not in lengths:
+            length, arcs, taker, negated = heapq.heappop(queue)
+            item, price = -negated, int(self.prices[-negated])
+            if taker != _NOBODY:
+                for head, worth in zip(*self._ask(taker, item), strict=True):
+                    reach(head, (lengths[item] + price - worth, arcs), item, taker)
+            elif item not in lengths:
+                lengths[item] = length
+                if not self.problem.allocate_all:
+                    reach(self.end, (length + price, arcs + 1), item, _NOBODY)
+                for taker in self._takers(item) if item != self.end else ():
+                    least = max(0, price - int(self.offers[taker, item]))
+                    heapq.heappush(queue, (length + least, arcs + 1, taker, negated))
+        return lengths, steps
+
+    def _takers(self, item: int) -> list[int]:
+        takers: list[int] = np.flatnonzero(
+            self.problem.allowed[:, item] > self.held[:, item]
+        ).tolist()
+        return takers
+
+    def _ask(self, taker: int, item: int) -> tuple[list[int], list[int]]:
+        """What the bidder could give up for the item, and the most they would pay each way."""
+        if taker not in self._near:
+            near = Neighbourhood(self.problem.bidders[taker], np.flatnonzero(self.held[taker]))
+            self._near[taker] = near, np.append(near.bundle, self.end)[: near.positions]
+        near, heads = self._near[taker]
+        worth = (near.taking(item) + self.prices[heads]).tolist()
+        self.offers[taker, item] = max(worth)
+        self.exchanges_asked += len(worth)
+        return heads.tolist(), worth
 
 
 def _solve(request: Request) -> Solution:

@@ -99,7 +99,9 @@ class Bidder(ABC):
     def additions(self, bundle: Ints, items: Ints) -> Ints:
         """What each of some allowed items outside the bundle would add to it."""
         base = self.value(bundle)
-        return np.array([self.value(np.append(bundle, j)) - base for j in items], dtype=np.int64)
+        return np.array(
+            [self.value(np.concatenate((bundle, j))) - base for j in items[:, None]], dtype=np.int64
+        )
 
     @cached_property
     def substitutes(self) -> Finding:

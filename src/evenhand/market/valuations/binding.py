@@ -47,7 +47,7 @@ class Binder:
             raise InputError(f"{self.path} is {shown(items)}; give a list of items.")
         index = self._index()
         try:
-            found = [index[str(item)] for item in items]
+            found = list(map(index.__getitem__, map(str, items)))
         except KeyError as unknown:
             name = unknown.args[0]
             raise InputError(
