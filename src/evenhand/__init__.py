@@ -7,7 +7,7 @@ The public interface is the names in ``__all__`` here and in ``evenhand.rent``, 
 from typing import TYPE_CHECKING
 
 from evenhand.common.lazy import lazy_exports
-from evenhand.errors import EvenhandError, ImpossibleError, InputError
+from evenhand.errors import EvenhandError, ImpossibleError, InputError, StorageError
 
 if TYPE_CHECKING:
     from evenhand.common.verdict import Verdict
@@ -25,6 +25,7 @@ __all__ = [
     "InputError",
     "Ledger",
     "Market",
+    "StorageError",
     "Verdict",
     "allocate_stream",
     "clear_market",

@@ -32,3 +32,7 @@ class ImpossibleError(EvenhandError):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, with ``"status": "impossible"``."""
         return {**deepcopy(self._evidence), "status": "impossible", "reason": self.reason}
+
+
+class StorageError(EvenhandError):
+    """A database could not be read or written. What it had already stored is unharmed."""

@@ -1,19 +1,20 @@
 """Where a stream's decisions go as they are made, so that a long stream needs no more memory."""
 
+import json
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import BinaryIO
-
-import numpy as np
+from functools import partial
+from typing import IO, BinaryIO
 
 from evenhand.cli.output import Destination
-from evenhand.common.arrays import Floats, Ints
+from evenhand.common.arrays import Ints
 from evenhand.common.feedback import note
+from evenhand.common.grid import Grid
 from evenhand.reports.saving import LongList, replacing
 from evenhand.reports.spreadsheets import BYTE_ORDER_MARK, csv_lines, require_excel_rows
-from evenhand.reports.stream import DECISION_COLUMNS, decision_rows, stream_report
+from evenhand.reports.stream import decision_columns, decision_rows, stream_report
 from evenhand.stream.result import Summary
 
 #: How many decisions a report lists, unless it is a workbook.
@@ -21,21 +22,33 @@ _MOST_IN_PAGE, _MOST_ON_SCREEN = 5000, 20
 
 
 class DecisionLog(ExitStack):
-    """A CSV file grows as decisions come; the other formats are written by ``deliver``."""
+    """A CSV file grows as decisions come; the other formats are written by ``deliver``.
 
-    def __init__(self, destination: Destination, agents: Sequence[str]) -> None:
+    ``in_full`` is for a ledger's export: it adds every value, and the items' names to the JSON,
+    and its CSV file appears only once it is whole.
+    """
+
+    def __init__(
+        self, destination: Destination, agents: Sequence[str], in_full: bool = False
+    ) -> None:
         super().__init__()
-        self._destination, self._agents = destination, agents
+        self._destination, self._agents, self._in_full = destination, agents, in_full
         self._suffix = destination.path.suffix.lower() if destination.path else ""
         self._rows: list[Sequence[str]] | None = []
         self._csv: BinaryIO | None = None
-        self._owners = None
+        self._writing = self.enter_context(ExitStack())
+        #: The JSON's long lists, with a line for each block.
+        self._spools: dict[str, IO[str]] = {}
         if destination.as_json or self._suffix == ".json":
-            self._owners = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            for key in ("owners", "items")[: 1 + in_full]:
+                self._spools[key] = self.enter_context(tempfile.TemporaryFile("w+"))  # noqa: SIM115
 
-    def add(self, items: Sequence[str], owners: Ints, gains: Floats) -> None:
-        if self._owners:
-            self._owners.write(owners.astype(np.int32).tobytes())
+    def add(self, items: Grid, owners: Ints) -> None:
+        for key, spool in self._spools.items():
+            names = (
+                list(items.rows) if key == "items" else [self._agents[k] for k in owners.tolist()]
+            )
+            spool.write(json.dumps(names) + "\n")
         if self._rows is not None:
             count = len(self._rows) + len(owners)
             if self._suffix == ".xlsx":
@@ -43,7 +56,7 @@ class DecisionLog(ExitStack):
             elif count > (_MOST_IN_PAGE if self._suffix == ".html" else _MOST_ON_SCREEN):
                 self._rows = None
         if self._rows is not None or self._suffix == ".csv":
-            rows = decision_rows(items, self._agents, owners, gains)
+            rows = decision_rows(items, owners, self._in_full)
             if self._rows is not None:
                 self._rows += rows
             if self._suffix == ".csv":
@@ -51,12 +64,14 @@ class DecisionLog(ExitStack):
 
     def deliver(self, summary: Summary) -> None:
         destination = self._destination
-        if self._suffix == ".csv" and self._csv:
+        if self._csv:
+            self._writing.close()
             note(f"Wrote {destination.path}.")
             destination = replace(destination, path=None)
+        lists = {key: LongList(partial(_parts, spool)) for key, spool in self._spools.items()}
         destination.deliver(
-            lambda: summary.to_dict(LongList(self._owner_names)),
-            lambda: stream_report(summary, self._rows),
+            lambda: summary.to_dict(None) | lists,
+            lambda: stream_report(summary, self._rows, self._in_full),
         )
 
     def _append(self, lines: bytes) -> None:
@@ -64,9 +79,12 @@ class DecisionLog(ExitStack):
         path = self._destination.path
         assert path is not None
         if self._csv is None:
-            with replacing(path) as file:
-                file.write((BYTE_ORDER_MARK + csv_lines([DECISION_COLUMNS])).encode() + lines)
-            self._csv = self.enter_context(path.open("ab", buffering=0))
+            header = csv_lines([decision_columns(self._agents, self._in_full)])
+            self._csv = self._writing.enter_context(replacing(path))
+            self._csv.write((BYTE_ORDER_MARK + header).encode(errors="backslashreplace") + lines)
+            if not self._in_full:
+                self._writing.close()
+                self._csv = self._writing.enter_context(path.open("ab", buffering=0))
             return
         size, rest = self._csv.tell(), memoryview(lines)
         try:
@@ -76,8 +94,7 @@ class DecisionLog(ExitStack):
             if rest:  # A full disk must not leave half a row.
                 self._csv.truncate(size)
 
-    def _owner_names(self) -> Iterator[list[str]]:
-        assert self._owners is not None
-        self._owners.seek(0)
-        while data := self._owners.read(2**18):
-            yield [self._agents[owner] for owner in np.frombuffer(data, np.int32).tolist()]
+
+def _parts(spool: IO[str]) -> Iterator[list[str]]:
+    spool.seek(0)
+    return map(json.loads, spool)

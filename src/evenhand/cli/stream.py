@@ -41,10 +41,11 @@ def command(
         open_arrivals(file, reading) as blocks,
     ):
         first = next(blocks)
-        run = Run(tuple(first.columns), choice.policy, options, bound)
+        agents = tuple(first.columns)
+        run = Run(agents, options.build(choice.policy, len(agents)), options, bound)
         with DecisionLog(destination, run.agents) as log:
             for block in valid_blocks(chain([first], blocks), run.policy.value_cap):
-                log.add(block.rows, *run.decide(block))
+                log.add(block, run.decide(block.cells))
             if plot:
                 from evenhand.reports.plots import plot_totals
 

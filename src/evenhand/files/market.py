@@ -29,7 +29,10 @@ def read_market(
         document = read_json(source, options.encoding)
         if is_market_document(document):
             _refuse_transpose(source, options)
-            return parse_market(document, source.name)
+            market = parse_market(document, source.name)
+            parts = (len(getattr(own, "slots", "1")) for own in market.bidders.values())  # type: ignore[union-attr]
+            source.require_cells(len(market.items) * sum(max(count, 1) for count in parts))
+            return market
         return read_table(source, options, SHAPE)
     if is_preflib(source, start):
         _refuse_transpose(source, options)

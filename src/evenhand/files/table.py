@@ -41,6 +41,9 @@ def read_table(
     if not is_json(source.name, source.data):
         return table_from(load_sheet(source, options), options, shape, fits)
     document = read_json(source, options.encoding)
+    if isinstance(document, dict):  # Rows that name different columns would multiply out.
+        names = {key for row in document.values() if isinstance(row, dict) for key in row}
+        source.require_cells(len(document) * len(names))
     try:
         grid = replace(as_grid(document, shape), source=source.name)
     except InputError as error:

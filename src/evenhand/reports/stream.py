@@ -1,6 +1,6 @@
 """Allocations of items to agents, for people."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -20,17 +20,27 @@ from evenhand.reports.model import (
 from evenhand.stream.offline.share import ShareResult
 from evenhand.stream.result import Summary
 
-DECISION_COLUMNS = ("item", "agent", "value")
+
+def decision_columns(agents: Sequence[str], in_full: bool = False) -> list[str]:
+    """``in_full`` adds what the item is worth to every agent."""
+    return ["item", "agent", "value", *(f"worth to {agent}" for agent in agents if in_full)]
 
 
-def decision_rows(
-    items: Sequence[str], agents: Sequence[str], owners: Ints, gains: Floats
-) -> list[tuple[str, str, Figure]]:
-    names = [agents[owner] for owner in owners.tolist()]
-    return list(zip(items, names, map(float_figure, gains.tolist()), strict=True))
+def decision_rows(items: Grid, owners: Ints, in_full: bool = False) -> list[tuple[str, ...]]:
+    agents, gains = list(items.columns), items.cells[np.arange(len(owners)), owners]
+    figures: list[Iterable[str]] = [map(float_figure, gains.tolist())]
+    if in_full:  # An export must lose no digit.
+        figures += [
+            (Figure(repr(x).removesuffix(".0")) for x in own) for own in items.cells.T.tolist()
+        ]
+    return list(
+        zip(items.rows, (agents[owner] for owner in owners.tolist()), *figures, strict=True)
+    )
 
 
-def stream_report(summary: Summary, decisions: Sequence[Sequence[str]] | None) -> Report:
+def stream_report(
+    summary: Summary, decisions: Sequence[Sequence[str]] | None, in_full: bool = False
+) -> Report:
     """Totals, the ratio and the guarantee. ``decisions`` is None when there are too many."""
     tally = summary.tally
     worst = f"The worst-off agent has {float_figure(summary.minimum)}"
@@ -46,11 +56,10 @@ def stream_report(summary: Summary, decisions: Sequence[Sequence[str]] | None) -
         Paragraph(summary.guarantee.statement, "warning" if summary.guarantee.vacuous else "plain"),
     ]
     title = f"{counted(int(tally.counts.sum()), 'item')}, by the {summary.policy} policy"
-    return _with_decisions(title, blocks, decisions)
+    return _with_decisions(title, blocks, decision_columns(summary.agents, in_full), decisions)
 
 
 def share_report(result: ShareResult, grid: Grid) -> Report:
-    gains = grid.cells[np.arange(len(result.owners)), result.owners]
     counts = np.bincount(result.owners, minlength=len(result.agents))
     worst = f"The worst-off agent has {float_figure(result.minimum)}"
     if result.status == "optimal":
@@ -64,9 +73,10 @@ def share_report(result: ShareResult, grid: Grid) -> Report:
         )
     shares = grid.cells.sum(axis=0) / len(result.agents)
     return _with_decisions(
-        f"{counted(len(gains), 'item')}, shared with all of them known",
+        f"{counted(len(result.owners), 'item')}, shared with all of them known",
         [*_totals(result.agents, counts, result.utilities, shares), verdict],
-        decision_rows(grid.rows, result.agents, result.owners, gains),
+        decision_columns(result.agents),
+        decision_rows(grid, result.owners),
     )
 
 
@@ -84,9 +94,9 @@ def _totals(agents: Sequence[str], counts: Ints, utilities: Floats, shares: Floa
 
 
 def _with_decisions(
-    title: str, blocks: list[Block], decisions: Sequence[Sequence[str]] | None
+    title: str, blocks: list[Block], columns: list[str], decisions: Sequence[Sequence[str]] | None
 ) -> Report:
     if decisions is None:
         return Report(title, [*blocks, Paragraph("For every decision, use --output FILE.csv.")])
-    table = Table("Decisions", DECISION_COLUMNS, decisions, on_screen=len(decisions) <= 20)
+    table = Table("Decisions", columns, decisions, on_screen=len(decisions) <= 20)
     return Report(title, [*blocks, table], sheet=table)

@@ -4,10 +4,10 @@ from evenhand.common.verdict import Verdict
 from evenhand.reports.model import Paragraph, Report
 
 
-def verdict_report(verdict: Verdict) -> Report:
+def verdict_report(verdict: Verdict, subject: str = "result") -> Report:
     """One line for each claim."""
     return Report(
-        "The result is accepted." if verdict.accepted else "The result is rejected.",
+        f"The {subject} is {'accepted' if verdict.accepted else 'rejected'}.",
         [
             *(Paragraph(f"Proved: {claim}", "good") for claim in verdict.proved),
             *(Paragraph(f"Not proved: {claim}") for claim in verdict.unproved),

@@ -3,9 +3,9 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
-from copy import copy
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain, cycle
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -35,29 +35,37 @@ class Binder:
         self, keys: Sequence[Hashable], names: Sequence[str], scale: int, path: str
     ) -> None:
         self.keys, self.names, self.scale, self.path = keys, names, scale, path
-        self._index = cache(lambda: {name: index for index, name in enumerate(names)})
+        # An item may be given as it is or by its name, which JSON needs for numbers.
+        self._index = cache(lambda: dict(zip(chain(names, keys), cycle(range(len(names))))))
 
     def at(self, step: str) -> Self:
-        inner = copy(self)
-        inner.path = self.path + step
+        inner = object.__new__(type(self))
+        vars(inner).update(vars(self), path=self.path + step)
         return inner
 
     def indices(self, items: Iterable[object], distinct: bool = True) -> Ints:
         if isinstance(items, str) or not isinstance(items, Iterable):
             raise InputError(f"{self.path} is {shown(items)}; give a list of items.")
-        index = self._index()
+        index, items = (
+            self._index(),
+            items.tolist() if isinstance(items, np.ndarray) else list(items),
+        )
         try:
-            found = list(map(index.__getitem__, map(str, items)))
-        except KeyError as unknown:
-            name = unknown.args[0]
-            raise InputError(
-                f"{self.path} names {shown(name)}, which is not one of the market's items"
-                f"{suggestion(name, self.names[:5000])}; correct it or add the item."
-            ) from None
+            found = list(map(index.__getitem__, items))
+        except (KeyError, TypeError):
+            found = [self._named(str(item)) for item in items]
         if distinct and len(set(found)) < len(found):
             twice = self.names[int(np.bincount(found).argmax())]
             raise InputError(f"{self.path} names {shown(twice)} twice; keep one.")
         return np.array(found, dtype=np.int64)
+
+    def _named(self, name: str) -> int:
+        if name not in self._index():
+            raise InputError(
+                f"{self.path} names {shown(name)}, which is not one of the market's items"
+                f"{suggestion(name, self.names[:5000])}; correct it or add the item."
+            )
+        return self._index()[name]
 
     def amounts(self, given: Any, place: Callable[[int], str] | None = None) -> Ints:
         place = place or (lambda position: f"{self.path}[{position}]")

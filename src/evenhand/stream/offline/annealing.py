@@ -1,8 +1,9 @@
 """Local search for a larger minimum.
 
-It looks for an allocation in which everyone beats the best minimum so far, by annealing on total
-regret plus a fine for each agent's shortfall. An agent's fine rises while they fall short and
-sinks while they do not, so the search keeps crossing between efficient and balanced allocations.
+It looks for an allocation in which everyone reaches a target above the best minimum so far, by
+annealing on total regret plus a fine for each shortfall. An agent's fine rises while they fall
+short and sinks while they do not, so the search keeps crossing between efficient and balanced
+allocations.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,7 +17,8 @@ from evenhand.common.splitmix import State, accepts, below, new_state, uniform
 from evenhand.stream.offline.core import Core
 
 _MOVES_PER_STEP = 1_000_000
-TUNE = dict(t=0.05, up=1.1, down=0.95, per=1.0, lo=4, hi=40, k=0.3)
+# Fitted on the kinds of table in benchmarks/share.py, with other seeds.
+_HEAT, _FIRST_FINE, _FINE_RISE, _FINE_FALL, _PASS_ON = 0.014, 0.2, 1.17, 0.989, 0.63
 
 
 def anneal(core: Core, start: Ints, seed: Sequence[int]) -> Iterator[Candidate]:
@@ -31,16 +33,13 @@ def anneal(core: Core, start: Ints, seed: Sequence[int]) -> Iterator[Candidate]:
     fines = np.maximum(core.weights, 0.1 * core.bound / items / typical)
     while True:
         # Each step draws its own settings, since no one choice suits every kind of table.
-        size = int(agents * TUNE["lo"] * (TUNE["hi"] / TUNE["lo"]) ** random.random())
-        reach = min(regrets[min(size, len(regrets) - 1)], core.allowance(minimum))
-        pairs = core.pairs(
-            reach if random.random() < 0.8 or items > 20 * agents else core.allowance(minimum), best
-        )
+        allowance = core.allowance(minimum)
+        size = int(agents * 4 * 15 ** random.random())
+        wide = items <= 20 * agents and random.random() < 0.1
+        reach = allowance if wide else min(regrets[min(size, len(regrets) - 1)], allowance)
+        pairs = core.pairs(reach, best)
         if len(pairs.items):
             owners = best[pairs.items]
-            temperature = (
-                core.allowance(minimum) / agents * TUNE["t"] * 10 ** random.uniform(-0.5, 0.5)
-            )
             minimum = _run(
                 core.values[pairs.items],
                 core.regret[pairs.items],
@@ -48,13 +47,11 @@ def anneal(core: Core, start: Ints, seed: Sequence[int]) -> Iterator[Candidate]:
                 pairs.agents,
                 owners,
                 core.utilities(best),
-                fines * TUNE["k"],
-                temperature,
+                minimum + 1 + int(allowance * random.random() ** 3),
+                fines * _FIRST_FINE,
+                allowance / agents * _HEAT * 4 ** random.uniform(-1, 1),
                 min(_MOVES_PER_STEP, 200 * len(pairs.agents) ** 2),
                 state,
-                TUNE["up"],
-                TUNE["down"],
-                TUNE["per"],
             )
             best = best.copy()
             best[pairs.items] = owners
@@ -69,13 +66,11 @@ def _run(
     takers: Ints,
     best: Ints,
     utilities: Ints,
+    target: int,
     first_fines: Floats,
     temperature: float,
     moves: int,
     state: State,
-    up: float,
-    down: float,
-    per: float,
 ) -> int:
     """Leaves the best allocation seen in ``best``, and returns its minimum."""
     items, agents = values.shape
@@ -87,8 +82,8 @@ def _run(
     )
     for item in range(items):
         _give(item, owners[item], owners, held, counts, slot)
-    target = utilities.min() + 1
-    period = max(20, int(per * len(takers)))
+    record = utilities.min()
+    period = max(20, len(takers))
     for _ in range(moves // period + 1):
         for _ in range(period):
             # One item goes from ``giver`` to ``taker``, who may pass another on to ``last``.
@@ -104,7 +99,7 @@ def _run(
             loss = regret[item, taker] - regret[item, giver]
             to_giver, to_taker, to_last = -values[item, giver], values[item, taker], 0
             other, last = -1, taker
-            if counts[taker] and uniform(state) < 0.8:
+            if counts[taker] and uniform(state) < _PASS_ON:
                 other = held[taker, below(state, counts[taker])]
                 last = takers[starts[other] + below(state, starts[other + 1] - starts[other])]
                 if last == taker:
@@ -126,15 +121,15 @@ def _run(
             _move(item, taker, owners, held, counts, slot)
             if other >= 0:
                 _move(other, last, owners, held, counts, slot)
-            if min(utilities[giver], utilities[taker]) >= target and utilities.min() >= target:
-                best[:] = owners
-                target = utilities.min() + 1
+            if min(utilities[giver], utilities[taker]) > record and utilities.min() > record:
+                best[:], record = owners, utilities.min()
+                target = max(target, record + 1)
         for agent in range(agents):
-            change = up if utilities[agent] < target else down
+            change = _FINE_RISE if utilities[agent] < target else _FINE_FALL
             fines[agent] = min(
                 max(fines[agent] * change, 1e-4 * first_fines[agent]), 1e4 * first_fines[agent]
             )
-    return int(target - 1)
+    return int(record)
 
 
 @kernel(inline="always")
