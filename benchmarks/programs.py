@@ -2,7 +2,7 @@
 
 import multiprocessing
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,12 +20,17 @@ class Program:
     rows: Any
     limits: Floats
     tops: Floats
-    #: Variables that are whole at any optimum anyway, which HiGHS prefers to be told are not.
+    #: Variables that are whole at any optimum anyway, counted from the end.
     implied: int = 0
 
 
 def highs(program: Program, seconds: float) -> int:
-    """The best value that HiGHS finds; 0 if it has none, or overruns its limit three times."""
+    """The better of two runs, with the implied variables declared whole or not."""
+    return max(_timed_highs(replace(program, implied=k), seconds) for k in {0, program.implied})
+
+
+def _timed_highs(program: Program, seconds: float) -> int:
+    """0 if HiGHS finds nothing, or takes three times its limit, as it can on a large model."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         pool.apply(int)  # Starting the process is not its time.
         try:

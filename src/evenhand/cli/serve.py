@@ -1,0 +1,46 @@
+"""``evenhand serve``."""
+
+import socket
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from evenhand.cli.console import say
+from evenhand.errors import InputError
+
+
+def command(
+    port: Annotated[
+        int, Option(metavar="P", min=0, max=65535, help="0 takes any free port.")
+    ] = 8000,
+    db: Annotated[Path, Option(metavar="FILE", help="Where everything is kept.")] = Path(
+        "evenhand.db"
+    ),
+    host: Annotated[
+        str, Option(metavar="ADDRESS", help="Any other than this machine's needs HTTPS in front.")
+    ] = "127.0.0.1",
+) -> None:
+    """Start the web app."""
+    import uvicorn
+
+    from evenhand.web.app import create_app
+
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family)
+    except OSError as error:
+        raise InputError(
+            f"cannot listen on {host}, port {port} ({error.strerror}); "
+            "choose another --port or --host."
+        ) from error
+    with listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        app = create_app(db, warm_up=True)
+        address = f"[{host}]" if ":" in host else host
+        say(f"evenhand is at http://{address}:{listener.getsockname()[1]} (Ctrl-C stops it).")
+        # No access log: a link is a secret, and it is in the path.
+        settings = uvicorn.Config(
+            app, log_level="warning", access_log=False, timeout_graceful_shutdown=5
+        )
+        uvicorn.Server(settings).run([listener])

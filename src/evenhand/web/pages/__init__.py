@@ -1,0 +1,1 @@
+"""The pages. Every one works without JavaScript."""

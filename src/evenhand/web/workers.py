@@ -1,0 +1,83 @@
+"""Solving in other processes, so that a long solve holds up nobody and can be stopped."""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable
+from contextlib import suppress
+from queue import Empty, LifoQueue
+from typing import Any, TypeVar
+
+from evenhand.errors import InputError
+from evenhand.web import limits
+from evenhand.web.refusals import RefusalError
+
+_Value = TypeVar("_Value")
+
+
+class _Worker:
+    """Starts when first needed, and then stays, since loading the solvers takes a while."""
+
+    def __init__(self) -> None:
+        self._process: Any = None
+
+    def run(self, job: Callable[[], _Value], seconds: float) -> _Value:
+        if self._process is None or not self._process.is_alive():
+            context = multiprocessing.get_context("spawn")
+            self._pipe, theirs = context.Pipe()
+            self._process = context.Process(target=_serve, args=(theirs,), daemon=True)
+            self._process.start()
+            theirs.close()
+        with suppress(EOFError, OSError):
+            self._pipe.send(job)
+            if self._pipe.poll(seconds):
+                outcome: _Value | Exception = self._pipe.recv()
+                if isinstance(outcome, Exception):
+                    raise outcome
+                return outcome
+        self.stop()
+        raise RefusalError("file", "too_slow", 413, seconds=f"{seconds:g}")
+
+    def stop(self) -> None:
+        process, self._process = self._process, None
+        if process is not None:
+            process.kill()
+            process.join()
+
+
+class Workers:
+    def __init__(self) -> None:
+        self._all = [_Worker() for _ in range(limits.SOLVES)]
+        self._idle: LifoQueue[_Worker] = LifoQueue()
+        for worker in self._all:
+            self._idle.put(worker)
+
+    def run(self, job: Callable[[], _Value]) -> _Value:
+        """The result of a job that can be pickled. If no worker is free, it is refused at once."""
+        try:
+            worker = self._idle.get_nowait()
+        except Empty:
+            raise RefusalError("server", "busy", 429) from None
+        try:
+            return worker.run(job, limits.SOLVE_SECONDS)
+        finally:
+            self._idle.put(worker)
+
+    def close(self) -> None:
+        for worker in self._all:
+            worker.stop()
+
+
+def _serve(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server decides when its workers end.
+    if hasattr(os, "nice"):
+        os.nice(10)
+    with suppress(EOFError, OSError):
+        while job := pipe.recv():
+            try:
+                outcome = job()
+            except InputError as error:
+                outcome = error
+            except Exception as error:
+                outcome = RuntimeError(repr(error))
+            pipe.send(outcome)

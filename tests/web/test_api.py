@@ -1,0 +1,167 @@
+import json
+import re
+import string
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+import evenhand
+from evenhand.examples import example
+from evenhand.web import limits
+from evenhand.web.language import LANGUAGES, words
+
+STUDIO = json.loads(example("studio.json"))
+
+
+def test_each_job_gives_the_librarys_answer(client):
+    bids, values = {"Ann": {"a": 6, "b": 4.5}, "Bo": {"a": 7, "b": 3.5}}, [[1, 0.5], [0.25, 1]]
+    for rule in ("fairest", "equitable"):
+        answer = client.post("/api/rent", json={"bids": bids, "rule": rule}).json()
+        assert answer == evenhand.divide_rent(bids, rule=rule).to_dict()
+    assert (
+        client.post("/api/rent", json={"bids": bids, "budgets": [1, 1]}).json()["status"]
+        == "impossible"
+    )
+    assert (
+        client.post("/api/stream", json={"values": values}).json()
+        == evenhand.allocate_stream(values).to_dict()
+    )
+    answer = client.post("/api/market", json={"market": STUDIO, "vcg": True}).json()
+    assert answer.pop("verification")["accepted"]
+    assert answer == evenhand.clear_market(STUDIO, vcg=True).to_dict()
+
+
+def test_a_ledger(client):
+    token = client.post(
+        "/api/ledgers", json={"agents": ["Ann", "=Bo"], "policy": "give-way"}
+    ).json()["token"]
+    offer = partial(client.post, f"/api/ledgers/{token}/offers")
+    first = offer(json={"item": "rice", "values": [0.1 + 0.2, 2]}).json()
+    assert first == {"number": 1, "item": "rice", "values": [0.1 + 0.2, 2], "agent": "=Bo"}
+    assert offer(json={"item": "rice", "values": {"=Bo": 2, "Ann": 0.1 + 0.2}}).json() == first
+    for body, status, field in (
+        ({"item": "rice", "values": [1, 1]}, 409, "item"),
+        ({"item": "milk", "values": [1]}, 422, "values"),
+        ({"item": "milk", "values": [1, -1]}, 422, "values.1"),
+        ({"item": "milk", "values": {"Di": 1}}, 422, "values"),
+        ({"values": [1, 1]}, 422, "item"),
+    ):
+        assert (offer(json=body).status_code, offer(json=body).json()["field"]) == (status, field)
+    assert client.get(f"/api/ledgers/{token}?bound=true").json()["items"] == ["rice"]
+    assert "rice,'=Bo,2" in client.get(f"/arrivals/{token}/decisions.csv").text
+    assert client.delete(f"/api/ledgers/{token}").status_code == 204
+    assert offer(json=first).status_code in (404, 422)
+    assert client.get(f"/api/ledgers/{token}").status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "status", "field"),
+    [
+        ("rent", '{"bids": [[1, 2], [3]]}', 422, "bids"),
+        ("rent", '{"bids": [[1, NaN], [1, 2]]}', 422, "bids"),
+        ("rent", '{"bids": [[1]], "rule": "mine"}', 422, "rule"),
+        ("rent", '{"bids": [[1]], "total": [1]}', 422, "total"),
+        ("rent", '{"bids": [[1]], "time_limit": 999}', 422, "time_limit"),
+        ("rent", '{"bids": {"\\ud800": [1, "\\ud800"]}}', 422, "bids"),
+        ("rent", json.dumps({"bids": [[1] * 21] * 21}), 413, "bids"),
+        ("rent", '{"bids": 3}', 422, "bids"),
+        ("rent", "{", 422, "body"),
+        ("rent", "[" * 100_000, 400, "body"),
+        ("stream", '{"values": []}', 422, "values"),
+        ("stream", '{"values": [[1]], "epsilon": 7}', 422, "epsilon"),
+        ("stream", '{"values": [[1]], "policy": "os:system"}', 422, "policy"),
+        ("stream", json.dumps({"values": [[1] * 11] * 10_000}), 413, "values"),
+        ("ledgers", '{"agents": ["a", "b"], "floor": 2}', 422, "floor"),
+        ("market", '{"market": [[1]], "capacity": -1}', 422, "capacity"),
+        (
+            "market",
+            '{"market": {"items": ["a"], "bidders": {"A": {"type": "odd"}}}}',
+            422,
+            "market",
+        ),
+        ("market", " " * (limits.BODY_BYTES + 1), 413, "body"),
+    ],
+    ids=lambda value: str(value)[:40],
+)
+def test_bad_input_names_the_field(client, path, body, status, field):
+    response = client.post(
+        f"/api/{path}", content=body, headers={"content-type": "application/json"}
+    )
+    assert (response.status_code, response.json()["field"].split(".")[0]) == (status, field)
+
+
+def test_a_body_of_unstated_length_is_limited_too(client):
+    assert client.post(
+        "/rent",
+        content=iter([b"a" * 2**20] * 6),
+        headers={"content-type": "application/x-www-form-urlencoded"},
+    ).status_code in (400, 413)
+    assert client.post("/api/rent", content=iter([b" " * 2**20] * 6)).status_code == 413
+
+
+def test_an_upload_is_read_like_any_file(client):
+    upload = "Bieter;Tisch;Lampe\r\nJörg;1,5;x\r\n<i>;2;3,25\r\n".encode("cp1252")
+    page = client.post(
+        "/market", files={"file": ("C:\\Users\\gebote.csv", upload)}, data={"capacity": "1"}
+    )
+    assert all(text in page.text for text in ("Jörg", "&lt;i&gt;", "4.75", "in gebote.csv"))
+    page = client.post(
+        "/market", files={"file": ("a.csv", "who,a\nAnn,oops\n")}, data={"copies": "2"}
+    )
+    assert (page.status_code, 'value="2"' in page.text) == (422, True)
+    page = client.post(
+        "/market", files={"file": ("a.csv", "who,a,b,c\nAnn,1,2,x\n")}, data={"allocate_all": "on"}
+    )
+    assert "lack takers: c" in page.text
+    vast = "# NUMBER ALTERNATIVES: 900000\n900000: 1\n"
+    assert "over the limit" in client.post("/market", files={"file": ("a.soi", vast)}).text
+
+
+def test_long_solves_block_nobody_and_are_stopped(client, monkeypatch):
+    monkeypatch.setattr(limits, "SOLVE_SECONDS", 3)
+    workers = client.app.state.services.workers
+    with ThreadPoolExecutor() as pool:
+        slow = [pool.submit(workers.run, partial(time.sleep, 600)) for _ in range(limits.SOLVES)]
+        while not workers._idle.empty():
+            time.sleep(0.01)
+        refused = client.post("/api/market", json={"market": [[1]]})
+        assert (refused.status_code, "retry-after" in refused.headers) == (429, True)
+        assert client.post("/api/rent", json={"bids": [[1]]}).status_code == 200
+        assert [job.exception().key for job in slow] == ["too_slow"] * limits.SOLVES
+    monkeypatch.undo()
+    assert client.post("/api/market", json={"market": [[1]]}).json()["welfare"] == "1"
+
+
+def test_every_response_keeps_links_private(client):
+    for path in ("/", "/house/unknown", "/api/bids/unknown", "/static/style.css", "/openapi.json"):
+        headers = client.get(path).headers
+        assert headers["referrer-policy"] == "no-referrer"
+        assert "default-src 'self'" in headers["content-security-policy"]
+    described = client.get("/openapi.json").json()["paths"]
+    assert {"/api/rent", "/api/stream", "/api/market", "/api/ledgers", "/api/houses"} < set(
+        described
+    )
+
+
+def test_the_languages_have_the_same_sentences_and_the_code_uses_no_other(client):
+    def blanks(language):
+        return {
+            f"{section}.{key}": {name for _, name, _, _ in string.Formatter().parse(text) if name}
+            for section, sentences in words(language).items()
+            for key, text in sentences.items()
+        }
+
+    assert all(blanks(language) == blanks("en") for language in LANGUAGES)
+    folder = Path(evenhand.__file__).parent / "web"
+    pages = "".join(path.read_text() for path in folder.glob("templates/*"))
+    code = "".join(path.read_text() for path in folder.rglob("*.py"))
+    used = set(re.findall(r"""["']((?:site|rent|arrivals|market)\.\w+)["']""", pages))
+    used |= {f"refusals.{key}" for key in re.findall(r'RefusalError\(\s*[^,()]+,\s*"(\w+)"', code)}
+    assert len(used) > 100
+    assert used <= set(blanks("en"))
+    assert "家賃を分ける" in client.get("/", headers={"accept-language": "fr, ja-JP;q=0.8"}).text
+    client.get("/?lang=ja")
+    assert 'lang="ja"' in client.get("/rent").text.split("\n")[1]
