@@ -4,8 +4,9 @@ import io
 import re
 import zipfile
 import zlib
+from collections.abc import Callable
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeAlias
 
 from evenhand.amounts import FLOAT_DIGITS, shown
 from evenhand.common.feedback import note
@@ -19,6 +20,10 @@ from evenhand.files.source import Source
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
+_Rows: TypeAlias = list[list[Any]]
+#: Whether each sheet is visible, and how to get its rows.
+_Book: TypeAlias = tuple[dict[str, bool], Callable[[str], _Rows]]
+
 
 def is_workbook(start: bytes) -> bool:
     """By content, since a CSV file is often saved under a workbook's name."""
@@ -27,21 +32,14 @@ def is_workbook(start: bytes) -> bool:
 
 def read_sheet(source: Source, wanted: str | None) -> list[Record]:
     """The named or numbered sheet, or else the first visible one that holds anything."""
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
     try:
-        scan = _scan(source) if source.data.startswith(_ZIP) else Scan()
-        source.require_cells(scan.cells)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
-        visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        sheets, rows_of = (_open_zipped if source.data.startswith(_ZIP) else _open_xls)(source)
+        visible = [name for name, is_visible in sheets.items() if is_visible]
         name, rows = "", []
-        for name in [_chosen(source, book.sheet_names, wanted)] if wanted else visible:
-            sheet = book.get_sheet_by_name(name)
-            last_row, last_column = sheet.end or (0, 0)
-            source.require_cells((last_row + 1) * (last_column + 1))
-            if rows := sheet.to_python(skip_empty_area=False):
+        for name in [_chosen(source, list(sheets), wanted)] if wanted else visible:
+            if rows := rows_of(name):
                 break
-    except (InputError, KeyboardInterrupt, MemoryError):
+    except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # A panic in the Rust reader is not an Exception.
         raise InputError(
@@ -51,9 +49,47 @@ def read_sheet(source: Source, wanted: str | None) -> list[Record]:
     if not wanted and len(visible) > 1:
         others = listed(shown(other) for other in visible if other != name)
         note(f"{source.name}: read sheet {shown(name)} and not {others}; choose with --sheet.")
-    records = [Record(number, list(map(_cell, row))) for number, row in enumerate(rows, 1)]
-    _mark_faults(records, scan.faults.get(name, {}))
-    return records
+    return [Record(number, list(map(_cell, row))) for number, row in enumerate(rows, 1)]
+
+
+def _open_zipped(source: Source) -> _Book:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    scan = _scan(source)
+    source.require_cells(scan.cells)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
+
+    def rows_of(name: str) -> _Rows:
+        rows: _Rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        # The reader gives a failed formula as a blank, which would count as 0.
+        for (row, column), text in scan.faults.get(name, {}).items():
+            rows.extend([] for _ in range(row + 1 - len(rows)))
+            rows[row].extend([""] * (column + 1 - len(rows[row])))
+            rows[row][column] = text
+        return rows
+
+    return {s.name: s.visible == SheetVisibleEnum.Visible for s in book.sheets_metadata}, rows_of
+
+
+def _open_xls(source: Source) -> _Book:
+    """By xlrd, which tells a failed formula from a blank in this format."""
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=source.data, logfile=io.StringIO(), ragged_rows=True)
+
+    def value_of(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    def rows_of(name: str) -> _Rows:
+        sheet = book.sheet_by_name(name)
+        source.require_cells(sheet.nrows * sheet.ncols)
+        return [list(map(value_of, row)) for row in sheet.get_rows()]
+
+    return {sheet.name: not sheet.visibility for sheet in book.sheets()}, rows_of
 
 
 def _scan(source: Source) -> Scan:
@@ -89,12 +125,3 @@ def _cell(value: Any) -> Cell:
         number = Decimal(int(value)) if exact else Decimal(f"{value:.{FLOAT_DIGITS}g}")
         return number if number.is_finite() else str(value)
     return str(value).strip()
-
-
-def _mark_faults(records: list[Record], faults: dict[tuple[int, int], str]) -> None:
-    """The reader gives a failed formula as a blank, which would count as 0."""
-    for (row, column), text in faults.items():
-        records.extend(Record(line, []) for line in range(len(records) + 1, row + 2))
-        cells = records[row].cells
-        cells.extend([""] * (column + 1 - len(cells)))
-        cells[column] = text

@@ -24,10 +24,17 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.filters["money"] = lambda text: (
-    text if "/" in text else f"{Decimal(text):,f}".replace("-", "−")
-)
-_TEMPLATES.filters["figure"] = lambda number: f"{number:,.10g}"
+
+
+def _money(amount: str, like: str = "") -> str:
+    """With thousands marks, and at least the decimal places of another amount."""
+    if "/" in amount:
+        return amount
+    places = max(len(text.partition(".")[2]) for text in (amount, like))
+    return f"{Decimal(amount):,.{places}f}".replace("-", "−")
+
+
+_TEMPLATES.filters.update(money=_money, figure="{:,.10g}".format)
 
 
 @dataclass
@@ -72,6 +79,7 @@ def render(
         languages=LANGUAGES,
         limits=limits,
         origin=str(request.base_url).rstrip("/"),
+        is_local=request.url.hostname in ("127.0.0.1", "localhost", "::1"),
         typed=typed or {},
         refused=refusal and refusal.field,
         complaint=refusal and say(language, f"refusals.{refusal.key}", **refusal.details),

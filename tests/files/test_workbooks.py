@@ -1,0 +1,91 @@
+import io
+import struct
+import zipfile
+from decimal import Decimal
+
+import openpyxl
+import pytest
+import xlsxwriter
+
+from evenhand import InputError
+from evenhand.files.limits import Limits
+from evenhand.files.options import ReadOptions
+from evenhand.files.source import Source
+from evenhand.files.table import read_table
+from evenhand.rent.problem import SHAPE
+from tests.support import CASES
+
+
+def read(data, limits=None, **options):
+    return read_table(Source("book", data, limits or Limits()), ReadOptions(**options), SHAPE)
+
+
+def xlsx(fill):
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
+        fill(book)
+    return data.getvalue()
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+def test_workbooks_saved_by_a_spreadsheet_program(notes, suffix):
+    data = (CASES / "workbooks" / f"house.{suffix}").read_bytes()
+    grid = read(data)
+    assert (list(grid.rows), list(grid.columns)) == (["José", "007"], ["101", "屋根裏"])
+    assert grid.cells.tolist() == [
+        [Decimal("1200.1"), Decimal("799.9")],
+        [Decimal("0.3"), Decimal("1999.7")],
+    ]
+    assert any("--sheet" in note for note in notes)
+    with pytest.raises(InputError, match='no sheet "Third"; choose "Bids" or "Broken"'):
+        read(data, sheet="Third")
+    for name in ("broken", "2"):
+        assert isinstance(read(data, sheet=name).cells[1, 1], str), (
+            "a failed formula is not a blank"
+        )
+
+
+def test_a_formula_with_no_stored_value_is_not_a_blank(cli, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["who", "a", "b", "c"], ["Ann", 1, 2, 3], ["Bo", 1, "=1+1", 3]):
+        book.active.append(row)
+    book.save(tmp_path / "bids.xlsx")
+    for command in ("market", "stream"):
+        outcome = cli(command, tmp_path / "bids.xlsx")
+        assert (outcome.status, "cell C3" in outcome.err, "no saved value" in outcome.err) == (
+            2,
+            True,
+            True,
+        )
+
+
+def test_a_stray_cell_far_away_is_refused_before_room_is_made_for_it():
+    def fill(book):
+        sheet = book.add_worksheet()
+        sheet.write(0, 0, 1)
+        sheet.write(1_000_000, 16_000, 1)
+
+    with pytest.raises(InputError, match="over the limit"):
+        read(xlsx(fill))
+
+
+def test_the_unpacked_size_is_limited_whatever_the_archive_declares():
+    data = io.BytesIO(xlsx(lambda book: book.add_worksheet().write(0, 0, 1)))
+    with zipfile.ZipFile(data, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("padding", bytes(2**21))
+    limits = Limits(unpacked_bytes=2**20)
+    with pytest.raises(InputError, match="unpacks to more than"):
+        read(data.getvalue(), limits)
+    with pytest.raises(InputError, match="damaged"):
+        read(data.getvalue().replace(struct.pack("<I", 2**21), struct.pack("<I", 9)), limits)
+
+
+def test_other_limits(cli, tmp_path):
+    with (tmp_path / "vast.csv").open("wb") as file:
+        file.truncate(Limits().file_bytes + 1)
+    assert "over the limit of 512 MiB" in cli("rent", tmp_path / "vast.csv").err
+    for depth in (100, 100_000):
+        with pytest.raises(InputError, match="nests over the limit"):
+            read(b"[" * depth + b"]" * depth)
+    with pytest.raises(InputError, match="over the limit of 100"):
+        read(b"1,2,3\n" * 60, Limits(cells=100))
