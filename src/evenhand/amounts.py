@@ -23,7 +23,10 @@ _RATIO = re.compile(r"[+-]?\d{1,200}/0{0,200}[1-9]\d{0,200}")
 
 def shown(value: object, width: int = 40) -> str:
     """A user's value, quoted and shortened for an error message."""
-    text = str(value)
+    try:
+        text = str(value)
+    except ValueError:  # Python refuses to print an integer of thousands of digits.
+        return "a number of thousands of digits"
     return f'"{text}"' if len(text) <= width else f'"{text[: width - 1]}…"'
 
 

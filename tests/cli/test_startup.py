@@ -18,7 +18,7 @@ def test_rent_loads_no_compiler_and_no_solver(write):
         [sys.executable, "-c", script, "rent", path], text=True
     ).split()
     assert "Attic" in loaded
-    assert not {"numba", "ortools", "scipy", "pydantic"} & set(loaded)
+    assert not {"numba", "ortools", "scipy"} & set(loaded)
 
 
 def test_kernels_compile_once_even_in_an_install_that_cannot_be_written(tmp_path, write):

@@ -80,6 +80,14 @@ def test_the_unpacked_size_is_limited_whatever_the_archive_declares():
         read(data.getvalue().replace(struct.pack("<I", 2**21), struct.pack("<I", 9)), limits)
 
 
+def test_an_xls_file_whose_sectors_form_a_circle_is_refused():
+    data = bytearray((CASES / "workbooks" / "house.xls").read_bytes())
+    chain_table = 512 * (1 + struct.unpack_from("<i", data, 60)[0])
+    struct.pack_into("<i", data, chain_table + 4, 0)  # The second sector leads back to the first.
+    with pytest.raises(InputError, match="damaged"):
+        read(bytes(data))
+
+
 def test_other_limits(cli, tmp_path):
     with (tmp_path / "vast.csv").open("wb") as file:
         file.truncate(Limits().file_bytes + 1)

@@ -154,3 +154,14 @@ def test_an_explanation_uses_the_bidders_own_numbers():
 
 def test_the_published_schema_is_current():
     assert json.loads((ROOT / "docs" / "market.schema.json").read_text()) == json_schema()
+
+
+@pytest.mark.parametrize("count", ["1e9999", "1e999999999", "-1", "1.5", "true", "[]"])
+def test_a_count_in_json_is_a_modest_whole_number(cli, write, count):
+    for path, entry in {
+        "capacity": f'"type": "additive", "capacity": {count}',
+        "limits[0].limit": f'"type": "rank", "limits": [{{"items": ["a"], "limit": {count}}}]',
+    }.items():
+        text = f'{{"items": ["a"], "bidders": {{"Ann": {{"values": {{}}, {entry}}}}}}}'
+        outcome = cli("market", write("market.json", text))
+        assert (outcome.status, f"bidders.Ann.{path} is" in outcome.err) == (2, True)

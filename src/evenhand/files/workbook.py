@@ -75,7 +75,14 @@ def _open_xls(source: Source) -> _Book:
     """By xlrd, which tells a failed formula from a blank in this format."""
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=source.data, logfile=io.StringIO(), ragged_rows=True)
+    _refuse_endless_chains(source.data)
+    book = xlrd.open_workbook(
+        file_contents=source.data, logfile=io.StringIO(), ragged_rows=True, on_demand=True
+    )
+    visible, cells = {}, 0
+    for sheet in book:  # Each is loaded here, once those before it are known to fit.
+        source.require_cells(cells := cells + sheet.nrows * sheet.ncols)
+        visible[sheet.name] = not sheet.visibility
 
     def value_of(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -85,11 +92,25 @@ def _open_xls(source: Source) -> _Book:
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     def rows_of(name: str) -> _Rows:
-        sheet = book.sheet_by_name(name)
-        source.require_cells(sheet.nrows * sheet.ncols)
-        return [list(map(value_of, row)) for row in sheet.get_rows()]
+        return [list(map(value_of, row)) for row in book.sheet_by_name(name).get_rows()]
 
-    return {sheet.name: not sheet.visibility for sheet in book.sheets()}, rows_of
+    return visible, rows_of
+
+
+def _refuse_endless_chains(data: bytes) -> None:
+    """xlrd follows a damaged chain of short sectors in a circle until memory runs out."""
+    from xlrd.compdoc import CompDoc
+
+    container = CompDoc(data, logfile=io.StringIO())
+    seen = set()
+    for entry in container.dirlist:
+        is_short = entry.tot_size < container.min_size_std_stream
+        sector = entry.first_SID if is_short and entry.name.lower() in ("workbook", "book") else -1
+        while sector >= 0:
+            if sector in seen:
+                raise ValueError("a chain of sectors has no end")
+            seen.add(sector)
+            sector = container.SSAT[sector]
 
 
 def _scan(source: Source) -> Scan:

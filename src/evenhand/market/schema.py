@@ -17,11 +17,11 @@ from evenhand.market.valuations.quadratic import Quadratic
 from evenhand.market.valuations.rank import WeightedRank
 from evenhand.market.valuations.slots import Slots
 
-# Amounts are checked later and in bulk, by the code that makes them exact.
+# Numbers are checked later and in bulk, by the code that makes them exact.
 _Amount: TypeAlias = Annotated[Any, WithJsonSchema({"type": ["number", "string"]})]
 _Name: TypeAlias = Annotated[str, WithJsonSchema({"type": ["string", "integer"]})]
 _Values: TypeAlias = dict[str, _Amount]
-_Count: TypeAlias = Annotated[int, Field(ge=0)]
+_Count: TypeAlias = Annotated[Any, WithJsonSchema({"minimum": 0, "type": "integer"})]
 
 
 class _Model(BaseModel):

@@ -9,6 +9,7 @@ import numpy as np
 
 from evenhand import matroid
 from evenhand.common.arrays import Ints
+from evenhand.common.options import whole_number
 from evenhand.errors import InputError
 from evenhand.market.valuations.bidder import Bidder, Limits, Network, magnitude
 from evenhand.market.valuations.binding import Binder, Valuation, Values
@@ -37,7 +38,8 @@ class WeightedRank(Valuation):
             place: Callable[[Any], str] = lambda g: f"{binder.path}.limits[{g}]"  # noqa: E731
             groups = [binder.at(f".limits[{g}].items").indices(x) for g, (x, _) in enumerate(rule)]
             nesting(groups, len(weights), place)
-            rule = matroid.Laminar(len(weights), zip(groups, (k for _, k in rule), strict=True))
+            most = [whole_number(k, f"{place(g)}.limit") for g, (_, k) in enumerate(rule)]
+            rule = matroid.Laminar(len(weights), zip(groups, most, strict=True))
         if rule.size != len(weights):
             raise InputError(
                 f"{binder.path} has a matroid of {rule.size} elements; give it one for each of "
