@@ -1,0 +1,101 @@
+"""``python -m tests.stored.record NAME`` stores files as this version writes them.
+
+Run it when a format gains a version. A folder that has been released is never recorded again.
+"""
+
+import json
+import sys
+from contextlib import chdir, redirect_stdout
+from pathlib import Path
+
+from fastapi.testclient import TestClient
+
+import evenhand
+from evenhand.cli.main import run
+from evenhand.examples import NAMES, example
+from evenhand.stream.policies import POLICIES
+from evenhand.web.app import create_app
+
+STORED = Path(__file__).parent
+AGENTS = ["Ann", "Bo", "千代"]
+ITEMS = {f"item {k}": [(k * k * step + k // 3) % 9 / 8 for step in (1, 2, 5)] for k in range(90)}
+#: A stored ledger holds this many of the items, and must decide the rest as recorded.
+HELD = 60
+
+_INPUTS = {
+    "tight.csv": "who,a,b,budget\nAnn,70,30,55\nBo,70,30,55\n",
+    "pairs.csv": "bidder,item,item,amount\nAnn,Rent,Cake,6\nBo,Rent,Voting,-2\n",
+    "friends.json": json.dumps(
+        {
+            "items": ["a", "b", "c"],
+            "bidders": {
+                "Ann": {"type": "quadratic", "values": {"a": 3}, "pairs": [["a", "b", 4]]},
+                "Bo": {"type": "quadratic", "values": {"c": 2}, "pairs": [["b", "c", 5]]},
+            },
+        }
+    ),
+}
+_RULES = ("fairest", "min-gap", "envy-free", "robust", "gap", "proportional", "equitable")
+_RESULTS = {
+    **{rule: f"rent house.csv --rule {rule} --explain" for rule in _RULES},
+    "compare": "rent house.csv --compare",
+    "over-budget": "rent tight.csv",
+    "stream": "stream donations.csv",
+    "floor": "stream donations.csv --floor 0.5 --max-value 10",
+    "share": "share donations.csv",
+    "auction": "market papers.csv --vcg --explain",
+    "no-takers": "market papers.csv --copies 3 --allocate-all",
+    "flow": "market studio.json --prices highest --vcg",
+    "cut": "market friends.json",
+    "search": "market papers.csv --pairs pairs.csv",
+}
+
+
+def record_ledgers(folder):
+    choices = {name: {"policy": name, "seed": 3} for name in POLICIES} | {"floor": {"floor": 0.9}}
+    owners = {}
+    for name, options in choices.items():
+        with evenhand.Ledger.create(folder / f"{name}.db", AGENTS, **options) as ledger:
+            ledger.offer_many(dict(list(ITEMS.items())[:HELD]))
+        whole = evenhand.allocate_stream(list(ITEMS.values()), **options)
+        owners[name] = "".join(map(str, whole.owners))
+    save(folder / "owners.json", owners)
+
+
+def record_results(folder):
+    for name, text in ({name: example(name).decode() for name in NAMES} | _INPUTS).items():
+        (folder / name).write_text(text, encoding="utf-8")
+    for name, command in _RESULTS.items():
+        job, source, *options = command.split()
+        with (folder / f"{source}.{name}.result").open("w") as file, redirect_stdout(file):
+            run([job, source, *options, "--json"])
+
+
+def record_web(folder):
+    house = {"rooms": ["Attic", "Box"], "people": ["Ann", "千代"], "total": 100}
+    with TestClient(create_app(folder / "web.db")) as client:
+        paths = []
+        for bids in ([[70, 30]], [[70, 30], [45, 55]]):
+            made = client.post("/api/houses", json=house).json()
+            paths.append(f"/api/houses/{made['token']}")
+            for person, row in zip(made["people"], bids, strict=False):
+                own = client.put(f"/api/bids/{person['invitation']}", json={"bids": row}).json()
+                paths.append(f"/api/bids/{own['token']}")
+        token = client.post("/api/ledgers", json={"agents": AGENTS}).json()["token"]
+        for item, values in list(ITEMS.items())[:5]:
+            client.post(f"/api/ledgers/{token}/offers", json={"item": item, "values": values})
+        market = client.post("/market", files={"file": ("papers.csv", example("papers.csv"))})
+        paths += [f"/api/ledgers/{token}", f"{market.url.path}/result.json"]
+        save(folder / "answers.json", {path: client.get(path).json() for path in paths})
+
+
+def save(path, document):
+    path.write_text(json.dumps(document, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    for record in (record_ledgers, record_results, record_web):
+        part = STORED.absolute() / sys.argv[1] / record.__name__.removeprefix("record_")
+        part.mkdir(parents=True)
+        with chdir(part):
+            record(part)

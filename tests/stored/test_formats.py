@@ -1,0 +1,57 @@
+"""What a release stored opens whole, and carries on, in this version."""
+
+import json
+import shutil
+
+import pytest
+from fastapi.testclient import TestClient
+
+from evenhand import Ledger
+from evenhand.web.app import create_app
+from tests.stored.record import AGENTS, HELD, ITEMS, STORED
+
+
+def each(pattern):
+    paths = sorted(STORED.glob(f"*/{pattern}"))
+    assert paths
+    return pytest.mark.parametrize("path", paths, ids=lambda path: f"{path.parts[-3]}-{path.name}")
+
+
+def keeps(new, old):
+    """A later version may add keys."""
+    if isinstance(old, dict):
+        return all(key in new and keeps(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(keeps, new, old))
+    return new == old
+
+
+@each("ledgers/*.db")
+def test_a_ledger_passes_its_audit_and_decides_as_it_would_have(path, tmp_path):
+    owners = [
+        AGENTS[int(k)] for k in json.loads(path.with_name("owners.json").read_text())[path.stem]
+    ]
+    with Ledger(shutil.copy(path, tmp_path)) as ledger:
+        held = [(entry.item, list(entry.values), entry.agent) for entry in ledger.decisions()]
+        assert held == list(zip(ITEMS, ITEMS.values(), owners, strict=True))[:HELD]
+        assert ledger.offer_many(ITEMS) == owners
+        assert ledger.audit()
+
+
+@each("results/*.result")
+def test_a_result_still_verifies(cli, path):
+    outcome = cli("verify", path.with_suffix("").with_suffix(""), path)
+    assert outcome.status == 0, outcome
+
+
+@each("web/web.db")
+def test_every_link_of_a_web_database_still_works(path, tmp_path):
+    answers = json.loads(path.with_name("answers.json").read_text())
+    shutil.copy(path, tmp_path)
+    with TestClient(create_app(tmp_path / path.name)) as client:
+        for link, answer in answers.items():
+            assert keeps(client.get(link).json(), answer), link
+        waiting = next(link for link, answer in answers.items() if answer["status"] == "open")
+        invitation = answers[waiting]["people"][1]["invitation"]
+        last = client.put(f"/api/bids/{invitation}", json={"bids": [45, 55]}).json()
+        assert [person["rent"] for person in last["people"]] == ["57.50", "42.50"]
