@@ -174,3 +174,21 @@ def test_a_bad_file_gets_one_sentence(cli, write, command, text, place):
     assert (outcome.status, outcome.out) == (2, "")
     (line,) = outcome.err.splitlines()
     assert all(part in line for part in ("bad.csv", place, "; "))
+
+
+@pytest.mark.parametrize(("stray", "said"), [(b"\xe9", "not valid utf-8"), (b"\0", "a zero byte")])
+def test_a_stray_byte_is_named_and_does_not_change_the_encoding(stray, said):
+    with pytest.raises(InputError, match=f"line 3 .*{said}"):
+        read("who,Café,b\nJosé,1,2\nBo".encode() + stray + b",2,1\n")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "rooms"),
+    [
+        ("cp1252", ["Attic", "Café"]),
+        *(("cp932", [first, *(f"部屋{k}" for k in range(3000))]) for first in ("a", "ab", "abc")),
+    ],
+)
+def test_a_code_page_is_found_at_the_end_of_a_line_and_in_a_long_one(encoding, rooms):
+    text = f"who,{','.join(rooms)}\nAnn{',1' * len(rooms)}\n"
+    assert list(read(text.encode(encoding)).columns) == rooms

@@ -45,6 +45,15 @@ def test_workbooks_saved_by_a_spreadsheet_program(notes, suffix):
         )
 
 
+def test_a_cover_sheet_is_passed_over(notes):
+    def fill(book):
+        book.add_worksheet("Read me").write_column(0, 0, ["Our bids", "See the next sheet"])
+        book.add_worksheet("Bids").write_row(0, 0, [7, 8])
+
+    assert read(xlsx(fill)).cells.tolist() == [[7, 8]]
+    assert 'read sheet "Bids"' in notes[0]
+
+
 def test_a_formula_with_no_stored_value_is_not_a_blank(cli, tmp_path):
     book = openpyxl.Workbook()
     for row in (["who", "a", "b", "c"], ["Ann", 1, 2, 3], ["Bo", 1, "=1+1", 3]):

@@ -61,12 +61,25 @@ def test_a_table_with_a_capacity_column_a_copies_row_and_conflicts(cleared, writ
         ("Ann,7,3\nBo,7,2.5\nBo,8,1\n", []),
         ("who,what,how much\nAnn,7,3\nBo,7,2.5\nBo,8,1\n", ["--long"]),
         ("who,paper,wish\nAnn,7,Yes\nBo,7,maybe\nBo,8,1\n", ["--scores", "yes=3,maybe=2.5"]),
+        ("item,bidder,bid\n7,Ann,3\n7,Bo,2.5\n8,Bo,1\n", []),
+        ("Score,Paper,Reviewer,Title\n3,7,Ann,Cake\n2.5,7,Bo,Cake\n1,8,Bo,Rent\n", []),
+        ("who,item,bid,Notes\nAnn,7,3,late\nBo,7,2.5,\nBo,8,1,\nTotal,,6.5,\n", []),
         ("item,Ann,Bo\n7,3,2.5\n8,x,1\n", ["--transpose"]),
     ],
 )
 def test_long_and_wide_tables_agree(cleared, write, text, options):
     result = cleared(write("bids.csv", text), *options)
     assert (result["welfare"], result["bundles"]) == ("4", {"Ann": ["7"], "Bo": ["8"]})
+
+
+def test_a_wide_table_may_have_items_named_like_a_long_tables_columns(cleared, write):
+    result = cleared(write("bids.csv", "name,seat,desk,price\nAnn,3,0,1\nBo,1,2,0\n"))
+    assert result["bundles"] == {"Ann": ["seat", "price"], "Bo": ["desk"]}
+
+
+def test_a_long_tables_stale_total_is_refused(cli, write):
+    outcome = cli("market", write("bids.csv", "who,item,bid\nAnn,a,3\nBo,a,2\nTotal,,6\n"))
+    assert (outcome.status, "add up to 5" in outcome.err) == (2, True)
 
 
 HEAD = "# NUMBER ALTERNATIVES: 3\n# ALTERNATIVE NAME 1: one\n"

@@ -21,7 +21,7 @@ _MARKS = (
 )
 #: In order of preference, when several read equally well.
 _CODE_PAGES = ("cp1252", "cp932", "euc_jp", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850")
-_FOREIGN_LINE = re.compile(rb"[^\r\n\x80-\xff]{0,40}[\x80-\xff][^\r\n]{0,2000}")
+_FOREIGN_LINE = re.compile(rb"[^\r\n\x80-\xff]{0,40}[\x80-\xff][^\r\n]*[\r\n]?")
 _SAMPLE_BYTES = 20_000
 
 
@@ -41,7 +41,11 @@ def decode(name: str, chunks: Iterable[bytes], encoding: str | None = None) -> I
         except UnicodeError as error:
             text, fault = "", error  # type: ignore[assignment]
         if "\0" in text:
-            raise InputError(f"{name} is not a text file or a workbook; save it as CSV or .xlsx.")
+            line += text.count("\n", 0, text.index("\0"))
+            raise InputError(
+                f"{name}: line {line} has a zero byte, which no text has; remove it, or save the "
+                "file as CSV or .xlsx."
+            )
         # A line that ends in CR is passed on at once, so its LF may open the next chunk.
         skip, after_return = after_return and text.startswith("\n"), text.endswith("\r")
         text = newlines.decode(text[skip:], final=True).replace("\ufeff", "")
@@ -75,7 +79,7 @@ def _detect(name: str, data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     head = data[:4096]
-    if b"\0" in head:
+    if 10 * head.count(0) > len(head):  # Every digit and separator has a zero byte.
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     if b"\x1b$B" in head:
         return "iso2022_jp"
@@ -85,6 +89,9 @@ def _detect(name: str, data: bytes) -> str | None:
         # A last byte that only starts a character proves nothing, unless more text follows.
         if not _decoder("utf-8").decode(data).isascii():
             return "utf-8"
+    foreign = re.sub(r"[\0-\x7f]", "", data[:_SAMPLE_BYTES].decode(errors="replace"))
+    if 0 < 3 * foreign.count("\ufffd") <= len(foreign):
+        return "utf-8"  # With a stray byte. Another reading would garble every other name.
     return _guess_code_page(name, data)
 
 
@@ -95,8 +102,8 @@ def _guess_code_page(name: str, data: bytes) -> str:
     """
     sample = b""
     for found in _FOREIGN_LINE.finditer(data):
-        sample += found[0] + b"\n"
-        if len(sample) > _SAMPLE_BYTES:
+        sample += found[0][:_SAMPLE_BYTES]  # Only the last line is cut, perhaps in a character.
+        if len(sample) >= _SAMPLE_BYTES:
             break
     oddness = {page: _oddness(sample, page) for page in ("utf-8", *_CODE_PAGES)}
     if min(oddness.values()) > 0:
@@ -112,7 +119,7 @@ def _guess_code_page(name: str, data: bytes) -> str:
 
 def _oddness(sample: bytes, page: str) -> float:
     try:
-        text = _decoder(page).decode(sample.removesuffix(b"\n"))
+        text = " ".join(re.split("[\r\n]", _decoder(page).decode(sample)))
     except UnicodeError:
         return float("inf")
     padded = f" {text} "

@@ -20,7 +20,7 @@ NAME_HEADING = _any_of(
 #: The second and third headings of a long table.
 ITEM_HEADING = _any_of(
     r"(?:item|paper|submission|project|good|object|alternative|seat|course|artikel)"
-    r"(?:[ _]?(?:id|name))?|品名|品目"
+    r"(?:[ _]?(?:id|name|[12ab]))?|品名|品目"
 )
 BID_HEADING = _any_of(
     r"bids?|values?|scores?|amount|points|rating|utility|preference|price|wert|gebot|入札額?|評価値?"

@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any, TypeAlias
 
@@ -31,14 +31,12 @@ def is_workbook(start: bytes) -> bool:
 
 
 def read_sheet(source: Source, wanted: str | None) -> list[Record]:
-    """The named or numbered sheet, or else the first visible one that holds anything."""
+    """The named or numbered sheet, or else the first visible one that holds a table."""
     try:
         sheets, rows_of = (_open_zipped if source.data.startswith(_ZIP) else _open_xls)(source)
         visible = [name for name, is_visible in sheets.items() if is_visible]
-        name, rows = "", []
-        for name in [_chosen(source, list(sheets), wanted)] if wanted else visible:
-            if rows := rows_of(name):
-                break
+        names = [_chosen(source, list(sheets), wanted)] if wanted else visible
+        name, rows = _first_table((name, rows_of(name)) for name in names)
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # A panic in the Rust reader is not an Exception.
@@ -50,6 +48,18 @@ def read_sheet(source: Source, wanted: str | None) -> list[Record]:
         others = listed(shown(other) for other in visible if other != name)
         note(f"{source.name}: read sheet {shown(name)} and not {others}; choose with --sheet.")
     return [Record(number, list(map(_cell, row))) for number, row in enumerate(rows, 1)]
+
+
+def _first_table(sheets: Iterable[tuple[str, _Rows]]) -> tuple[str, _Rows]:
+    """Passes over a cover sheet, which has lines of text and nothing beside them."""
+    fallback: tuple[str, _Rows] = ("", [])
+    for name, rows in sheets:
+        filled = ([cell for cell in row if cell != ""] for row in rows)
+        if any(len(cells) > 1 or not isinstance(cells[0], str) for cells in filled if cells):
+            return name, rows
+        if not fallback[1]:
+            fallback = name, rows
+    return fallback
 
 
 def _open_zipped(source: Source) -> _Book:
