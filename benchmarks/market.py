@@ -55,7 +55,6 @@ def _beside_flow(work: str, times: float, values: Ints, allowed: Bools, **rules:
 
 
 def run() -> Iterator[Row]:
-
     for bidders, items, capacity in ((200, 5000, 25), (1000, 10_000, 10)):
         values = correlated(bidders, items)
         work = f"With prices, {bidders:,} × {items:,}, capacity {capacity}"

@@ -101,7 +101,8 @@ def _ratio_to_discount(values: Floats) -> float:
         return evenhand.allocate_stream(values, **options).utilities[values.any(axis=0)].min()
 
     tuned = (least(policy="discount", epsilon=e, max_value=values.max()) for e in streams.EPSILONS)
-    return least() / max(tuned)
+    best = max(tuned)
+    return least() / best if best else 1.0
 
 
 def _memory() -> Iterator[Row]:

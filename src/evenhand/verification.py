@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from importlib import import_module
+from numbers import Number
 from typing import Any
 
 from evenhand.amounts import shown
@@ -42,7 +43,11 @@ def verify(data: Any, result: Any) -> Verdict:
 def as_document(result: Any, name: str = "the result") -> Document:
     """The result's JSON form, if it is one that this version can check."""
     document = result.to_dict() if hasattr(result, "to_dict") else result
-    if not isinstance(document, Mapping) or not isinstance(document.get("options"), Mapping):
+    if not (
+        isinstance(document, Mapping)
+        and isinstance(document.get("options"), Mapping)
+        and isinstance(document.get("format"), Number)
+    ):
         raise InputError(f"{name} is not an evenhand result; make one with --json.")
     if document.get("format") != FORMAT:
         raise InputError(

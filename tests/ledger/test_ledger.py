@@ -182,7 +182,7 @@ def test_the_commands(cli, write, path, tmp_path):
     assert "negative" in cli("ledger", "offer", path, "milk", "-1", "2").err
     rows = write(
         "rows.csv",
-        'item,Bo,Ann\n"a, b",1,3\nrice,2,0.5\n=1+1,0.123456789012345,\nrice,1,1\nlast,1,1\n',
+        'item,BO,Ann\n"a, b",1,3\nrice,2,0.5\n=1+1,0.123456789012345,\nrice,1,1\nlast,1,1\n',
     )
     outcome = cli("ledger", "feed", path, rows)
     assert (outcome.status, outcome.out) == (2, '"a, b",Ann\nrice,Bo\n\'=1+1,Bo\n')

@@ -176,3 +176,9 @@ def test_a_bad_file_names_itself_and_the_place(cli, write, name, text, message):
     assert outcome.status == 2
     assert name in outcome.err.splitlines()[-1]
     assert message in outcome.err.splitlines()[-1]
+
+
+def test_a_pairs_file_may_spell_names_loosely(cleared, write):
+    table = write("values.csv", "who,Café,b\nJosé,1,1\nBo,2,2\n")
+    pairs = write("pairs.csv", "bidder,item,item,amount\nJose\u0301,CAFÉ,b,5\n")
+    assert cleared(table, "--pairs", pairs)["bundles"]["José"] == ["Café", "b"]

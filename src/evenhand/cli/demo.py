@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from evenhand.common.feedback import note
+from evenhand.common.options import listed
 from evenhand.errors import InputError
 from evenhand.examples import NAMES, example
 
@@ -63,4 +64,4 @@ def _save(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name in NAMES:
         (folder / name).write_bytes(example(name))
-    note(f"Wrote {', '.join(NAMES)} in {folder}.")
+    note(f"Wrote {listed(str(folder / name) for name in NAMES)}.")

@@ -1,6 +1,7 @@
 """Checks for options. Messages spell an option as the command does: ``--time-limit``."""
 
 import math
+import unicodedata
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from numbers import Integral
@@ -46,6 +47,11 @@ def listed(names: Iterable[str], joiner: str = "and", most: int = 10) -> str:
 def counted(count: int, singular: str, plural: str | None = None) -> str:
     """``"1 item"`` or ``"2,000 items"``."""
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def loosely(name: str) -> str:
+    """The same for two spellings that differ only in letter case or in how accents are encoded."""
+    return unicodedata.normalize("NFC", name.casefold())
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

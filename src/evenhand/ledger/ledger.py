@@ -14,7 +14,7 @@ from evenhand.amounts import shown
 from evenhand.common.database import Database
 from evenhand.common.documents import Document
 from evenhand.common.grid import Counting, Grid
-from evenhand.common.options import listed
+from evenhand.common.options import listed, loosely
 from evenhand.common.verdict import Verdict
 from evenhand.errors import InputError
 from evenhand.ledger.audit import audit_book
@@ -201,8 +201,10 @@ class Ledger:
         """Columns may come in any order if they are named."""
         if isinstance(block.columns, Counting) and len(block.columns) == len(self.agents):
             return replace(block, columns=self.agents)
-        if sorted(block.columns) == sorted(self.agents):
-            return block.take(range(len(block.rows)), [block.columns.index(a) for a in self.agents])
+        for spell in (str, loosely):
+            columns, agents = list(map(spell, block.columns)), list(map(spell, self.agents))
+            if sorted(columns) == sorted(set(agents)) == sorted(agents):
+                return block.take(range(len(block.rows)), list(map(columns.index, agents)))
         named = not isinstance(block.columns, Counting)
         given = (
             f"values for {listed(map(shown, block.columns))}"

@@ -23,9 +23,11 @@ def explanation(
     cost = sum(prices[item] for item in bundle)
     sentences = [f"{opening} and costs {text(cost)}, leaving you {text(near.value - cost)}."]
     for change, gain, extra in _closest_changes(problem, near, np.asarray(prices)):
-        worth = f"{'add' if gain >= 0 else 'lose'} {text(abs(gain))} in value"
-        paid = f"cost {text(extra)} more" if extra >= 0 else f"save {text(-extra)}"
-        sentences.append(f"{change} would {worth} and {paid}.")
+        worth = (
+            f"{'add' if gain >= 0 else 'lose'} {text(abs(gain)) if gain else 'nothing'} in value"
+        )
+        paid = f"cost {text(extra)} more" if extra > 0 else f"save {text(-extra)}"
+        sentences.append(f"{change} would {worth} and {paid if extra else 'cost the same'}.")
     if len(sentences) > 1:
         sentences.append("No other change of one item comes closer to paying.")
     return " ".join([*sentences, "So no other bundle is a better buy for you at these prices."])

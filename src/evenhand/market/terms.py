@@ -10,7 +10,7 @@ import numpy as np
 from evenhand.amounts import Amount, format_amount, shown, to_amount
 from evenhand.common.arrays import Bools, Ints
 from evenhand.common.documents import Document
-from evenhand.common.options import suggestion, whole_number
+from evenhand.common.options import loosely, suggestion, whole_number
 from evenhand.errors import InputError
 
 #: One number for all, one for each in order, or some by name.
@@ -74,18 +74,21 @@ class Terms:
 
 
 class Lookup:
-    """Positions by name."""
+    """Positions by name. Another file may spell a name loosely, if only one fits."""
 
     def __init__(self, names: Sequence[str], noun: str) -> None:
         self._positions, self._noun = {name: k for k, name in enumerate(names)}, noun
 
     def find(self, name: object, place: str) -> int:
-        if str(name) not in self._positions:
-            raise InputError(
-                f"{place} names {shown(name)}, which is not one of the {self._noun}s"
-                f"{suggestion(str(name), self._positions)}; correct it."
-            )
-        return self._positions[str(name)]
+        if (text := str(name)) not in self._positions:
+            alike = [k for known, k in self._positions.items() if loosely(known) == loosely(text)]
+            if len(set(alike)) != 1:
+                raise InputError(
+                    f"{place} names {shown(name)}, which is not one of the {self._noun}s"
+                    f"{suggestion(text, self._positions)}; correct it."
+                )
+            self._positions[text] = alike[0]
+        return self._positions[text]
 
 
 def counts_for(given: Counts, names: Sequence[str], flag: str, least: int, default: int) -> Ints:
