@@ -2,7 +2,7 @@
 
 import json
 import pickle
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import numpy as np
@@ -165,3 +165,9 @@ def test_a_count_in_json_is_a_modest_whole_number(cli, write, count):
         text = f'{{"items": ["a"], "bidders": {{"Ann": {{"values": {{}}, {entry}}}}}}}'
         outcome = cli("market", write("market.json", text))
         assert (outcome.status, f"bidders.Ann.{path} is" in outcome.err) == (2, True)
+
+
+@pytest.mark.parametrize("text", ["0.25", "1.00000000000000001", "0.1234567", "9007199254740993"])
+def test_decimals_keep_digits_that_a_float_would_lose(text):
+    with localcontext(prec=5):
+        assert clear_market([[Decimal(text), 0]]).welfare == Fraction(text)

@@ -114,6 +114,15 @@ def test_algorithms_agree_on_tie_heavy_graphs():
         assert len({outcome(*pair, algorithm) for algorithm in ALGORITHMS}) == 1
 
 
+@pytest.mark.parametrize("rank", [4, 9, 12])
+def test_products_need_the_path_searches_in_which_the_algorithms_differ(rank):
+    rows, columns = np.divmod(np.arange(rank**2), rank)
+    pair = matroid.Partition(rows, 1, rows * columns), matroid.Partition(columns)
+    found = [intersect(*pair, algorithm) for algorithm in ALGORITHMS]
+    assert {one.value for one in found} == {sum(k * k for k in range(rank))}  # By rearrangement.
+    assert len({one.calls for one in found}) == 3
+
+
 @pytest.mark.parametrize("relaxer", [paths.every_arc, paths.buffered])
 def test_each_search_finds_shortest_paths_with_the_fewest_arcs(relaxer):
     for seed in range(25):

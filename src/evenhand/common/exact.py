@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from decimal import Decimal
+from contextlib import suppress
+from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 from typing import Any
 
@@ -87,6 +88,8 @@ def _lowest_terms(scaled: Ints, scale: int) -> tuple[Ints, int]:
 
 def _from_objects(cells: NDArray[Any], place_of: Callable[[int], str]) -> tuple[NDArray[Any], int]:
     """Converts each distinct value once, since real tables repeat a few values many times."""
+    if short := _from_short_decimals(cells):
+        return short
     positions: dict[object, int] = {}
     amounts: list[Fraction] = []
     codes = []
@@ -115,6 +118,21 @@ def _from_objects(cells: NDArray[Any], place_of: Callable[[int], str]) -> tuple[
     whole = [amount.numerator * (scale // amount.denominator) for amount in amounts]
     fits = max(map(abs, whole)) <= LARGEST
     return np.array(whole, dtype=np.int64 if fits else object)[codes], scale
+
+
+def _from_short_decimals(cells: NDArray[Any]) -> tuple[Ints, int] | None:
+    """The fast way for what a file gives: floats propose the integers, and decimals confirm."""
+    if not set(map(type, cells)) <= {Decimal, int}:
+        return None
+    with suppress(ArithmeticError, ValueError), np.errstate(all="ignore"):
+        floats = cells.astype(np.float64)
+        places = next((p for p in range(7) if _is_whole(floats, p)), None)
+        if places is not None and np.abs(floats).max() * 10**places <= 2**53:
+            scaled = np.rint(floats * 10**places).astype(np.int64)
+            with localcontext(Context()):
+                if (scaled.astype(object) * Decimal(1).scaleb(-places) == cells).all():
+                    return _lowest_terms(scaled, 10**places)
+    return None
 
 
 def _is_computed(cell: object) -> bool:

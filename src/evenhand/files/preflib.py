@@ -21,6 +21,7 @@ SUFFIXES = (".cat", ".soc", ".soi", ".toc", ".toi")
 _SIGNATURE = re.compile(r"^\s*#\s*(DATA TYPE|NUMBER ALTERNATIVES)\s*:", re.MULTILINE)
 _NUMBERED = re.compile(r"(ALTERNATIVE|CATEGORY) NAME ([0-9]{1,9})")
 _GROUP = re.compile(r"\s*(?:\{([^{}]*)\}|([^{},]+))\s*(?:,|$)")
+_STRICT_ORDER = re.compile(r" *[0-9]{1,9}(?:, *[0-9]{1,9})*")
 _WHOLE = re.compile(r"\s*[0-9]{1,9}\s*")
 
 
@@ -66,17 +67,24 @@ def read_preflib(source: Source, scores: Scores = None, encoding: str | None = N
     )
     cells = np.zeros((len(ballots), size), dtype=np.int64 if _are_small(points) else object)
     forbidden = np.ones(cells.shape, dtype=bool)
+    scored = np.array([score or 0 for score in points], dtype=cells.dtype)
+    barred = np.array([score is None for score in points], dtype=bool)
     for row, ballot in enumerate(ballots):
-        lower = size
-        for rank, group in enumerate(ballot.groups):
-            if group and max(group) >= size:
-                raise InputError(
-                    f"{source.name}: line {ballot.line} names alternative {max(group) + 1} of only "
-                    f"{size}; correct it or NUMBER ALTERNATIVES."
-                )
-            lower -= len(group)
-            score = points[rank] if points else lower  # Borda's count: how many stand lower.
-            cells[row, group], forbidden[row, group] = score or 0, score is None
+        items = [item for group in ballot.groups for item in group]
+        if items and max(items) >= size:
+            raise InputError(
+                f"{source.name}: line {ballot.line} names alternative {max(items) + 1} of only "
+                f"{size}; correct it or NUMBER ALTERNATIVES."
+            )
+        lengths = np.fromiter(map(len, ballot.groups), np.int64)
+        if points:
+            ranks = np.arange(len(lengths)).repeat(lengths)
+            cells[row, items], forbidden[row, items] = scored[ranks], barred[ranks]
+        else:  # Borda's count: how many stand lower.
+            cells[row, items], forbidden[row, items] = (
+                (size - lengths.cumsum()).repeat(lengths),
+                False,
+            )
     counts = [ballot.count for ballot in ballots]
     grid = Grid(cells.repeat(counts, axis=0), Counting(voters), _items(facts, size), source.name)
     return ScoredBids(grid, forbidden.repeat(counts, axis=0))
@@ -90,6 +98,8 @@ def _ballot(name: str, number: int, line: str) -> _Ballot:
     if not colon or not _WHOLE.fullmatch(count):
         raise fault("does not start with a count and a colon")
     groups, position = [], 0
+    if _STRICT_ORDER.fullmatch(rest):
+        groups, position = [[int(part) - 1] for part in rest.split(",")], len(rest)
     while position < len(rest):
         found = _GROUP.match(rest, position)
         text = found and (found[1] or found[2] or "")

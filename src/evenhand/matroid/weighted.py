@@ -1,6 +1,7 @@
 """Matroids whose value is a sum of element weights."""
 
 from abc import abstractmethod
+from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 
@@ -139,6 +140,34 @@ class Graphic(WeightedMatroid):
                 parents[roots[0]] = roots[1]
                 chosen.append(element)
         return chosen
+
+    def _can_trade(self, base: Base, element: int, partners: Ints) -> Bools:
+        """A tree edge trades with those across its cut, and any other with those on its cycle."""
+        start, end = self.edges[element]
+        way_back = self._search(base - {element}, start)
+        if element in base:
+            ends = (self.edges[partner] for partner in partners.tolist())
+            return np.array([(u in way_back) != (v in way_back) for u, v in ends], dtype=bool)
+        cycle = np.zeros(self.size, dtype=bool)
+        while end != start:
+            end, edge = way_back[end]
+            cycle[edge] = True
+        return cycle[partners]
+
+    def _search(self, forest: Base, start: Hashable) -> dict[Hashable, tuple[Hashable, int]]:
+        """Each vertex in the start's tree, with the vertex and edge that lead back from it."""
+        neighbours = defaultdict(list)
+        for edge in forest:
+            first, second = self.edges[edge]
+            neighbours[first].append((second, edge))
+            neighbours[second].append((first, edge))
+        way_back, waiting = {start: (start, -1)}, [start]
+        for vertex in waiting:
+            for other, edge in neighbours[vertex]:
+                if other not in way_back:
+                    way_back[other] = vertex, edge
+                    waiting.append(other)
+        return way_back
 
 
 class Transversal(WeightedMatroid):

@@ -25,7 +25,9 @@ def experiment_report(experiment: Experiment) -> Report:
         "The ratio is the mean minimum over the mean best in hindsight. Low and High are its 95% "
         "confidence interval."
     )
-    return Report("Simulated ratios", [Table("Ratios", _COLUMNS, rows), Paragraph(meaning)])
+    width = len(_COLUMNS) - (not any(row.proven for row in experiment.measurements))
+    table = Table("Ratios", _COLUMNS[:width], [row[:width] for row in rows])
+    return Report("Simulated ratios", [table, Paragraph(meaning)])
 
 
 def plot_ratios(path: Path, experiment: Experiment) -> None:
