@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import dataclass
 
 import pytest
@@ -16,6 +17,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+#: Whether these lines appear depends on the machine's speed, and on which test compiles first.
+_PROGRESS = re.compile(r"^(Note: Compiling |[A-Z]\w+ing[^:\n]*…).*\n", re.MULTILINE)
 
 
 @dataclass
@@ -36,7 +40,8 @@ def cli(capsys):
     def invoke(*arguments):
         capsys.readouterr()
         status = run([str(argument) for argument in arguments])
-        outcome = Outcome(status, *capsys.readouterr())
+        out, err = capsys.readouterr()
+        outcome = Outcome(status, out, _PROGRESS.sub("", err))
         assert "failed unexpectedly" not in outcome.err
         return outcome
 

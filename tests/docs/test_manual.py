@@ -39,10 +39,9 @@ def printed(cli, command, shown):
         return Path(arguments[0]).read_text(encoding="utf-8-sig")
     assert program == "evenhand"
     outcome = cli(*arguments)
-    notes = re.sub(r"(?m)^(Note: Compiling |\w+ing[\w ]*…).*\n", "", outcome.err)  # Progress.
     if destination:
         Path(destination).write_text(outcome.out, encoding="utf-8")
-    return notes if destination else notes + outcome.out
+    return outcome.err if destination else outcome.err + outcome.out
 
 
 @each_page

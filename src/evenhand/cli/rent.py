@@ -8,6 +8,7 @@ from typer import Argument, Option
 from evenhand.amounts import shown
 from evenhand.cli.output import Output
 from evenhand.cli.reading import Reading
+from evenhand.common.feedback import progress
 from evenhand.common.options import whole_number
 from evenhand.errors import InputError
 
@@ -52,7 +53,8 @@ def command(
     with output.answering(file, recorded=reading.recorded()) as destination:
         rent = None if total is None else typed_amount(total, "--total", _mark(total, reading))
         bed_counts = _bed_counts(beds or [])
-        bids = read_bids(Source.open(file), reading, rent, bed_counts)
+        with progress("Reading"):
+            bids = read_bids(Source.open(file), reading, rent, bed_counts)
         options: dict[str, Any] = {
             "negative": negative,
             "unbalanced": unbalanced,

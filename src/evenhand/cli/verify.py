@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from evenhand.cli.output import Output
+from evenhand.common.feedback import progress
 
 
 def command(
@@ -25,7 +26,9 @@ def command(
         document = as_document(read_json(source), source.name)
         problem = "stream" if document["problem"] == "share" else document["problem"]
         reader = import_module(f"evenhand.files.{problem}")
-        verdict = verify(reader.read_again(file, document["options"]), document)
+        with progress("Reading"):
+            data = reader.read_again(file, document["options"])
+        verdict = verify(data, document)
         try:
             destination.deliver(verdict.to_dict, lambda: verdict_report(verdict))
         except BrokenPipeError:
