@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import evenhand
+from evenhand.common.deadline import CLOCK
 from evenhand.examples import example
 from evenhand.web import limits
 from evenhand.web.language import LANGUAGES, words
@@ -133,6 +134,20 @@ def test_long_solves_block_nobody_and_are_stopped(client, monkeypatch):
         assert [job.exception().key for job in slow] == ["too_slow"] * limits.SOLVES
     monkeypatch.undo()
     assert client.post("/api/market", json={"market": [[1]]}).json()["welfare"] == "1"
+
+
+def compile_slowly(seconds):
+    CLOCK.pause()
+    time.sleep(seconds)
+    CLOCK.resume()
+    return seconds
+
+
+def test_compiling_does_not_count_against_a_solve(client, monkeypatch):
+    workers = client.app.state.services.workers
+    workers.run(partial(compile_slowly, 0))
+    monkeypatch.setattr(limits, "SOLVE_SECONDS", 2)
+    assert workers.run(partial(compile_slowly, 3)) == 3
 
 
 def test_every_response_keeps_links_private(client):

@@ -81,7 +81,7 @@ def _scored(grid: Grid, terms: Terms) -> tuple[Grid, Bools]:
             flat[index] = 0
         elif isinstance(cell, str) and (word := cell.strip().casefold()) in points:
             flat[index], flat_forbidden[index] = points[word] or 0, points[word] is None
-        elif isinstance(cell, str) and cell.replace(" ", "").isalpha():
+        elif isinstance(cell, str) and cell.replace(" ", "").replace("/", "").isalpha():
             raise InputError(
                 f"{grid.place(*divmod(index, cells.shape[1]))} is {shown(cell)}, which is not a "
                 f'number; enter one, or x to forbid the pair, or use --scores "{word[:20]}=…".'

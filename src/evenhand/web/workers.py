@@ -3,16 +3,20 @@
 import multiprocessing
 import os
 import signal
+import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, LifoQueue
 from typing import Any, TypeVar
 
+from evenhand.common.deadline import CLOCK
 from evenhand.errors import InputError
 from evenhand.web import limits
 from evenhand.web.refusals import RefusalError
 
 _Value = TypeVar("_Value")
+_TICK_SECONDS = 0.2
 
 
 class _Worker:
@@ -25,18 +29,27 @@ class _Worker:
         if self._process is None or not self._process.is_alive():
             context = multiprocessing.get_context("spawn")
             self._pipe, theirs = context.Pipe()
-            self._process = context.Process(target=_serve, args=(theirs,), daemon=True)
+            self._compiling = context.RawValue("d")
+            self._process = context.Process(
+                target=_serve, args=(theirs, self._compiling), daemon=True
+            )
             self._process.start()
             theirs.close()
         with suppress(EOFError, OSError):
             self._pipe.send(job)
-            if self._pipe.poll(seconds):
-                outcome: _Value | Exception = self._pipe.recv()
-                if isinstance(outcome, Exception):
-                    raise outcome
-                return outcome
+            end = self._now() + seconds
+            while self._now() < end:
+                if self._pipe.poll(_TICK_SECONDS):
+                    outcome: _Value | Exception = self._pipe.recv()
+                    if isinstance(outcome, Exception):
+                        raise outcome
+                    return outcome
         self.stop()
         raise RefusalError("file", "too_slow", 413, seconds=f"{seconds:g}")
+
+    def _now(self) -> float:
+        """A clock that stops while the worker compiles, so that a first visitor is not refused."""
+        return time.monotonic() - float(self._compiling.value)
 
     def stop(self) -> None:
         process, self._process = self._process, None
@@ -68,10 +81,17 @@ class Workers:
             worker.stop()
 
 
-def _serve(pipe: Any) -> None:
+def _report_compiling(seconds: Any) -> None:
+    while True:
+        seconds.value = time.monotonic() - CLOCK.now()
+        time.sleep(_TICK_SECONDS)
+
+
+def _serve(pipe: Any, compiling: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server decides when its workers end.
     if hasattr(os, "nice"):
         os.nice(10)
+    threading.Thread(target=_report_compiling, args=(compiling,), daemon=True).start()
     with suppress(EOFError, OSError):
         while job := pipe.recv():
             try:
