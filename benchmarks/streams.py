@@ -45,6 +45,11 @@ def different_scales(random: Random, items: int, agents: int) -> Floats:
     return uniform(random, items, agents) * 10 ** random.uniform(0, random.uniform(1, 3), agents)
 
 
+def heavy_and_scaled(random: Random, items: int, agents: int) -> Floats:
+    scales = 10 ** random.uniform(0, random.choice([0.3, 1, 2]), agents)
+    return heavy_tailed(random, items, agents) * scales
+
+
 def one_values_nothing(random: Random, items: int, agents: int) -> Floats:
     """Judged by the least total among the others, since this agent's is always 0."""
     return np.insert(uniform(random, items, agents) * random.uniform(0.3, 1, agents), 0, 0, axis=1)
@@ -52,5 +57,13 @@ def one_values_nothing(random: Random, items: int, agents: int) -> Floats:
 
 KINDS: dict[str, Callable[[Random, int, int], Floats]] = {
     kind.__name__.replace("_", " "): kind
-    for kind in (survey, uniform, sparse, heavy_tailed, different_scales, one_values_nothing)
+    for kind in (
+        survey,
+        uniform,
+        sparse,
+        heavy_tailed,
+        different_scales,
+        heavy_and_scaled,
+        one_values_nothing,
+    )
 }
