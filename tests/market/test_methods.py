@@ -98,7 +98,7 @@ def test_gross_substitutes_methods_agree_on_larger_markets_with_ties(seed):
     assert len({(result.welfare, *result.prices.values()) for result in results}) == 1
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_auction_equals_min_cost_flow_on_larger_tables(seed):
     draw = np.random.default_rng(seed)
     bidders, items = draw.integers(5, 120, 2)
