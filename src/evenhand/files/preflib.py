@@ -81,10 +81,8 @@ def read_preflib(source: Source, scores: Scores = None, encoding: str | None = N
             ranks = np.arange(len(lengths)).repeat(lengths)
             cells[row, items], forbidden[row, items] = scored[ranks], barred[ranks]
         else:  # Borda's count: how many stand lower.
-            cells[row, items], forbidden[row, items] = (
-                (size - lengths.cumsum()).repeat(lengths),
-                False,
-            )
+            cells[row, items] = (size - lengths.cumsum()).repeat(lengths)
+            forbidden[row, items] = False
     counts = [ballot.count for ballot in ballots]
     grid = Grid(cells.repeat(counts, axis=0), Counting(voters), _items(facts, size), source.name)
     return ScoredBids(grid, forbidden.repeat(counts, axis=0))

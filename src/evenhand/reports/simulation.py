@@ -25,9 +25,10 @@ def experiment_report(experiment: Experiment) -> Report:
         "The ratio is the mean minimum over the mean best in hindsight. Low and High are its 95% "
         "confidence interval."
     )
-    width = len(_COLUMNS) - (not any(row.proven for row in experiment.measurements))
-    table = Table("Ratios", _COLUMNS[:width], [row[:width] for row in rows])
-    return Report("Simulated ratios", [table, Paragraph(meaning)])
+    columns: tuple[str, ...] = _COLUMNS
+    if not any(row.proven for row in experiment.measurements):  # Drop the empty last column.
+        columns, rows = columns[:-1], [row[:-1] for row in rows]
+    return Report("Simulated ratios", [Table("Ratios", columns, rows), Paragraph(meaning)])
 
 
 def plot_ratios(path: Path, experiment: Experiment) -> None:
