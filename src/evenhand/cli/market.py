@@ -6,7 +6,6 @@ from typer import Argument, Option
 
 from evenhand.cli.output import Output
 from evenhand.cli.reading import Reading
-from evenhand.common.feedback import progress
 
 _METHODS = "auto, auction, incremental, murota, shigeno, hara, flow, cut, search or exact."
 
@@ -68,8 +67,7 @@ def command(
 
     recorded = reading.recorded() | ({} if long is None else {"long": long})
     with output.answering(file, *filter(None, [pairs]), recorded=recorded) as destination:
-        with progress("Reading"):
-            data = read_market(Source.open(file), reading, scores, long)
+        data = read_market(Source.open(file), reading, scores, long)
         alike = ReadOptions(decimal=reading.decimal, encoding=reading.encoding)
         result = clear_market(
             data,

@@ -8,7 +8,6 @@ from typer import Argument, Option
 from evenhand.amounts import shown
 from evenhand.cli.output import Output
 from evenhand.cli.reading import Reading
-from evenhand.common.feedback import progress
 from evenhand.common.options import whole_number
 from evenhand.errors import InputError
 
@@ -53,8 +52,7 @@ def command(
     with output.answering(file, recorded=reading.recorded()) as destination:
         rent = None if total is None else typed_amount(total, "--total", _mark(total, reading))
         bed_counts = _bed_counts(beds or [])
-        with progress("Reading"):
-            bids = read_bids(Source.open(file), reading, rent, bed_counts)
+        bids = read_bids(Source.open(file), reading, rent, bed_counts)
         options: dict[str, Any] = {
             "negative": negative,
             "unbalanced": unbalanced,

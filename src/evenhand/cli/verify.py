@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from evenhand.cli.output import Output
-from evenhand.common.feedback import progress
 
 
 def command(
@@ -26,9 +25,7 @@ def command(
         document = as_document(read_json(source), source.name)
         problem = "stream" if document["problem"] == "share" else document["problem"]
         reader = import_module(f"evenhand.files.{problem}")
-        with progress("Reading"):
-            data = reader.read_again(file, document["options"])
-        verdict = verify(data, document)
+        verdict = verify(reader.read_again(file, document["options"]), document)
         try:
             destination.deliver(verdict.to_dict, lambda: verdict_report(verdict))
         except BrokenPipeError:

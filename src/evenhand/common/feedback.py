@@ -52,6 +52,11 @@ def note(text: str) -> None:
     _listener.get().note(text)
 
 
-def progress(title: str, total: float | None = None) -> AbstractContextManager[Task]:
-    """Show long work while it runs: ``with progress("Reading", size) as task: task.update(n)``."""
-    return _listener.get().task(title, total)
+@contextmanager
+def progress(title: str, total: float | None = None) -> Iterator[Task]:
+    """Show long work while it runs: ``with progress("Reading", size) as task: task.update(n)``.
+
+    Work with no count to report can take it as a decorator.
+    """
+    with _listener.get().task(title, total) as task:
+        yield task

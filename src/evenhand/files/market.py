@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from evenhand.common.feedback import progress
 from evenhand.errors import InputError
 from evenhand.files.cats import is_cats, read_cats
 from evenhand.files.json_text import is_json, read_json
@@ -18,6 +19,7 @@ from evenhand.market.tables import SHAPE
 from evenhand.market.terms import FORBIDDING, Scores, read_scores
 
 
+@progress("Reading")
 def read_market(
     source: Source, options: ReadOptions, scores: Scores = None, long: bool | None = None
 ) -> object:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from evenhand.amounts import shown
-from evenhand.common.feedback import note
+from evenhand.common.feedback import note, progress
 from evenhand.common.grid import Counting, Grid, Shape, as_grid
 from evenhand.errors import InputError
 from evenhand.files.delimited import Record
@@ -34,6 +34,7 @@ class _Reading:
     remarks: list[str]
 
 
+@progress("Reading")
 def read_table(
     source: Source, options: ReadOptions, shape: Shape, fits: Fits | None = None
 ) -> Grid:

@@ -12,7 +12,7 @@ import numpy as np
 from evenhand.amounts import shown
 from evenhand.common.arrays import Floats, Ints, frozen
 from evenhand.common.database import Database
-from evenhand.common.feedback import NoteCollector, listening
+from evenhand.common.feedback import NoteCollector, listening, progress
 from evenhand.common.grid import Grid, require_distinct
 from evenhand.errors import InputError, StorageError
 from evenhand.ledger.tables import FORMAT, Counters
@@ -221,6 +221,7 @@ class Book:
         return StorageError(f"{self.database.path} is damaged: {what}; restore it from a backup.")
 
 
+@progress("Reading")
 def stored_items(path: Path) -> Grid:
     """Every item of a ledger's file, without its decisions."""
     with closing(Database(path, FORMAT, create=False)) as database:
