@@ -53,6 +53,31 @@ def test_a_table_with_a_capacity_column_a_copies_row_and_conflicts(cleared, writ
 
 
 @pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("bids.csv", "who,a,b,capacity\nAnn,5,4,2\nBo,3,1,1\ncopies,3,2,\n"),
+        (
+            "bids.json",
+            {
+                "items": {"a": 3, "b": 2},
+                "bidders": {
+                    "Ann": {"type": "additive", "values": {"a": 5, "b": 4}, "capacity": 2},
+                    "Bo": {"type": "additive", "values": {"a": 3, "b": 1}, "capacity": 1},
+                },
+            },
+        ),
+    ],
+)
+def test_a_flag_that_the_file_overrules_is_mentioned(cli, write, name, content):
+    path = write(name, content)
+    outcome = cli("market", path, "--capacity", 1, "--copies", 2, "--json")
+    assert outcome.json["bundles"] == {"Ann": ["a", "b"], "Bo": ["a"]}
+    assert '--capacity is not used for "Ann", as' in outcome.err
+    assert '--copies is not used for "a", as' in outcome.err
+    assert not cli("market", path).err
+
+
+@pytest.mark.parametrize(
     ("text", "options"),
     [
         ("who,7,8\nAnn,3,x\nBo,2.5,1\n", []),

@@ -53,16 +53,24 @@ def from_market(market: Market, terms: Terms, scale: int) -> Problem:
     if not names or not items:
         raise InputError(f"{prefix}the market has no {'items' if names else 'bidders'}; add some.")
     require_distinct(names, "bidder", prefix)
-    copies = counts_for(terms.copies, items, "--copies", 1, 1)
-    if isinstance(market.items, Mapping):
-        copies[:] = [whole_number(c, f"{prefix}items.{key}", 1) for key, c in market.items.items()]
-    capacities = counts_for(terms.capacity, names, "--capacity", 0, len(items)).tolist()
-    allowed = ~terms.forbidden_pairs(names, items)
     binder = Binder(keys, items, scale, f"{prefix}bidders.")
+    stock = market.items.items() if isinstance(market.items, Mapping) else ()
+    own_copies = {
+        index: whole_number(count, f"{prefix}items.{key}", 1)
+        for index, (key, count) in enumerate(stock)
+    }
+    own_capacities = {
+        index: whole_number(given.capacity, f"{binder.at(names[index]).path}.capacity")
+        for index, given in enumerate(valuations)
+        if isinstance(given, Valuation) and given.capacity is not None
+    }
+    copies = counts_for(terms.copies, own_copies, items, "--copies", 1, 1)
+    capacities = counts_for(terms.capacity, own_capacities, names, "--capacity", 0, len(items))
+    allowed = ~terms.forbidden_pairs(names, items)
     bidders = [
-        _bind(valuation, binder.at(name), Limits(name, row, capacity))
+        _bind(valuation, binder.at(name), Limits(name, row, min(capacity, len(items))))
         for name, valuation, row, capacity in zip(
-            names, valuations, allowed, capacities, strict=True
+            names, valuations, allowed, capacities.tolist(), strict=True
         )
     ]
     return Problem(items, copies, bidders, allowed, scale, bool(terms.allocate_all))
@@ -80,19 +88,16 @@ def _items(market: Market, prefix: str) -> tuple[Sequence[Hashable], Sequence[st
     return keys, names
 
 
-def _bind(given: _Given, binder: Binder, default: Limits) -> Bidder:
-    """The bidder's own limits are written into their row of the market's ``allowed``."""
+def _bind(given: _Given, binder: Binder, limits: Limits) -> Bidder:
+    """The bidder's forbidden items are written into their row of the market's ``allowed``."""
     valuation = Function(given) if callable(given) else given
     if not isinstance(valuation, Valuation):
         raise InputError(f"{binder.path} is {shown(given)}; give a valuation, such as Additive.")
-    capacity, allowed = default.capacity, default.allowed
-    if valuation.capacity is not None:
-        capacity = whole_number(valuation.capacity, f"{binder.path}.capacity")
+    allowed = limits.allowed
     if len(valuation.forbidden):
         allowed[binder.at(".forbidden").indices(valuation.forbidden, distinct=False)] = False
-    if capacity == 0:
+    if limits.capacity == 0:
         allowed[:] = False
-    limits = Limits(default.name, allowed, min(capacity, len(allowed)))
     bidder = valuation._bind(binder, limits)
     if limits.capacity > 1 or isinstance(bidder, AdditiveBidder):
         return bidder

@@ -46,10 +46,9 @@ def from_table(data: object, terms: Terms, scale: int) -> Problem:
         copies_cells = copies_cells and copies_cells.split_column("capacity")[0]
         grid, forbidden = _scored(as_grid(body, SHAPE), terms)
     names, items = grid.rows, grid.columns
-    capacities = counts_for(terms.capacity, names, "--capacity", 0, len(items))
-    copies = counts_for(terms.copies, items, "--copies", 1, 1)
-    _override(capacities, capacity_cells, least=0)
-    _override(copies, copies_cells, least=1)
+    own_capacities, own_copies = _counts(capacity_cells, least=0), _counts(copies_cells, least=1)
+    capacities = counts_for(terms.capacity, own_capacities, names, "--capacity", 0, len(items))
+    copies = counts_for(terms.copies, own_copies, items, "--copies", 1, 1)
     allowed = ~(forbidden | terms.forbidden_pairs(names, items))
     allowed[capacities == 0] = False
     table, scale = _whole_values(grid, np.minimum(copies, len(names)), scale)
@@ -89,11 +88,15 @@ def _scored(grid: Grid, terms: Terms) -> tuple[Grid, Bools]:
     return replace(grid, cells=cells), forbidden
 
 
-def _override(counts: Ints, cells: Grid | None, least: int) -> None:
-    if cells is not None:
-        for index, (position, cell) in enumerate(np.ndenumerate(cells.cells)):
-            if cell is not None:
-                counts[index] = whole_number(cell, cells.place(*position), least)
+def _counts(cells: Grid | None, least: int) -> dict[int, int]:
+    """The filled cells of a special row or column, by position."""
+    if cells is None:
+        return {}
+    return {
+        index: whole_number(cell, cells.place(*position), least)
+        for index, (position, cell) in enumerate(np.ndenumerate(cells.cells))
+        if cell is not None
+    }
 
 
 def _whole_values(grid: Grid, copies: Ints, scale: int) -> tuple[Ints, int]:

@@ -10,7 +10,8 @@ import numpy as np
 from evenhand.amounts import Amount, format_amount, shown, to_amount
 from evenhand.common.arrays import Bools, Ints
 from evenhand.common.documents import Document
-from evenhand.common.options import loosely, suggestion, whole_number
+from evenhand.common.feedback import note
+from evenhand.common.options import listed, loosely, suggestion, whole_number
 from evenhand.errors import InputError
 
 #: One number for all, one for each in order, or some by name.
@@ -91,7 +92,20 @@ class Lookup:
         return self._positions[text]
 
 
-def counts_for(given: Counts, names: Sequence[str], flag: str, least: int, default: int) -> Ints:
+def counts_for(
+    given: Counts, own: Mapping[int, int], names: Sequence[str], flag: str, least: int, default: int
+) -> Ints:
+    """The input's ``own`` counts by position, and the option's where the input has none."""
+    counts = _option_counts(given, names, flag, least, default)
+    if kept := [shown(names[k]) for k, count in own.items() if counts[k] not in (count, default)]:
+        note(f"{flag} is not used for {listed(kept)}, as the input gives a number of its own.")
+    counts[list(own)] = list(own.values())
+    return counts
+
+
+def _option_counts(
+    given: Counts, names: Sequence[str], flag: str, least: int, default: int
+) -> Ints:
     counts = np.full(len(names), default)
     if given is None:
         return counts
