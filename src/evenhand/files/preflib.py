@@ -29,8 +29,11 @@ _WHOLE = re.compile(r"\s*[0-9]{1,9}\s*")
 class _Ballot:
     line: int
     count: int
-    #: Alternatives, from 0: by category, or from the most preferred down.
-    groups: list[list[int]]
+    #: Alternatives, from 0: by category, or from the most preferred down. They are kept flat, as
+    #: a list for each rank keeps the garbage collector busy on a large file.
+    items: tuple[int, ...]
+    #: How many of them each category or rank holds.
+    sizes: tuple[int, ...]
 
 
 def is_preflib(source: Source, start: str) -> bool:
@@ -48,7 +51,7 @@ def read_preflib(source: Source, scores: Scores = None, encoding: str | None = N
         elif line.strip():
             ballots.append(_ballot(source.name, number, line))
     voters = sum(ballot.count for ballot in ballots)
-    highest = max((j + 1 for b in ballots for group in b.groups for j in group), default=0)
+    highest = max((max(ballot.items) + 1 for ballot in ballots if ballot.items), default=0)
     size = _stated(source.name, facts, "NUMBER ALTERNATIVES", highest)
     if not voters or not size:
         raise InputError(f'{source.name} has no preferences; add lines such as "1: 3,1,2".')
@@ -70,13 +73,13 @@ def read_preflib(source: Source, scores: Scores = None, encoding: str | None = N
     scored = np.array([score or 0 for score in points], dtype=cells.dtype)
     barred = np.array([score is None for score in points], dtype=bool)
     for row, ballot in enumerate(ballots):
-        items = [item for group in ballot.groups for item in group]
+        items = list(ballot.items)
         if items and max(items) >= size:
             raise InputError(
                 f"{source.name}: line {ballot.line} names alternative {max(items) + 1} of only "
                 f"{size}; correct it or NUMBER ALTERNATIVES."
             )
-        lengths = np.fromiter(map(len, ballot.groups), np.int64)
+        lengths = np.array(ballot.sizes, dtype=np.int64)
         if points:
             ranks = np.arange(len(lengths)).repeat(lengths)
             cells[row, items], forbidden[row, items] = scored[ranks], barred[ranks]
@@ -95,24 +98,26 @@ def _ballot(name: str, number: int, line: str) -> _Ballot:
     count, colon, rest = line.strip().partition(":")
     if not colon or not _WHOLE.fullmatch(count):
         raise fault("does not start with a count and a colon")
-    groups, position = [], 0
+    items, sizes, position = [], [], 0
     if _STRICT_ORDER.fullmatch(rest):
-        groups, position = [[int(part) - 1] for part in rest.split(",")], len(rest)
+        items = [int(part) - 1 for part in rest.split(",")]
+        sizes, position = [1] * len(items), len(rest)
     while position < len(rest):
         found = _GROUP.match(rest, position)
         text = found and (found[1] or found[2] or "")
         parts = text.split(",") if text and text.strip() else []
         if not found or not all(map(_WHOLE.fullmatch, parts)):
             raise fault(f"has {shown(rest[position:].strip(), 20)} where an alternative should be")
-        groups.append([int(part) - 1 for part in parts])
+        items.extend(int(part) - 1 for part in parts)
+        sizes.append(len(parts))
         position = found.end()
-    seen = Counter(item for group in groups for item in group)
+    seen = Counter(items)
     if -1 in seen:
         raise fault("names alternative 0, though they count from 1")
     for item, times in seen.most_common(1):
         if times > 1:
             raise InputError(f"{name}: line {number} names alternative {item + 1} twice; keep one.")
-    return _Ballot(number, int(count), groups)
+    return _Ballot(number, int(count), tuple(items), tuple(sizes))
 
 
 def _stated(name: str, facts: dict[str, str], key: str, otherwise: int) -> int:
@@ -140,11 +145,11 @@ def _category_points(
     given: dict[str | int, Fraction | None],
 ) -> list[Fraction | None]:
     named = _names(facts, "CATEGORY")
-    count = _stated(name, facts, "NUMBER CATEGORIES", len(named) or len(ballots[0].groups))
+    count = _stated(name, facts, "NUMBER CATEGORIES", len(named) or len(ballots[0].sizes))
     for ballot in ballots:
-        if len(ballot.groups) != count:
+        if len(ballot.sizes) != count:
             raise InputError(
-                f"{name}: line {ballot.line} has {len(ballot.groups)} categories where the file "
+                f"{name}: line {ballot.line} has {len(ballot.sizes)} categories where the file "
                 f"has {count}; write {{}} for an empty one."
             )
     words = [named.get(number, str(number)).casefold() for number in range(1, count + 1)]
@@ -165,7 +170,7 @@ def _rank_points(
 ) -> list[Fraction | None]:
     if given and 0 not in given:
         raise InputError(f'{name} holds rankings; list --scores by rank, as in "5,3,1".')
-    longest = max(len(ballot.groups) for ballot in ballots)
+    longest = max(len(ballot.sizes) for ballot in ballots)
     if 0 < len(given) < longest:
         note(f"{name}: ranks after the {len(given)} in --scores count as 0.")
     return [*given.values(), *[Fraction(0)] * (longest - len(given))] if given else []
