@@ -11,7 +11,7 @@ from evenhand.common.grid import Counting, require_distinct
 from evenhand.common.options import whole_number
 from evenhand.errors import InputError
 from evenhand.market.problem import Problem
-from evenhand.market.terms import Terms, counts_for
+from evenhand.market.terms import Terms
 from evenhand.market.valuations.additive import AdditiveBidder
 from evenhand.market.valuations.bidder import Bidder, Limits
 from evenhand.market.valuations.binding import Binder, Valuation
@@ -64,11 +64,10 @@ def from_market(market: Market, terms: Terms, scale: int) -> Problem:
         for index, given in enumerate(valuations)
         if isinstance(given, Valuation) and given.capacity is not None
     }
-    copies = counts_for(terms.copies, own_copies, items, "--copies", 1, 1)
-    capacities = counts_for(terms.capacity, own_capacities, names, "--capacity", 0, len(items))
+    capacities, copies = terms.counts(names, items, own_capacities, own_copies)
     allowed = ~terms.forbidden_pairs(names, items)
     bidders = [
-        _bind(valuation, binder.at(name), Limits(name, row, min(capacity, len(items))))
+        _bind(valuation, binder.at(name), Limits(name, row, capacity))
         for name, valuation, row, capacity in zip(
             names, valuations, allowed, capacities.tolist(), strict=True
         )

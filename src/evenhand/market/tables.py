@@ -14,7 +14,7 @@ from evenhand.common.grid import Grid, Shape, as_grid
 from evenhand.common.options import whole_number
 from evenhand.errors import InputError
 from evenhand.market.problem import Problem
-from evenhand.market.terms import FORBIDDING, Lookup, Terms, counts_for, read_scores
+from evenhand.market.terms import FORBIDDING, Lookup, Terms, read_scores
 from evenhand.market.valuations.additive import AdditiveBidder
 from evenhand.market.valuations.bidder import Bidder, Limits, PairTerms
 from evenhand.market.valuations.binding import Binder
@@ -47,15 +47,11 @@ def from_table(data: object, terms: Terms, scale: int) -> Problem:
         grid, forbidden = _scored(as_grid(body, SHAPE), terms)
     names, items = grid.rows, grid.columns
     own_capacities, own_copies = _counts(capacity_cells, least=0), _counts(copies_cells, least=1)
-    capacities = counts_for(terms.capacity, own_capacities, names, "--capacity", 0, len(items))
-    copies = counts_for(terms.copies, own_copies, items, "--copies", 1, 1)
+    capacities, copies = terms.counts(names, items, own_capacities, own_copies)
     allowed = ~(forbidden | terms.forbidden_pairs(names, items))
     allowed[capacities == 0] = False
     table, scale = _whole_values(grid, np.minimum(copies, len(names)), scale)
-    limits = [
-        Limits(name, row, min(capacity, len(items)))
-        for name, row, capacity in zip(names, allowed, capacities.tolist(), strict=True)
-    ]
+    limits = [Limits(*own) for own in zip(names, allowed, capacities.tolist(), strict=True)]
     if terms.pairs is None or not len(terms.pairs):
         additive = [AdditiveBidder(*own) for own in zip(limits, table, strict=True)]
         return Problem(items, copies, additive, allowed, scale, bool(terms.allocate_all), table)

@@ -55,6 +55,19 @@ class Terms:
             "forbidden": [[bidders[i], items[j]] for i, j in forbidden] or None,
         }
 
+    def counts(
+        self,
+        bidders: Sequence[str],
+        items: Sequence[str],
+        own_capacities: Mapping[int, int],
+        own_copies: Mapping[int, int],
+    ) -> tuple[Ints, Ints]:
+        """Capacities and copies: the input's own, by position, and ours where it has none."""
+        most = len(items)
+        capacities = _merged_counts(self.capacity, own_capacities, bidders, "--capacity", 0, most)
+        copies = _merged_counts(self.copies, own_copies, items, "--copies", 1, 1)
+        return np.minimum(capacities, most), copies
+
     def forbidden_pairs(self, bidders: Sequence[str], items: Sequence[str]) -> Bools:
         """Bidders × items, from a Boolean array or from pairs of names."""
         mask = np.zeros((len(bidders), len(items)), dtype=bool)
@@ -92,10 +105,9 @@ class Lookup:
         return self._positions[text]
 
 
-def counts_for(
+def _merged_counts(
     given: Counts, own: Mapping[int, int], names: Sequence[str], flag: str, least: int, default: int
 ) -> Ints:
-    """The input's ``own`` counts by position, and the option's where the input has none."""
     counts = _option_counts(given, names, flag, least, default)
     if kept := [shown(names[k]) for k, count in own.items() if counts[k] not in (count, default)]:
         note(f"{flag} is not used for {listed(kept)}, as the input gives a number of its own.")
