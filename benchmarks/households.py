@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from evenhand.allocation.objectives import OBJECTIVES
+from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.base.arrays import Ints
 from evenhand.base.documents import Document
 from evenhand.examples import example

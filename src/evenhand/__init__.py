@@ -10,7 +10,7 @@ from evenhand.base.lazy import lazy_exports
 from evenhand.errors import EvenhandError, ImpossibleError, InputError, StorageError
 
 if TYPE_CHECKING:
-    from evenhand.allocation.assigning import AssignResult, assign_items
+    from evenhand.allocation.assign import AssignResult, assign_items
     from evenhand.base.verdict import Verdict
     from evenhand.ledger import Ledger
     from evenhand.market import Market, clear_market
@@ -41,7 +41,7 @@ __all__ = [
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        "allocation.assigning": ["AssignResult", "assign_items"],
+        "allocation.assign": ["AssignResult", "assign_items"],
         "base.verdict": ["Verdict"],
         "ledger": ["Ledger"],
         "market": ["Market", "clear_market"],

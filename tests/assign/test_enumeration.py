@@ -6,12 +6,12 @@ from functools import partial
 import pytest
 
 from evenhand import ImpossibleError, assign_items, verify
-from evenhand.allocation.assigning import assign
+from evenhand.allocation.assign import assign
 from evenhand.allocation.check import optimum
 from evenhand.allocation.check.assign_best import best_by_turns
 from evenhand.allocation.counts import Counts
 from evenhand.allocation.methods import choose, merging
-from evenhand.allocation.objectives import OBJECTIVES
+from evenhand.allocation.model.objectives import OBJECTIVES
 from tests.assign.reference import pairs_of, random_case
 
 

@@ -7,9 +7,9 @@ import pytest
 
 from evenhand import InputError, assign_items, verify
 from evenhand.allocation.methods import choose, flow
-from evenhand.allocation.objectives import OBJECTIVES
-from evenhand.allocation.objectives.objective import Objective
-from evenhand.allocation.problem import Constraint, Problem, Rule
+from evenhand.allocation.model.objectives import OBJECTIVES
+from evenhand.allocation.model.objectives.objective import Objective
+from evenhand.allocation.model.problem import Constraint, Problem, Rule
 
 
 def key(problem, chosen):

@@ -9,8 +9,8 @@ from evenhand.allocation.counts import Counts
 from evenhand.allocation.listing import every_allocation
 from evenhand.allocation.methods.merging import best_by_merging
 from evenhand.allocation.methods.method import InfeasibleError
-from evenhand.allocation.objectives import OBJECTIVES
-from evenhand.allocation.problem import SIDES, Priority, Problem, Ranges, Rule
+from evenhand.allocation.model.objectives import OBJECTIVES
+from evenhand.allocation.model.problem import SIDES, Priority, Problem, Ranges, Rule
 
 
 def random_problem(random, people, items):

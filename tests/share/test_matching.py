@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 from evenhand import share_items
-from evenhand.allocation.sharing import solving
+from evenhand.allocation.share import solving
 from tests.share import reference
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from evenhand import share_items, verify
-from evenhand.allocation.sharing import trades
+from evenhand.allocation.share import trades
 from tests.share import reference
 from tests.share.reference import KINDS, best_key, is_true, judged, key, table, totals_of
 from tests.support import EXAMPLES

@@ -7,8 +7,8 @@ from benchmarks.programs import _highs
 from benchmarks.share import points, program
 from benchmarks.stream import whole_lp
 from evenhand import share_items, verify
-from evenhand.allocation.sharing import beam, trades
-from evenhand.allocation.sharing.narrowing import Effort
+from evenhand.allocation.share import beam, trades
+from evenhand.allocation.share.narrowing import Effort
 from tests.share.reference import key, totals_of
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import evenhand
-from evenhand.allocation.sharing.annealing import anneal
-from evenhand.allocation.sharing.reduced import ReducedProblem
+from evenhand.allocation.share.annealing import anneal
+from evenhand.allocation.share.reduced import ReducedProblem
 from evenhand.errors import ImpossibleError
 from evenhand.market.methods.hard.annealing import anneal as market_anneal
 from evenhand.market.methods.hard.pairs import PairMarket
@@ -109,7 +109,7 @@ def test_the_annealing_of_a_share(twinned):
     values = np.random.default_rng(0).integers(1, 50, (4, 2))
     reduced = ReducedProblem(values, evenhand.hindsight_bound(values).weights)
     list(islice(anneal(reduced, np.zeros(4, np.int64), [0]), 2))
-    assert "allocation.sharing.annealing" in twinned
+    assert "allocation.share.annealing" in twinned
 
 
 def test_the_annealing_of_a_market(twinned):

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from evenhand.allocation.problem import SIDES, Problem, Rule, Side
+from evenhand.allocation.model.problem import SIDES, Problem, Rule, Side
 from evenhand.base.arrays import Bools, Ints
 
 

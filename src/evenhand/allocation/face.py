@@ -16,9 +16,9 @@ from typing import Self
 import numpy as np
 
 from evenhand.allocation.counts import Counts, spans
+from evenhand.allocation.model.objectives.goals import EvenLoads, Profile, Sum
+from evenhand.allocation.model.problem import Side
 from evenhand.allocation.network import Network
-from evenhand.allocation.objectives.goals import EvenLoads, Profile, Sum
-from evenhand.allocation.problem import Side
 from evenhand.base.arrays import Bools, Ints
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.allocation.counts import Counts, grouped
-from evenhand.allocation.objectives.goals import Floor, LogSum, Sum
-from evenhand.allocation.objectives.objective import Objective
-from evenhand.allocation.problem import SIDES, Problem, Side
+from evenhand.allocation.model.objectives.goals import Floor, LogSum, Sum
+from evenhand.allocation.model.objectives.objective import Objective
+from evenhand.allocation.model.problem import SIDES, Problem, Side
 from evenhand.base.arrays import Bools, Ints
 
 _MOST_PAIRS = 300

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from evenhand.allocation.counts import Counts, grouped, spans
-from evenhand.allocation.objectives.goals import (
+from evenhand.allocation.model.objectives.goals import (
     AboveZero,
     EvenLoads,
     Floor,
@@ -17,8 +17,8 @@ from evenhand.allocation.objectives.goals import (
     Profile,
     Sum,
 )
-from evenhand.allocation.objectives.objective import Objective
-from evenhand.allocation.problem import SIDES, Problem, Side, other
+from evenhand.allocation.model.objectives.objective import Objective
+from evenhand.allocation.model.problem import SIDES, Problem, Side, other
 from evenhand.base.arrays import Floats, Ints
 
 _SIGNS = np.array([-1, -1, 1, 1])

@@ -7,9 +7,9 @@ node 0 down the people's tree, along the pair's own arc, and up the items' tree 
 import numpy as np
 
 from evenhand.allocation.counts import Counts
-from evenhand.allocation.objectives.goals import EvenLoads, Profile, Sum
-from evenhand.allocation.objectives.objective import Objective
-from evenhand.allocation.problem import SIDES, Problem, Side
+from evenhand.allocation.model.objectives.goals import EvenLoads, Profile, Sum
+from evenhand.allocation.model.objectives.objective import Objective
+from evenhand.allocation.model.problem import SIDES, Problem, Side
 from evenhand.base.arrays import Bools, Ints
 
 

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias, TypedDict
 import numpy as np
 
 from evenhand.allocation.counts import Counts
-from evenhand.allocation.problem import SIDES
+from evenhand.allocation.model.problem import SIDES
 from evenhand.base.arrays import Ints
 from evenhand.base.text import quoted
 from evenhand.base.verdict import require

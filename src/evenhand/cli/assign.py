@@ -99,7 +99,7 @@ def command(
     output: Output,
 ) -> None:
     """Assign pupils to options, reviewers to papers, or students to courses, with no money."""
-    from evenhand.allocation.assigning.assign import assign_items
+    from evenhand.allocation.assign.assign import assign_items
     from evenhand.files.preferences import read_preferences
     from evenhand.files.source import Source
     from evenhand.reports.assign import assignment_report, pair_columns

@@ -11,7 +11,7 @@ from evenhand.errors import InputError
 from evenhand.files.options import ReadOptions
 
 if TYPE_CHECKING:
-    from evenhand.allocation.sharing.table import ShareObjective
+    from evenhand.allocation.share.table import ShareObjective
 
 
 def command(
@@ -38,7 +38,7 @@ def command(
     output: Output,
 ) -> None:
     """Share out an estate, belongings or chores. A negative value is a burden."""
-    from evenhand.allocation.sharing.share import share_items
+    from evenhand.allocation.share.share import share_items
     from evenhand.files.share import read_values
     from evenhand.reports.share import share_report
 

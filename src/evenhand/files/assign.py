@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from evenhand.allocation.assigning.terms import PlacedRow
+from evenhand.allocation.assign.terms import PlacedRow
 from evenhand.base.feedback import NoteCollector, listening, note
 from evenhand.base.options import note_no_effect, option
 from evenhand.base.preferences import Preferences

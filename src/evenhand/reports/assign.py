@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from evenhand.allocation.assigning.result import AssignResult, Pair
-from evenhand.allocation.assigning.wording import ordinal
+from evenhand.allocation.assign.result import AssignResult, Pair
+from evenhand.allocation.assign.wording import ordinal
 from evenhand.base.options import option
 from evenhand.base.text import counted, quoted
 from evenhand.errors import InputError

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from evenhand.allocation.assigning.result import AssignResult
-from evenhand.allocation.assigning.roster import NOUNS
-from evenhand.allocation.assigning.wording import ordinal
-from evenhand.allocation.problem import Side
+from evenhand.allocation.assign.result import AssignResult
+from evenhand.allocation.assign.roster import NOUNS
+from evenhand.allocation.assign.wording import ordinal
+from evenhand.allocation.model.problem import Side
 from evenhand.base.options import option
 from evenhand.base.text import counted, listed, quoted
 from evenhand.reports.model import Paragraph, amount_figure

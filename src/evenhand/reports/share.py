@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from evenhand.allocation.objectives import OBJECTIVES
-from evenhand.allocation.sharing.reasons import Empty, Reason
-from evenhand.allocation.sharing.result import ShareResult
-from evenhand.allocation.sharing.stakes import chosen_pairs
-from evenhand.allocation.sharing.whole import ratios
+from evenhand.allocation.model.objectives import OBJECTIVES
+from evenhand.allocation.share.reasons import Empty, Reason
+from evenhand.allocation.share.result import ShareResult
+from evenhand.allocation.share.stakes import chosen_pairs
+from evenhand.allocation.share.whole import ratios
 from evenhand.base.amounts import decimal_places
 from evenhand.base.options import option
 from evenhand.base.text import counted, listed

@@ -6,7 +6,7 @@ from evenhand.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from evenhand.allocation.hindsight import HindsightBound
-    from evenhand.allocation.sharing import ShareResult, share_items
+    from evenhand.allocation.share import ShareResult, share_items
     from evenhand.stream.allocate import allocate_stream
     from evenhand.stream.hindsight import hindsight_bound
     from evenhand.stream.policies import make_policy
@@ -35,7 +35,7 @@ __getattr__, __dir__ = lazy_exports(
         "allocate": ["allocate_stream"],
         "hindsight": ["hindsight_bound"],
         "evenhand.allocation.hindsight": ["HindsightBound"],
-        "evenhand.allocation.sharing": ["ShareResult", "share_items"],
+        "evenhand.allocation.share": ["ShareResult", "share_items"],
         "policies": ["make_policy"],
         "policies.baselines": ["Greedy"],
         "policy": ["Guarantee", "Policy"],

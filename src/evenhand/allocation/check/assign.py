@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 
 from evenhand.allocation import potentials
-from evenhand.allocation.assigning import terms
-from evenhand.allocation.assigning.facts import facts_of, first_level, written
-from evenhand.allocation.assigning.question import Question, limits_of, pose, preferences_of
+from evenhand.allocation.assign import terms
+from evenhand.allocation.assign.facts import facts_of, first_level, written
+from evenhand.allocation.assign.question import Question, limits_of, pose, preferences_of
 from evenhand.allocation.check.assign_impossible import check_impossible
 from evenhand.allocation.check.optimum import check_optimum
 from evenhand.allocation.counts import Counts
-from evenhand.allocation.objectives import OBJECTIVES
+from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.base.arrays import Ints
 from evenhand.base.documents import HEADER, Document
 from evenhand.base.feedback import NoteCollector, listening

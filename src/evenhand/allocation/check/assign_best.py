@@ -10,11 +10,11 @@ from itertools import combinations
 import numpy as np
 
 from evenhand.allocation.counts import Counts
-from evenhand.allocation.objectives.goals import EvenLoads
-from evenhand.allocation.objectives.leximin import LEXIMIN
-from evenhand.allocation.objectives.maximin import MAXIMIN
-from evenhand.allocation.objectives.objective import Key, Objective
-from evenhand.allocation.objectives.total import TOTAL
+from evenhand.allocation.model.objectives.goals import EvenLoads
+from evenhand.allocation.model.objectives.leximin import LEXIMIN
+from evenhand.allocation.model.objectives.maximin import MAXIMIN
+from evenhand.allocation.model.objectives.objective import Key, Objective
+from evenhand.allocation.model.objectives.total import TOTAL
 from evenhand.base.arrays import Ints
 
 _MOST_PAIRS, _MOST_STEPS = 120, 150_000

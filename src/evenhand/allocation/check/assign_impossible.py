@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from evenhand.allocation import potentials
-from evenhand.allocation.assigning.question import Question
-from evenhand.allocation.assigning.shortage import closing_gap, shortage_of
+from evenhand.allocation.assign.question import Question
+from evenhand.allocation.assign.shortage import closing_gap, shortage_of
 from evenhand.allocation.check.assign_rivals import greedy_assignments
 from evenhand.allocation.check.optimum import MOST_LISTED
 from evenhand.allocation.cliques import with_cliques
 from evenhand.allocation.counts import Counts
 from evenhand.allocation.listing import every_allocation
+from evenhand.allocation.model.problem import SIDES, Problem, Ranges, Side, other
 from evenhand.allocation.network import Network
-from evenhand.allocation.problem import SIDES, Problem, Ranges, Side, other
 from evenhand.base.documents import HEADER, Document
 from evenhand.base.forms import Unchecked
 from evenhand.base.text import counted, listed

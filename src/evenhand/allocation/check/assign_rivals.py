@@ -11,9 +11,9 @@ from contextlib import suppress
 import numpy as np
 
 from evenhand.allocation.counts import Counts
+from evenhand.allocation.model.objectives.leximin import LEXIMIN
+from evenhand.allocation.model.objectives.objective import Objective
 from evenhand.allocation.moves import better_neighbour
-from evenhand.allocation.objectives.leximin import LEXIMIN
-from evenhand.allocation.objectives.objective import Objective
 from evenhand.base.arrays import Bools, Floats, Ints
 from evenhand.base.effort import Effort, ExhaustedError
 

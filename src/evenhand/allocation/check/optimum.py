@@ -11,11 +11,11 @@ from evenhand.allocation.cliques import with_cliques
 from evenhand.allocation.counts import Counts
 from evenhand.allocation.face import Face, Floors, Stage
 from evenhand.allocation.listing import best_of, every_allocation
+from evenhand.allocation.model.objectives.goals import EvenLoads, Floor, Goal, LogSum, Profile, Sum
+from evenhand.allocation.model.objectives.objective import Objective, levels_reached
+from evenhand.allocation.model.problem import Problem
 from evenhand.allocation.network import Network, why_no_flow
-from evenhand.allocation.objectives.goals import EvenLoads, Floor, Goal, LogSum, Profile, Sum
-from evenhand.allocation.objectives.objective import Objective, levels_reached
 from evenhand.allocation.potentials import Potentials, RowNames
-from evenhand.allocation.problem import Problem
 from evenhand.base.arrays import Ints
 from evenhand.base.text import listed
 from evenhand.base.verdict import Audit, require

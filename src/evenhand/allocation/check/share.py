@@ -21,9 +21,9 @@ from evenhand.allocation.check.share_rivals import (
     trade_for_rival,
 )
 from evenhand.allocation.entitlements import entitlements_of, read_entitlements
-from evenhand.allocation.problem import Problem
-from evenhand.allocation.sharing import evidence
-from evenhand.allocation.sharing.table import OBJECTIVE_NAMES, SHAPE, ShareTable
+from evenhand.allocation.model.problem import Problem
+from evenhand.allocation.share import evidence
+from evenhand.allocation.share.table import OBJECTIVE_NAMES, SHAPE, ShareTable
 from evenhand.base.amounts import format_amount
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.documents import HEADER, Document

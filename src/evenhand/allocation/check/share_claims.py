@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from evenhand.allocation.objectives.nash import key_of_totals
-from evenhand.allocation.problem import Problem
-from evenhand.allocation.sharing.whole import logarithms, ratios
+from evenhand.allocation.model.objectives.nash import key_of_totals
+from evenhand.allocation.model.problem import Problem
+from evenhand.allocation.share.whole import logarithms, ratios
 from evenhand.base.arrays import Bools, Floats, Ints
 from evenhand.base.verdict import require
 

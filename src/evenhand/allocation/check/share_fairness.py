@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from evenhand.allocation.sharing.table import ShareTable
+from evenhand.allocation.share.table import ShareTable
 from evenhand.base.arrays import Ints
 from evenhand.base.verdict import Audit, require
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from evenhand.allocation.check.share_claims import Claim
-from evenhand.allocation.sharing.whole import ratios
+from evenhand.allocation.share.whole import ratios
 from evenhand.base.arrays import Floats, Ints
 
 #: Enumeration stops when it has made this many totals, or a quarter as many of Python's integers.

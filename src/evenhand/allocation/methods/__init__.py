@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from evenhand.allocation.methods.method import Method
-from evenhand.allocation.objectives.objective import Objective
-from evenhand.allocation.problem import Problem
+from evenhand.allocation.model.objectives.objective import Objective
+from evenhand.allocation.model.problem import Problem
 from evenhand.base.options import option
 from evenhand.errors import InputError
 

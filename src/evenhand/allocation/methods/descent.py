@@ -5,9 +5,9 @@ from dataclasses import replace
 from evenhand.allocation.counts import Counts
 from evenhand.allocation.methods import choose
 from evenhand.allocation.methods.method import COUNTED, Method, Request, Solution
+from evenhand.allocation.model.objectives.objective import levels_reached
+from evenhand.allocation.model.objectives.total import TOTAL
 from evenhand.allocation.moves import better_neighbour
-from evenhand.allocation.objectives.objective import levels_reached
-from evenhand.allocation.objectives.total import TOTAL
 from evenhand.base.feedback import note, progress
 
 

@@ -2,8 +2,8 @@
 
 from evenhand.allocation.listing import best_of, every_allocation
 from evenhand.allocation.methods.method import COUNTED, InfeasibleError, Method, Request, Solution
-from evenhand.allocation.objectives.objective import Objective
-from evenhand.allocation.problem import Constraint, Problem
+from evenhand.allocation.model.objectives.objective import Objective
+from evenhand.allocation.model.problem import Constraint, Problem
 
 _MOST = 10_000
 

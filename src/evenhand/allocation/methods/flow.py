@@ -1,8 +1,8 @@
 """Min-cost flow: exact, in polynomial time, with potentials as its proof."""
 
 from evenhand.allocation.methods.method import COUNTED, Method, Request, Solution
+from evenhand.allocation.model.problem import Constraint
 from evenhand.allocation.network import why_no_flow
-from evenhand.allocation.problem import Constraint
 
 
 def solve(request: Request) -> Solution:

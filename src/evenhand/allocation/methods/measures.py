@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from evenhand.allocation.objectives.goals import AboveZero, EvenLoads, Floor, Sum
-from evenhand.allocation.problem import Problem
+from evenhand.allocation.model.objectives.goals import AboveZero, EvenLoads, Floor, Sum
+from evenhand.allocation.model.problem import Problem
 from evenhand.base.arrays import Ints
 
 

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from evenhand.allocation.counts import Counts
 from evenhand.allocation.methods.method import InfeasibleError
-from evenhand.allocation.objectives import goals as kinds
-from evenhand.allocation.objectives.goals import Floor, Goal
+from evenhand.allocation.model.objectives import goals as kinds
+from evenhand.allocation.model.objectives.goals import Floor, Goal
 from evenhand.base.arrays import Bools, Ints
 
 #: The most pairs in a problem, bundles for a member, and partial allocations after a turn.

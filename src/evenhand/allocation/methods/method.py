@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from evenhand.allocation.objectives.objective import Evidence, Objective
-from evenhand.allocation.problem import Constraint, Problem
+from evenhand.allocation.model.objectives.objective import Evidence, Objective
+from evenhand.allocation.model.problem import Constraint, Problem
 from evenhand.base.arrays import Ints
 from evenhand.base.deadline import Deadline
 from evenhand.base.text import listed

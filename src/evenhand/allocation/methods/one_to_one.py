@@ -3,7 +3,7 @@
 import numpy as np
 
 from evenhand.allocation.face import Face, Stage
-from evenhand.allocation.problem import SIDES, Side, other
+from evenhand.allocation.model.problem import SIDES, Side, other
 from evenhand.base.arrays import Ints
 from evenhand.solvers.assignment import LARGEST_VALUE, solve_assignment
 

@@ -12,7 +12,7 @@ from ortools.sat.python.cp_model import CpModel, LinearExpr
 from evenhand.allocation.counts import grouped
 from evenhand.allocation.face import Face
 from evenhand.allocation.methods.measures import Measure, Shortfall, Smallest
-from evenhand.allocation.objectives.goals import AboveZero, EvenLoads, Floor, Sum
+from evenhand.allocation.model.objectives.goals import AboveZero, EvenLoads, Floor, Sum
 from evenhand.base.arrays import Ints
 from evenhand.base.deadline import Deadline
 from evenhand.solvers.cpsat import Answer, solve

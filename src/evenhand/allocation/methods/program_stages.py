@@ -17,7 +17,7 @@ from evenhand.allocation.methods.measures import Measure, Shortfall, Smallest, s
 from evenhand.allocation.methods.method import InfeasibleError, Request
 from evenhand.allocation.methods.rematching import Rematching, Search
 from evenhand.allocation.methods.stages import Stages
-from evenhand.allocation.objectives.goals import (
+from evenhand.allocation.model.objectives.goals import (
     AboveZero,
     EvenLoads,
     Floor,

@@ -3,10 +3,10 @@
 from functools import partial
 
 from evenhand.allocation.methods.method import Method
-from evenhand.allocation.problem import Constraint
-from evenhand.allocation.sharing.ceiling import Ceiling
-from evenhand.allocation.sharing.climbing import Climb
-from evenhand.allocation.sharing.solving import solve
+from evenhand.allocation.model.problem import Constraint
+from evenhand.allocation.share.ceiling import Ceiling
+from evenhand.allocation.share.climbing import Climb
+from evenhand.allocation.share.solving import solve
 from evenhand.base.deadline import Deadline
 
 

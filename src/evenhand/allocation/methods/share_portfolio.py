@@ -7,15 +7,15 @@ from functools import partial
 import numpy as np
 
 from evenhand.allocation.methods.method import Method
-from evenhand.allocation.objectives.objective import Objective
-from evenhand.allocation.problem import Constraint, Problem
-from evenhand.allocation.sharing.annealing import anneal
-from evenhand.allocation.sharing.ceiling import Ceiling
-from evenhand.allocation.sharing.climbing import Climb
-from evenhand.allocation.sharing.evidence import EXACT_CELLS, TOLERANCE, common_step, score_table
-from evenhand.allocation.sharing.program import prove
-from evenhand.allocation.sharing.reduced import ReducedProblem
-from evenhand.allocation.sharing.solving import solve
+from evenhand.allocation.model.objectives.objective import Objective
+from evenhand.allocation.model.problem import Constraint, Problem
+from evenhand.allocation.share.annealing import anneal
+from evenhand.allocation.share.ceiling import Ceiling
+from evenhand.allocation.share.climbing import Climb
+from evenhand.allocation.share.evidence import EXACT_CELLS, TOLERANCE, common_step, score_table
+from evenhand.allocation.share.program import prove
+from evenhand.allocation.share.reduced import ReducedProblem
+from evenhand.allocation.share.solving import solve
 from evenhand.base.deadline import Deadline
 from evenhand.solvers.portfolio import Candidate, maximise
 

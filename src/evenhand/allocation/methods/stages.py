@@ -15,9 +15,9 @@ from evenhand.allocation.methods.circulation import (
     some_flow,
 )
 from evenhand.allocation.methods.method import InfeasibleError, Request, Solution
+from evenhand.allocation.model.objectives.goals import EvenLoads, Floor, Goal, Profile, Sum
+from evenhand.allocation.model.objectives.objective import levels_reached
 from evenhand.allocation.network import Network
-from evenhand.allocation.objectives.goals import EvenLoads, Floor, Goal, Profile, Sum
-from evenhand.allocation.objectives.objective import levels_reached
 from evenhand.allocation.potentials import Potentials, RowNames
 from evenhand.base.arrays import Ints
 from evenhand.base.feedback import Task, note, progress

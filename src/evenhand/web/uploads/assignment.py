@@ -13,7 +13,7 @@ from evenhand.web import limits
 from evenhand.web.refusals import RefusalError
 
 if TYPE_CHECKING:
-    from evenhand.allocation.assigning import AssignResult
+    from evenhand.allocation.assign import AssignResult
     from evenhand.base.preferences import Preferences
 
 

@@ -1,0 +1,86 @@
+"""What an objective provides: an exact key, a bound on it, and a check of its evidence."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from evenhand.allocation.model.objectives.goals import Goal, Sum
+from evenhand.allocation.model.problem import Problem
+from evenhand.base.arrays import Ints
+
+#: Exact levels, compared in order, where larger is better. Amounts are in units of 1 / scale.
+Key: TypeAlias = tuple[Any, ...]
+#: The part of a result document that supports its bound.
+Evidence: TypeAlias = Mapping[str, Any]
+
+
+# Named, and not lambdas, so that a result which holds an objective can be pickled.
+def _no_levels(*_: object) -> tuple[()]:
+    return ()
+
+
+def _no_objection(_: Problem) -> None:
+    return None
+
+
+@dataclass(frozen=True)
+class Objective:
+    """One meaning of "best".
+
+    Attributes
+    ----------
+    aim
+        It completes "Places were given out …". ``{worst}`` stands for the worst-off.
+    first_level
+        What the key's first level is. It completes "Nothing does better in …".
+    key
+        Of an allocation. It is the whole definition: a general method needs nothing else.
+    bound
+        The first levels of a key that no allocation's key exceeds, found without any search.
+    check
+        The same, proved from a result's evidence, or ``()`` if there is none of its kind. It
+        raises ``RejectionError`` if the evidence is malformed.
+    objection
+        Why the objective has no meaning for a problem, or None.
+    goals
+        The same order as the key's, in steps that flows and integer programs know, if it has any.
+    in_amounts
+        Whether the key's first level is an amount, of which alone "optimal" then speaks. If it is
+        a count, "optimal" speaks of the whole key.
+    counted_levels
+        How many levels a result counts as proven, if the others are of another kind.
+    separable
+        Whether two allocations with the same loads keep their order when the other judged members
+        take the same bundles in both. A checker can then prove larger cases.
+    """
+
+    name: str
+    key: Callable[[Problem, Ints], Key]
+    bound: Callable[[Problem], Key]
+    check: Callable[[Problem, Evidence], Key] = _no_levels
+    objection: Callable[[Problem], str | None] = _no_objection
+    goals: Callable[[Problem], Sequence[Goal]] = _no_levels
+    aim: str = "by the objective that was chosen"
+    first_level: str = "the first level of the objective"
+    in_amounts: bool = False
+    counted_levels: int | None = None
+    separable: bool = False
+
+    def decisive(self, levels: int) -> int:
+        """How many of a key's levels must be proven for the status to be "optimal"."""
+        return 1 if self.in_amounts else levels
+
+    def all_goals(self, problem: Problem) -> list[Goal]:
+        """The problem's priorities, and then the goals."""
+        return [*(Sum(priority.gains) for priority in problem.priorities), *self.goals(problem)]
+
+    def full_key(self, problem: Problem, chosen: Ints) -> Key:
+        """The problem's priorities, and then the key."""
+        first = (int(priority.gains[chosen].sum()) for priority in problem.priorities)
+        return (*first, *self.key(problem, chosen))
+
+
+def levels_reached(key: Key, bound: Key) -> int:
+    """How many leading levels of a key meet a bound, and so are proven."""
+    pairs = enumerate(zip(key, bound, strict=False))
+    return next((level for level, (got, most) in pairs if got != most), min(len(key), len(bound)))

@@ -1,0 +1,53 @@
+"""A division that is settled with money, so that nobody envies anybody.
+
+Each item goes to someone who values it most, which gives the largest total. Payments then leave
+everyone with exactly their entitlement's part of that total. No allocation with payments does
+better by any of the objectives. It is envy-free too (compare Halpern and Shah 2019): nobody
+values another's items above their owner, so nobody sees more there than the owner's own part.
+"""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from evenhand.allocation.model.objectives import OBJECTIVES
+from evenhand.allocation.share.climbing import Climb
+from evenhand.allocation.share.stakes import Incumbent, Stakes
+from evenhand.allocation.share.table import ShareTable
+from evenhand.allocation.share.trades import first_allocation, with_worthless_spread
+from evenhand.base.arrays import Ints
+from evenhand.base.deadline import Deadline
+
+#: The work spent on ties, which change only how much money moves: rounds, and cells searched.
+_ROUNDS, _CELLS = 2, 5000
+
+
+def to_highest_bidders(table: ShareTable, deadline: Deadline, seed: int) -> Ints:
+    """Ties go where they even out the totals, so that little money has to change hands."""
+    prices = table.values.max(axis=1, keepdims=True)
+    stakes, random = Stakes(table.problem, table.values == prices), np.random.default_rng(seed)
+    start = first_allocation(stakes, np.ones(stakes.people), random)
+    best = Incumbent(stakes, OBJECTIVES["leximin"], start)
+    if stakes.allowed.sum() > stakes.items:
+        climb = Climb(best, int(sum(prices.ravel().tolist())) / table.all_dues, random)
+        climb.limit(_ROUNDS, _CELLS / stakes.values.size)
+        climb.raise_levels(stakes.people, deadline)
+    return with_worthless_spread(stakes, best.owners, random)
+
+
+def payments_for(
+    totals: list[Fraction], dues: tuple[Fraction, ...], unit: Fraction
+) -> tuple[Fraction, ...]:
+    """What each pays, in whole units that add up to 0.
+
+    Everyone's payment is rounded up, and the units that this collects go back one at a time to
+    whoever then has least for their entitlement (Jefferson's method). So one more unit would end
+    anyone's envy.
+    """
+    part = sum(totals) / sum(dues)
+    paid = [math.ceil((total - part * due) / unit) for total, due in zip(totals, dues, strict=True)]
+    for _ in range(sum(paid)):
+        refunded = min(range(len(paid)), key=lambda k: (totals[k] - (paid[k] - 1) * unit) / dues[k])
+        paid[refunded] -= 1
+    return tuple(count * unit for count in paid)
