@@ -24,22 +24,6 @@ class InputError(EvenhandError, ValueError):
         self.field = field
 
 
-class OptionName(str):
-    """An option's name in a message, which remembers the keyword that it stands for."""
-
-    field: str
-
-    def __new__(cls, text: str, field: str = "") -> "OptionName":
-        name = super().__new__(cls, text)
-        name.field = field
-        return name
-
-
-def field_of(place: str) -> str | None:
-    """The keyword, if the place that a message names is an option."""
-    return place.field if isinstance(place, OptionName) else None
-
-
 class ImpossibleError(EvenhandError):
     """The input is sound, and no answer with the properties asked for exists.
 

@@ -8,11 +8,11 @@ from numbers import Number
 from typing import Protocol, cast
 
 from evenhand.base.documents import FORMAT, Document
+from evenhand.base.messages import bad_input, listed, quoted
 from evenhand.base.options import by_label, one_of, option
 from evenhand.base.terms import Meaning, Options, Term, stated
-from evenhand.base.text import listed, quoted, suggestion
+from evenhand.base.text import suggestion
 from evenhand.base.verdict import Audit, Verdict, require
-from evenhand.errors import InputError
 
 #: The module that checks each job.
 CHECKERS = {
@@ -111,11 +111,14 @@ def as_document(result: object, name: str = "the result") -> Document:
         and isinstance(document.get("options"), Mapping)
         and isinstance(document.get("format"), Number)
     ):
-        raise InputError(f"{name} is not an evenhand result; give the JSON form of one.")
+        raise bad_input("{name} is not an evenhand result; give the JSON form of one.", name=name)
     if document.get("format") != FORMAT:
-        raise InputError(
-            f"{name} has format {quoted(document.get('format'))}, and this version reads format "
-            f"{FORMAT}; upgrade evenhand."
+        raise bad_input(
+            "{name} has format {part:quoted}, and this version reads format {format}; upgrade "
+            "evenhand.",
+            name=name,
+            part=document.get("format"),
+            format=FORMAT,
         )
     one_of(document.get("problem"), CHECKERS, f'{name}: "problem"')
     return dict(document)
@@ -135,15 +138,18 @@ def _unordered(value: object) -> object:
 
 def _expected(terms: object, known: Options, job: str) -> dict[str, object]:
     if not isinstance(terms, Mapping):
-        raise InputError(
-            f"{option('terms')} is {quoted(terms)}; give a dict of options by their keywords.",
+        raise bad_input(
+            "{option.terms} is {terms:quoted}; give a dict of options by their keywords.",
+            terms=terms,
             field="terms",
         )
     for keyword in terms:
         if keyword not in known:
-            raise InputError(
-                f"{option(str(keyword))}{suggestion(str(keyword), known)} is not an option that "
-                f"a result of {job} records; leave it out.",
+            raise bad_input(
+                "{option}{guess} is not an option that a result of {job} records; leave it out.",
+                option=option(str(keyword)),
+                guess=suggestion(str(keyword), known),
+                job=job,
                 field="terms",
             )
     return {keyword: by_label(value, option(keyword)) for keyword, value in terms.items()}

@@ -11,8 +11,9 @@ import numpy as np
 from evenhand.base.amounts import Amount, to_amount
 from evenhand.base.feedback import note
 from evenhand.base.grid import Grid
+from evenhand.base.messages import bad_input, listed, quoted
 from evenhand.base.options import by_label, option
-from evenhand.base.text import counted, listed, normalised, quoted, suggestion
+from evenhand.base.text import counted, normalised, suggestion
 from evenhand.errors import InputError
 
 #: As a caller gives them: ``"Ann=2,Bo=1"``, a dict by name, or one for each person in order.
@@ -40,12 +41,25 @@ def entitlements_of(
         return grid, None if given is None else read_entitlements(given, grid.columns)
     name = quoted(row.rows[0])
     if not len(items.rows):
-        raise InputError(f"{grid.prefix}there is only the row {name}; add a row for each item.")
+        raise bad_input(
+            "{prefix}there is only the row {name}; add a row for each item.",
+            prefix=grid.prefix,
+            name=name,
+        )
     if given is not None:
-        note(f"{grid.prefix}{option(_FIELD)} overrules the row {name}.")
+        note(
+            "{prefix}{option} overrules the row {name}.",
+            prefix=grid.prefix,
+            option=option(_FIELD),
+            name=name,
+        )
         return items, read_entitlements(given, grid.columns)
     if grid.side_rows is None:  # A file's reader has said so already.
-        note(f"{grid.prefix}The row {name} was read as entitlements, and not as an item.")
+        note(
+            "{prefix}The row {name} was read as entitlements, and not as an item.",
+            prefix=grid.prefix,
+            name=name,
+        )
     cells = enumerate(row.cells[0])
     return items, tuple(read_entitlement(cell, row.place(0, k)) for k, cell in cells)
 
@@ -62,9 +76,11 @@ def read_entitlements(given: object, names: Sequence[str]) -> tuple[Fraction, ..
     if isinstance(given, np.ndarray):
         given = given.tolist()
     if not isinstance(given, Sequence) or len(given) != len(names):
-        raise InputError(
-            f"{place} needs one number for each of the {counted(len(names), 'person', 'people')}; "
-            f"write it as {_example(names)}.",
+        raise bad_input(
+            "{place} needs one number for each of the {people}; write it as {example}.",
+            place=place,
+            people=counted(len(names), "person", "people"),
+            example=_example(names),
             field=_FIELD,
         )
     return tuple(
@@ -83,9 +99,11 @@ def read_entitlement(value: object, place: str, field: str | None = None) -> Fra
         amount = Fraction(0)
     if isinstance(value, bool) or not Fraction(1, _WIDEST) <= amount <= _WIDEST:
         found = "blank" if value is None or value == "" else quoted(value)
-        raise InputError(
-            f"{place} is {found}; enter a number above 0, such as 2, 1/4 or 25%, or leave out "
+        raise bad_input(
+            "{place} is {found}; enter a number above 0, such as 2, 1/4 or 25%, or leave out "
             "someone who is to get nothing.",
+            place=place,
+            found=found,
             field=field,
         )
     return amount / 100 if percent else amount
@@ -97,8 +115,12 @@ def _parsed(text: str, names: Sequence[str]) -> Sequence[object]:
     if "=" not in text:
         return re.split("[,;:、]", text)
     if _PAIR.sub("", text):
-        raise InputError(
-            f"{option(_FIELD)} is {quoted(text)}; write it as {_example(names)}.", field=_FIELD
+        raise bad_input(
+            "{option} is {text:quoted}; write it as {example}.",
+            option=option(_FIELD),
+            text=text,
+            example=_example(names),
+            field=_FIELD,
         )
     return _in_order(_PAIR.findall(text), names)
 
@@ -110,22 +132,34 @@ def _in_order(pairs: Sequence[tuple[str, object]], names: Sequence[str]) -> list
     for typed, value in pairs:
         name = spellings.get(typed, spellings.get(normalised(typed.strip())))
         if name is None:
-            raise InputError(
-                f"{place} names {quoted(typed)}{suggestion(typed, names)}, who is not in the "
-                f"table; choose from {listed(names)}.",
+            raise bad_input(
+                "{place} names {typed:quoted}{guess}, who is not in the table; choose from "
+                "{names}.",
+                place=place,
+                typed=typed,
+                guess=suggestion(typed, names),
+                names=listed(names),
                 field=_FIELD,
             )
         if name in values:
-            raise InputError(f"{place} names {quoted(name)} twice; keep one.", field=_FIELD)
+            raise bad_input(
+                "{place} names {name:quoted} twice; keep one.", place=place, name=name, field=_FIELD
+            )
         values[name] = value
     if missing := [name for name in names if name not in values]:
         stated = [read_entitlement(v, f"{place}: {quoted(n)}", _FIELD) for n, v in values.items()]
         if any(amount < 1 for amount in stated):
-            raise InputError(
-                f"{place} gives fractions, but none for {listed(missing)}; give one for everyone.",
+            raise bad_input(
+                "{place} gives fractions, but none for {missing}; give one for everyone.",
+                place=place,
+                missing=listed(missing),
                 field=_FIELD,
             )
-        note(f"{place} does not name {listed(missing)}, so their entitlement is 1.")
+        note(
+            "{place} does not name {missing}, so their entitlement is 1.",
+            place=place,
+            missing=listed(missing),
+        )
     return [values.get(name, 1) for name in names]
 
 

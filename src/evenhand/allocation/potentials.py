@@ -9,7 +9,6 @@ import numpy as np
 from evenhand.allocation.counts import Counts
 from evenhand.allocation.model.problem import SIDES
 from evenhand.base.arrays import Ints
-from evenhand.base.text import quoted
 from evenhand.base.verdict import require
 
 _Part: TypeAlias = Literal["people", "items", "rules"]
@@ -58,7 +57,9 @@ class RowNames:
         for part in _PARTS:
             for name, price in written.get(part, {}).items():
                 known = (part, name) in self._rows and abs(price) < 2**59
-                require(known, f"The potential of {quoted(name)} does not fit this problem.")
+                require(
+                    known, "The potential of {name:quoted} does not fit this problem.", name=name
+                )
                 prices[self._rows[part, name]] = price
         by_rules = np.bincount(counts.pair, np.abs(prices[counts.row])).max(initial=0)
         require(by_rules < 2**61, "The potentials of the rules are too large to add up.")

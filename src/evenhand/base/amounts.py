@@ -6,8 +6,8 @@ from fractions import Fraction
 from numbers import Rational, Real
 from typing import TypeAlias
 
-from evenhand.base.text import quoted
-from evenhand.errors import InputError, field_of
+from evenhand.base.messages import bad_input, field_of
+from evenhand.errors import InputError
 
 Amount: TypeAlias = int | float | str | Decimal | Fraction
 
@@ -33,18 +33,25 @@ def to_amount(value: object, place: str) -> Fraction:
     if isinstance(value, Rational):
         return Fraction(int(value.numerator), int(value.denominator))
     if value is None or (isinstance(value, str) and not value.strip()):
-        raise InputError(f"{place} is blank; enter a number, or 0.", field=field_of(place))
+        raise bad_input(
+            "{place} is blank; enter a number, or 0.", place=place, field=field_of(place)
+        )
     if isinstance(value, str) and _RATIO.fullmatch(value.strip()):
         return Fraction(value)
     number = _to_decimal(value)
     if number is None:
-        raise InputError(
-            f"{place} is {quoted(value)}, which is not a number; enter a number.",
+        raise bad_input(
+            "{place} is {value:quoted}, which is not a number; enter a number.",
+            place=place,
+            value=value,
             field=field_of(place),
         )
     if not number.is_finite():
-        raise InputError(
-            f"{place} is {quoted(value)}; enter a finite number.", field=field_of(place)
+        raise bad_input(
+            "{place} is {value:quoted}; enter a finite number.",
+            place=place,
+            value=value,
+            field=field_of(place),
         )
     if number and abs(number.adjusted()) > _LARGEST_EXPONENT:
         raise too_large(place, value)
@@ -53,9 +60,11 @@ def to_amount(value: object, place: str) -> Fraction:
 
 def too_large(place: str, value: object) -> InputError:
     """The error for an amount that does not fit exact 64-bit arithmetic."""
-    return InputError(
-        f"{place} is {quoted(value)}, which is too large or has too many decimal places to stay "
+    return bad_input(
+        "{place} is {value:quoted}, which is too large or has too many decimal places to stay "
         "exact; use a larger unit or round the amounts.",
+        place=place,
+        value=value,
         field=field_of(place),
     )
 

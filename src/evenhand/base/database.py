@@ -19,6 +19,7 @@ from typing import ClassVar
 from urllib.parse import quote
 from weakref import WeakSet
 
+from evenhand.base.messages import Message, bad_input, message_of
 from evenhand.errors import InputError, StorageError
 
 #: How long a writer waits for another, and a fork for another thread's transaction.
@@ -75,8 +76,11 @@ class Database:
         """All or nothing, and on disk by the time it ends."""
         if self._read_only:
             raise StorageError(
-                f"{self.path} is open only for reading; to change it, make it and its folder "
-                "writable and open it again."
+                Message(
+                    "{path} is open only for reading; to change it, make it and its folder "
+                    "writable and open it again.",
+                    path=self.path,
+                )
             )
         with self.lock:
             with self._transaction("BEGIN IMMEDIATE") as connection:
@@ -115,12 +119,15 @@ class Database:
 
     def _connect(self, create: bool) -> sqlite3.Connection:
         if self._closed:
-            raise StorageError(f"{self.path} has been closed; open it again.")
+            raise StorageError(Message("{path} has been closed; open it again.", path=self.path))
         with _Forks.lock:
             if self._file in _Forks.spoiled:
                 raise StorageError(
-                    f"{self.path} was in use when this process was forked, so SQLite cannot lock "
-                    "it here; start the worker with multiprocessing's spawn method."
+                    Message(
+                        "{path} was in use when this process was forked, so SQLite cannot lock it "
+                        "here; start the worker with multiprocessing's spawn method.",
+                        path=self.path,
+                    )
                 )
             self._connection = connection = sqlite3.connect(
                 address_of(self._file, "rwc" if create else "rw"),
@@ -157,7 +164,11 @@ class Database:
             copy(self._file, target)
         except OSError as error:
             raise StorageError(
-                f"{self.path} could not be read ({error.strerror}); check the file and its disk."
+                Message(
+                    "{path} could not be read ({strerror}); check the file and its disk.",
+                    path=self.path,
+                    strerror=error.strerror,
+                )
             ) from error
         self._disconnect()
         self._file = target
@@ -169,8 +180,11 @@ class Database:
     def _require_same_log(self) -> None:
         if _file_number(self._log) != self._log_number:
             raise StorageError(
-                f"{self.path} lost its log while it was open, so the last change may not be "
-                "stored; open it again and repeat that, and do not copy or move it meanwhile."
+                Message(
+                    "{path} lost its log while it was open, so the last change may not be stored; "
+                    "open it again and repeat that, and do not copy or move it meanwhile.",
+                    path=self.path,
+                )
             )
 
     def _version(self, create: bool) -> int:
@@ -182,9 +196,12 @@ class Database:
         if application != self._kind.application_id and (tables or not create):
             raise self._foreign()
         if version > len(self._kind.steps):
-            raise InputError(
-                f"{self.path} has format {version}, and this version reads up to format "
-                f"{len(self._kind.steps)}; upgrade evenhand."
+            raise bad_input(
+                "{path} has format {version}, and this version reads up to format {count}; "
+                "upgrade evenhand.",
+                path=self.path,
+                version=version,
+                count=len(self._kind.steps),
             )
         return int(version)
 
@@ -211,10 +228,21 @@ class Database:
         if name == "SQLITE_NOTADB":
             return self._foreign()
         remedy = _REMEDIES.get("_".join(name.split("_")[:2]), "check the file and its disk")
-        return StorageError(f"{self.path} could not be used ({error}); {remedy}.")
+        return StorageError(
+            Message(
+                "{path} could not be used ({error}); {remedy}.",
+                path=self.path,
+                error=message_of(error),
+                remedy=remedy,
+            )
+        )
 
     def _foreign(self) -> InputError:
-        return InputError(f"{self.path} is not an evenhand {self._kind.noun}; check the name.")
+        return bad_input(
+            "{path} is not an evenhand {noun}; check the name.",
+            path=self.path,
+            noun=self._kind.noun,
+        )
 
 
 class _Forks:

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from evenhand.base.arrays import Ints
 from evenhand.base.grid import Counting, Grid
+from evenhand.base.messages import bad_input, listed, quoted
 from evenhand.base.scores import FORBIDDING
-from evenhand.base.text import listed, quoted
 from evenhand.base.vocabulary import ITEM, NAME, PERSON, RANK, VALUE
-from evenhand.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +112,7 @@ def is_sparse(data: object) -> bool:
 def sparse_entries(array: Any) -> Entries:
     """The stored cells of a SciPy sparse array. A stored 0 is an entry."""
     if array.ndim != 2:
-        raise InputError("the sparse array is not a table; give one with two dimensions.")
+        raise bad_input("the sparse array is not a table; give one with two dimensions.")
     stored = array.tocoo(copy=True)
     stored.sum_duplicates()
     cells = stored.data.astype(np.int64) if stored.data.dtype == bool else stored.data
@@ -138,16 +137,19 @@ def frame_entries(frame: Any) -> Entries | None:
     ):
         return None
     if others := [quoted(name) for k, name in enumerate(frame.columns) if k not in parts]:
-        raise InputError(
-            f"the frame has a row for each pair, and also {listed(others)}; keep only the person, "
-            "the item and the value, and give any limits as arguments."
+        raise bad_input(
+            "the frame has a row for each pair, and also {others}; keep only the person, the item "
+            "and the value, and give any limits as arguments.",
+            others=listed(others),
         )
     (person, people), (item, items) = (pandas.factorize(frame.iloc[:, k]) for k in parts[:2])
     if (blank := np.flatnonzero((person < 0) | (item < 0))).size:
-        raise InputError(f"row {blank[0] + 1} of the frame lacks a name; fill it in or remove it.")
+        raise bad_input(
+            "row {blank} of the frame lacks a name; fill it in or remove it.", blank=blank[0] + 1
+        )
     if repeat := first_repeat(person, item):
         pair = f"{quoted(people[person[repeat[1]]])} and {quoted(items[item[repeat[1]]])}"
-        raise InputError(f"the frame has two rows for {pair}; keep one.")
+        raise bad_input("the frame has two rows for {pair}; keep one.", pair=pair)
     values = frame.iloc[:, parts[2]]
     filled = values.notna().to_numpy()
     cells = values[filled].to_numpy(dtype=None if values.dtype.kind in "iuf" else object)

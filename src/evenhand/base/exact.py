@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from evenhand.base.amounts import FLOAT_DIGITS, LARGEST, to_amount, too_large
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.feedback import note
+from evenhand.base.messages import bad_input, message_of
 from evenhand.errors import InputError
 
 Place = Callable[..., str]
@@ -136,7 +137,9 @@ def _from_objects(cells: NDArray[Any], place_of: Callable[[int], str]) -> tuple[
             try:
                 amounts.append(to_amount(cell, ""))
             except InputError as error:
-                raise InputError(f"{place_of(index)}{error}") from None
+                raise bad_input(
+                    "{place_of}{error}", place_of=place_of(index), error=message_of(error)
+                ) from None
             code = positions[cell] = len(amounts) - 1
             computed = computed or _is_computed(cell)
         codes.append(code)
@@ -187,8 +190,9 @@ def _rounded(amounts: list[Fraction], is_float: list[bool]) -> list[Fraction]:
 
 def _note_rounding(places: int) -> None:
     note(
-        f"Floats with no short decimal form were rounded to {places} decimal places; "
-        "pass integers, Decimals or Fractions to keep every digit."
+        "Floats with no short decimal form were rounded to {places} decimal places; pass "
+        "integers, Decimals or Fractions to keep every digit.",
+        places=places,
     )
 
 

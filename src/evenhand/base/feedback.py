@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 
+from evenhand.base.messages import as_message
+
 
 class Task:
     """One piece of long work. This base class shows nothing."""
@@ -17,7 +19,7 @@ class Listener:
     """The library's own front end: notes go to the ``evenhand`` logger, progress nowhere."""
 
     def note(self, text: str) -> None:
-        logging.getLogger("evenhand").warning(text)
+        logging.getLogger("evenhand").warning(str(text))
 
     def task(self, title: str, total: float | None) -> AbstractContextManager[Task]:
         return nullcontext(Task())
@@ -47,9 +49,9 @@ def listening(listener: Listener) -> Iterator[None]:
         _listener.reset(token)
 
 
-def note(text: str) -> None:
+def note(template: str, /, **parts: object) -> None:
     """Tell the user something that is not part of the answer, such as a column left out."""
-    _listener.get().note(text)
+    _listener.get().note(as_message(template, parts))
 
 
 @contextmanager
@@ -58,5 +60,5 @@ def progress(title: str, total: float | None = None) -> Iterator[Task]:
 
     Work with no count to report can take it as a decorator.
     """
-    with _listener.get().task(title, total) as task:
+    with _listener.get().task(as_message(title, {}), total) as task:
         yield task

@@ -20,7 +20,8 @@ from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from evenhand.base.text import quoted, suggestion
+from evenhand.base.messages import Message
+from evenhand.base.text import suggestion
 
 Form: TypeAlias = object
 
@@ -48,7 +49,14 @@ def unchecked_fields(value: object, form: Form, place: str = "") -> Iterator[str
         form = next((choice for choice in form if _is_kind(value, choice)), form[0])
     if not _is_kind(value, form):
         fault = "is unknown" if isinstance(form, Set) else "has the wrong form"
-        raise FormError(f"The result's field {quoted(place)} holds {quoted(value)}, which {fault}.")
+        raise FormError(
+            Message(
+                "The result's field {place:quoted} holds {value:quoted}, which {fault}.",
+                place=place,
+                value=value,
+                fault=fault,
+            )
+        )
     if isinstance(form, Unchecked):
         yield from unchecked_fields(value, form.form, place)
         if value:
@@ -92,11 +100,17 @@ def _fields(value: Mapping[str, object], form: Mapping[str, Form], prefix: str) 
     for key in value:
         if key not in known:
             raise FormError(
-                f"The result has a field {quoted(f'{prefix}{key}')}{suggestion(str(key), known)} "
-                "that does not belong there, or that this version does not know."
+                Message(
+                    "The result has a field {part:quoted}{guess} that does not belong there, or "
+                    "that this version does not know.",
+                    part=f"{prefix}{key}",
+                    guess=suggestion(str(key), known),
+                )
             )
     for key, part in known.items():
         if key in value:
             yield from unchecked_fields(value[key], part, prefix + key)
         elif key in form:
-            raise FormError(f"The result lacks the field {quoted(prefix + key)}.")
+            raise FormError(
+                Message("The result lacks the field {prefix:quoted}.", prefix=prefix + key)
+            )

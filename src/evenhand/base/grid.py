@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.base.feedback import note
+from evenhand.base.messages import bad_input, quoted
 from evenhand.base.scores import forbids
-from evenhand.base.text import quoted
 from evenhand.base.vocabulary import ITEM, NAME, PERSON
-from evenhand.errors import InputError
 
 #: A frame of more cells did not come from a sheet that someone added totals to.
 _MOST_EXAMINED = 100_000
@@ -145,7 +144,12 @@ class Grid:
             return [], []
         found = [k for k, name in enumerate(names) if name.strip().casefold() in wanted]
         if len(found) > 1:
-            raise InputError(f'{self.prefix}two {what} are called "{wanted[0]}"; keep one.')
+            raise bad_input(
+                '{prefix}two {what} are called "{wanted}"; keep one.',
+                prefix=self.prefix,
+                what=what,
+                wanted=wanted[0],
+            )
         return found, [k for k in range(len(names)) if k not in found] if found else []
 
 
@@ -173,7 +177,7 @@ def as_grid(data: object, shape: Shape) -> Grid:
         grid = entries.sparse_entries(data).to_grid(blank=0)
     elif long := entries.frame_entries(data):
         if long.ranks:
-            raise InputError(
+            raise bad_input(
                 "the frame holds ranks, with 1 the best, but here more is better; use "
                 "assign_items, or turn the ranks into values."
             )
@@ -188,7 +192,9 @@ def as_grid(data: object, shape: Shape) -> Grid:
         cells = _to_cells(data, shape)
         grid = Grid(cells, Counting(cells.shape[0]), Counting(cells.shape[1]))
     if grid.cells.size == 0:
-        raise InputError(f"{grid.prefix}the table is empty; {_expected(shape)}.")
+        raise bad_input(
+            "{prefix}the table is empty; {expected}.", prefix=grid.prefix, expected=_expected(shape)
+        )
     require_distinct(grid.columns, shape.column, grid.prefix)
     if not shape.rows_may_repeat:
         require_distinct(grid.rows, shape.row, grid.prefix)
@@ -202,9 +208,14 @@ def require_distinct(names: Sequence[str], noun: str, prefix: str = "") -> None:
     first: dict[str, int] = {}
     for number, name in enumerate(names, 1):
         if first.setdefault(name, number) != number:
-            raise InputError(
-                f"{prefix}{quoted(name)} is the name of both {noun} {first[name]} and {noun} "
-                f"{number}; give each {noun} a different name."
+            raise bad_input(
+                "{prefix}{name:quoted} is the name of both {noun} {first} and {noun} {number}; "
+                "give each {noun} a different name.",
+                prefix=prefix,
+                name=name,
+                noun=noun,
+                first=first[name],
+                number=number,
             )
 
 
@@ -246,8 +257,11 @@ def _note_workings(grid: Grid, noun: str) -> None:
     for what, worked in (("sum", others.sum(axis=0)), ("mean", others.mean(axis=0))):
         if np.allclose(last, worked, rtol=1e-9, atol=min(0.0051, np.abs(worked).min() / 1000)):
             note(
-                f"The {noun} {quoted(grid.rows[-1])} is the {what} of the others, and was read as "
-                "values like them; drop it from the frame if it is not."
+                "The {noun} {row:quoted} is the {what} of the others, and was read as values like "
+                "them; drop it from the frame if it is not.",
+                noun=noun,
+                row=grid.rows[-1],
+                what=what,
             )
             return
 
@@ -273,14 +287,21 @@ def _to_cells(data: object, shape: Shape) -> NDArray[Any]:
             return np.where(np.ma.getmaskarray(data), np.array(None), data.data)
         return np.asarray(data, dtype=None if data.dtype.kind in "iuf" else object)
     if not _is_list(data) or not all(map(_is_list, data)):  # type: ignore[call-overload]
-        raise InputError(f"{quoted(data)} is not a table; {_expected(shape)}.")
+        raise bad_input(
+            "{data:quoted} is not a table; {expected}.", data=data, expected=_expected(shape)
+        )
     rows: list[Any] = list(data)  # type: ignore[call-overload]
     width = len(rows[0]) if rows else 0
     for number, row in enumerate(rows, 1):
         if len(row) != width:
-            raise InputError(
-                f"row {number} has {len(row)} values where row 1 has {width}; "
-                f"give every {shape.row} one value for each {shape.column}."
+            raise bad_input(
+                "row {number} has {count} values where row 1 has {width}; give every {row} one "
+                "value for each {column}.",
+                number=number,
+                count=len(row),
+                width=width,
+                row=shape.row,
+                column=shape.column,
             )
     kinds = {type(cell) for row in rows for cell in row}
     if kinds in ({int}, {float}):

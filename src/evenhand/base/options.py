@@ -6,26 +6,15 @@ keyword for a Python caller, a flag on the command line, and a label on a page.
 
 import math
 import sys
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Collection, Mapping
 from numbers import Integral
-from typing import TypeAlias, TypeVar, cast
+from typing import TypeVar, cast
 
 from evenhand.base.amounts import LARGEST, to_amount
 from evenhand.base.feedback import note
-from evenhand.base.text import listed, quoted
-from evenhand.errors import InputError, OptionName, field_of
+from evenhand.base.messages import OptionName, as_message, bad_input, field_of, listed
 
 _Choice = TypeVar("_Choice", bound=str)
-
-#: Names an option, given its keyword and the value to suggest for it, or None.
-Spelling: TypeAlias = Callable[[str, object], str]
-
-
-def as_keyword(keyword: str, value: object = None) -> str:
-    """``time_limit``, or ``rule='gap'``."""
-    return keyword if value is None else f"{keyword}={value!r}"
 
 
 def as_flag(keyword: str, value: object = None) -> str:
@@ -43,27 +32,15 @@ def as_flag(keyword: str, value: object = None) -> str:
     )
 
 
-_spelling: ContextVar[Spelling] = ContextVar("spelling", default=as_keyword)
-
-
-@contextmanager
-def spelling_options(spelling: Spelling) -> Iterator[None]:
-    """Name options as this front end does, in every message that is made meanwhile."""
-    token = _spelling.set(spelling)
-    try:
-        yield
-    finally:
-        _spelling.reset(token)
-
-
 def option(keyword: str, value: object = None) -> OptionName:
     """The option as its user knows it, with a value to suggest if there is one."""
-    return OptionName(_spelling.get()(keyword, value), keyword)
+    return OptionName(keyword, value=value)
 
 
-def note_no_effect(keyword: str, reason: str) -> None:
+def note_no_effect(keyword: str, reason: str, /, **parts: object) -> None:
     """Say that an option which was given changes nothing on this input."""
-    note(f"{option(keyword)} has no effect, because {reason}.")
+    why = as_message(reason, parts)
+    note("{option} has no effect, because {reason}.", option=option(keyword), reason=why)
 
 
 def one_of(value: object, choices: Collection[_Choice], place: str) -> _Choice:
@@ -71,15 +48,24 @@ def one_of(value: object, choices: Collection[_Choice], place: str) -> _Choice:
     if isinstance(value, str) and value in choices:
         return cast(_Choice, value)
     choose = listed(choices, "or", len(choices))
-    raise InputError(f"{place} is {quoted(value)}; choose {choose}.", field=field_of(place))
+    raise bad_input(
+        "{place} is {value:quoted}; choose {choose}.",
+        place=place,
+        value=value,
+        choose=choose,
+        field=field_of(place),
+    )
 
 
 def whole_number(value: object, place: str, least: int = 0) -> int:
     """The value as an integer that is at least ``least``."""
     amount = int(value) if isinstance(value, Integral) else to_amount(value, place)
     if isinstance(value, bool) or amount.denominator != 1 or not least <= amount <= LARGEST:
-        raise InputError(
-            f"{place} is {quoted(value)}; enter a whole number, {least} or more.",
+        raise bad_input(
+            "{place} is {value:quoted}; enter a whole number, {least} or more.",
+            place=place,
+            value=value,
+            least=least,
             field=field_of(place),
         )
     return int(amount)
@@ -92,8 +78,11 @@ def positive_number(value: object, place: str) -> float:
     except (TypeError, ValueError, OverflowError):
         number = math.nan
     if not 0 < number < math.inf:
-        raise InputError(
-            f"{place} is {quoted(value)}; enter a number above 0.", field=field_of(place)
+        raise bad_input(
+            "{place} is {value:quoted}; enter a number above 0.",
+            place=place,
+            value=value,
+            field=field_of(place),
         )
     return number
 
@@ -112,7 +101,9 @@ def by_label(values: object, place: str) -> object:
         return values.tolist()
     labelled = dict(zip(map(str, values.index), values.tolist(), strict=True))
     if len(labelled) < len(values):
-        raise InputError(
-            f"{place} uses a label twice; give each label one value.", field=field_of(place)
+        raise bad_input(
+            "{place} uses a label twice; give each label one value.",
+            place=place,
+            field=field_of(place),
         )
     return labelled

@@ -13,10 +13,9 @@ from evenhand.base.arrays import Ints
 from evenhand.base.entries import Entries, frame_entries, is_sparse, sparse_entries
 from evenhand.base.exact import to_integers
 from evenhand.base.grid import Grid, Shape, as_grid
+from evenhand.base.messages import bad_input
 from evenhand.base.options import whole_number
 from evenhand.base.scores import Points, Scores, read_scores, scored
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
 
 SHAPE = Shape("person", "item", special_columns=("capacity",), special_rows=("copies",))
 
@@ -65,10 +64,14 @@ class Preferences:
         wrong = np.flatnonzero((self.values % self.scale != 0) | (self.values < self.scale))
         if len(wrong):
             k = wrong[0]
-            raise InputError(
-                f"{self.source}{': ' * bool(self.source)}{quoted(self.people[self.person[k]])} "
-                f"gives {quoted(self.items[self.item[k]])} the rank "
-                f"{self.values[k] / self.scale:g}; enter a whole number from 1, or leave it blank."
+            raise bad_input(
+                "{source}{part}{person:quoted} gives {item:quoted} the rank {value:g}; enter a "
+                "whole number from 1, or leave it blank.",
+                source=self.source,
+                part=": " * bool(self.source),
+                person=self.people[self.person[k]],
+                item=self.items[self.item[k]],
+                value=self.values[k] / self.scale,
             )
         return replace(self, ranks=True)
 
@@ -102,7 +105,7 @@ def _from_entries(entries: Entries, points: Points, worst: float, ranks: bool) -
         return entries.place(int(np.argmax(entries.codes == code)))
 
     if not len(entries.people) or not len(entries.items):
-        raise InputError("the table is empty; give a value for some person and item.")
+        raise bad_input("the table is empty; give a value for some person and item.")
     cells, barred = scored(entries.cells, points, place, worst)
     values, scale = to_integers(_without_noise(cells), place)
     keys = entries.person * len(entries.items) + entries.item

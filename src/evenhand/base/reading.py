@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from evenhand.base.feedback import note
+from evenhand.base.messages import listed, quoted
 from evenhand.base.options import option
-from evenhand.base.text import counted, listed, quoted
+from evenhand.base.text import counted
 from evenhand.errors import InputError
 
 Axis: TypeAlias = Literal["row", "column"]
@@ -84,7 +85,7 @@ class Remark:
     def __str__(self) -> str:
         several = len(self.names) > 1
         wording = _REMARKS[self.kind]
-        subject = listed(map(quoted, self.names), most=_NAMES_SHOWN)
+        subject: str = listed(map(quoted, self.names), most=_NAMES_SHOWN)
         if self.axis == "row" and all(re.fullmatch(r"line \d+", name) for name in self.names):
             subject = listed(self.names, most=_NAMES_SHOWN)
         elif self.axis:

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from evenhand.base.amounts import Amount, to_amount
 from evenhand.base.arrays import Bools
-from evenhand.base.options import note_no_effect, option
+from evenhand.base.messages import Message, bad_input, quoted
+from evenhand.base.options import note_no_effect
 from evenhand.base.reading import Choice, Question
-from evenhand.base.text import quoted
-from evenhand.errors import InputError, OptionName
+from evenhand.errors import InputError
 
 #: Points by word, or by rank; or either as the command takes it: ``"yes=3,no=0"``, ``"5,3,1"``.
 Scores: TypeAlias = str | Mapping[str, Amount] | Sequence[Amount] | None
@@ -51,8 +51,9 @@ def read_scores(scores: Scores) -> Points:
     if isinstance(scores, str):
         parts = [part.rpartition("=") for part in split_scores(scores)]
         if len({sign for _, sign, _ in parts}) != 1:
-            raise InputError(
-                f'{option("scores")} is {quoted(scores)}; write "yes=3,maybe=2" or "5,3,1".',
+            raise bad_input(
+                '{option.scores} is {scores:quoted}; write "yes=3,maybe=2" or "5,3,1".',
+                scores=scores,
                 field="scores",
             )
         entries = [(word if sign else k, x.strip()) for k, (word, sign, x) in enumerate(parts)]
@@ -64,9 +65,9 @@ def read_scores(scores: Scores) -> Points:
     for key, points in entries:
         key = key if isinstance(key, int) else key.strip().casefold()
         what = f"rank {key + 1}" if isinstance(key, int) else quoted(key)
-        place = OptionName(f"{option('scores')} for {what}", "scores")
+        place = Message("{option.scores} for {what}", what=what, field="scores")
         if key in found:
-            raise InputError(f"{place} is given twice; keep one.", field="scores")
+            raise bad_input("{place} is given twice; keep one.", place=place, field="scores")
         found[key] = None if str(points).casefold() in FORBIDDING else to_amount(points, place)
     return found
 
@@ -120,9 +121,10 @@ def scored(
                 and cell
                 and (0 not in points or cell < 1 or not cell < 10**9 or cell % 1)
             ):
-                raise InputError(
-                    f"{place(index)} is {cell}, for which {option('scores')} has no points; "
-                    "add them.",
+                raise bad_input(
+                    "{place} is {cell}, for which {option.scores} has no points; add them.",
+                    place=place(index),
+                    cell=cell,
                     field="scores",
                 )
             value, used = numbered.get(cell, 0), True

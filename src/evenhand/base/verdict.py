@@ -8,6 +8,7 @@ from fractions import Fraction
 from evenhand.base.amounts import to_amount
 from evenhand.base.documents import FORMAT, Document
 from evenhand.base.forms import Form, FormError, unchecked_fields
+from evenhand.base.messages import Message, as_message, message_of
 from evenhand.base.terms import Meaning
 from evenhand.errors import InputError
 
@@ -94,7 +95,7 @@ class Audit:
     def about(self, subject: str) -> "Audit":
         """The same notebook, for the claims of one part of a result."""
         part = copy(self)
-        part._subject = f"{subject}: "
+        part._subject = subject
         return part
 
     def quietly(self) -> "Audit":
@@ -119,11 +120,17 @@ class Audit:
         """
         self.meanings.update(meanings)
 
-    def proved(self, claim: str) -> None:
-        self._proved.append(self._subject + claim)
+    def proved(self, claim: str, /, **parts: object) -> None:
+        self._proved.append(self._claim(claim, parts))
 
-    def unproved(self, claim: str) -> None:
-        self._unproved.append(self._subject + claim)
+    def unproved(self, claim: str, /, **parts: object) -> None:
+        self._unproved.append(self._claim(claim, parts))
+
+    def _claim(self, template: str, parts: Mapping[str, object]) -> Message:
+        claim = as_message(template, parts)
+        if self._subject:
+            return Message("{subject}: {claim}", subject=self._subject, claim=claim)
+        return claim
 
     def run(self, check: Callable[["Audit"], None]) -> Verdict:
         """Run a checker. A result with missing or misshapen parts is rejected, not a crash."""
@@ -131,23 +138,25 @@ class Audit:
         try:
             check(self)
         except (RejectionError, FormError) as rejection:
-            failures = (str(rejection),)
+            failures = (message_of(rejection),)
         except InputError:
             raise
         except KeyError as missing:
-            failures = (f"The result lacks or misnames {missing}.",)
+            failures = (Message("The result lacks or misnames {key}.", key=str(missing)),)
         except (TypeError, ValueError, IndexError, AttributeError, ArithmeticError) as fault:
-            failures = (f"Part of the result has the wrong form ({fault}).",)
+            failures = (
+                Message("Part of the result has the wrong form ({fault}).", fault=str(fault)),
+            )
         proved, unproved, unchecked = (
             tuple(dict.fromkeys(said)) for said in (self._proved, self._unproved, self._unchecked)
         )
         return Verdict(proved, unproved, failures, unchecked=unchecked)
 
 
-def require(condition: object, failure: str) -> None:
+def require(condition: object, failure: str, /, **parts: object) -> None:
     """Reject the result with this sentence unless the condition holds."""
     if not condition:
-        raise RejectionError(failure)
+        raise RejectionError(as_message(failure, parts))
 
 
 def claimed_amount(value: object, what: str) -> Fraction:
@@ -155,4 +164,4 @@ def claimed_amount(value: object, what: str) -> Fraction:
     try:
         return to_amount(value, what)
     except InputError:
-        raise RejectionError(f"{what} is not an exact amount.") from None
+        raise RejectionError(Message("{what} is not an exact amount.", what=what)) from None

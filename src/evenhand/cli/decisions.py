@@ -77,7 +77,7 @@ class DecisionLog(ExitStack):
         destination = self._destination
         if self._csv:
             self._writing.close()
-            note(f"Wrote {destination.path}.")
+            note("Wrote {path}.", path=destination.path)
             destination = replace(destination, path=None)
         lists = {key: LongList(partial(_parts, spool)) for key, spool in self._spools.items()}
         destination.deliver(

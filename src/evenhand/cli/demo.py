@@ -6,8 +6,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from evenhand.base.feedback import note
-from evenhand.base.text import listed
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input, listed
 from evenhand.examples import NAMES, example
 
 
@@ -70,8 +69,8 @@ def command(
 def _save(folder: Path) -> None:
     for path in (folder / name for name in NAMES):
         if path.exists() and path.read_bytes() != example(path.name):
-            raise InputError(f"{path} exists already; choose another folder.")
+            raise bad_input("{path} exists already; choose another folder.", path=path)
     folder.mkdir(parents=True, exist_ok=True)
     for name in NAMES:
         (folder / name).write_bytes(example(name))
-    note(f"Wrote {listed(str(folder / name) for name in NAMES)}.")
+    note("Wrote {names}.", names=listed(str(folder / name) for name in NAMES))

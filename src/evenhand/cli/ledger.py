@@ -15,14 +15,14 @@ from typer import Argument, Option
 
 from evenhand.base.feedback import note
 from evenhand.base.grid import Counting, Grid
+from evenhand.base.messages import bad_input, listed, quoted
 from evenhand.base.options import note_no_effect
 from evenhand.base.scores import forbids
-from evenhand.base.text import counted, listed, quoted
+from evenhand.base.text import counted
 from evenhand.cli.groups import with_groups
 from evenhand.cli.output import Output
 from evenhand.cli.policy import Choice, load_policy
 from evenhand.cli.reading import Reading
-from evenhand.errors import InputError
 from evenhand.reports.text import printable
 
 if TYPE_CHECKING:
@@ -53,7 +53,9 @@ def _open(path: Path, policy: str | None, read_only: bool = False) -> "Ledger":
     own = load_policy(policy) if policy else None
     ledger = Ledger(path, None if isinstance(own, str) else own, read_only=read_only)
     if isinstance(own, str):
-        note_no_effect("policy", f"the ledger keeps the {ledger.policy} policy it was made with")
+        note_no_effect(
+            "policy", "the ledger keeps the {policy} policy it was made with", policy=ledger.policy
+        )
     return ledger
 
 
@@ -102,11 +104,12 @@ def offer(
     agent = receipt.decision.agent
     if not receipt.is_new:
         note(
-            f"{quoted(item)} is in the ledger already, so nothing was added. If this is another "
-            "delivery, give it its own name or --date."
+            "{item:quoted} is in the ledger already, so nothing was added. If this is another "
+            "delivery, give it its own name or --date.",
+            item=item,
         )
     if agent is None:
-        note(f"Nobody can take {quoted(item)}, so it is recorded with no agent.")
+        note("Nobody can take {item:quoted}, so it is recorded with no agent.", item=item)
     if receipt.outlier:
         _remark_on(receipt.outlier, path, policy)
     _say(as_json, {"item": item, "agent": agent}, agent or "")
@@ -139,7 +142,10 @@ def feed(
             for outlier in batch.outliers:
                 _remark_on(outlier, path, policy)
     if repeated:
-        note(f"The ledger had {counted(repeated, 'row')} of these already, and added none twice.")
+        note(
+            "The ledger had {rows} of these already, and added none twice.",
+            rows=counted(repeated, "row"),
+        )
 
 
 @_subcommand()
@@ -175,8 +181,11 @@ def join(
         member = ledger.join(agent, entitlement)
         if entitlement is None and set(others) != {member.entitlement}:
             note(
-                f"{quoted(member.name)} has an entitlement of {member.entitlement:.10g}, beside "
-                f"the others' {listed(f'{other:.10g}' for other in others)}."
+                "{name:quoted} has an entitlement of {entitlement:.10g}, beside the others' "
+                "{names}.",
+                name=member.name,
+                entitlement=member.entitlement,
+                names=listed(f"{other:.10g}" for other in others),
             )
         text = f"{member.name} has joined, level with the others. {_order(ledger)}"
     _say(as_json, asdict(member), text)
@@ -214,7 +223,7 @@ def show(
     from evenhand.reports.ledger import explanations_report, statement_report
 
     if period and (since or until):
-        raise InputError("--period sets both --since and --until; keep it or them.")
+        raise bad_input("--period sets both --since and --until; keep it or them.")
     if period:
         since = until = checked_end(period, "period")
     if date and not item:
@@ -277,15 +286,13 @@ def _typed_values(texts: list[str]) -> list[float | str] | dict[str, float | str
 
     for text in texts:
         if text.startswith("--"):
-            raise InputError(f"{quoted(text)} is not an option of offer; see offer --help.")
+            raise bad_input("{text:quoted} is not an option of offer; see offer --help.", text=text)
     parts = [text.rpartition("=") for text in texts]
     names = [name.strip() for name, _, _ in parts]
     if not any(names):
         return list(amounts())
     if not all(names) or len(set(names)) < len(names):
-        raise InputError(
-            "name each agent once, as in Ann=6 Bo=2, or give just the values in order."
-        )
+        raise bad_input("name each agent once, as in Ann=6 Bo=2, or give just the values in order.")
     return dict(zip(names, amounts(), strict=True))
 
 
@@ -299,23 +306,28 @@ def _print_batch(batch: "Batch") -> None:
     except BrokenPipeError:
         # Or the flush on leaving would fail too, and hide this error.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        raise InputError(
+        raise bad_input(
             "nobody is reading the decisions, so feeding stopped; feed the rest again."
         ) from None
     if batch.voided:
         note(
-            f"Left out {listed(map(quoted, batch.voided))}, voided earlier with just these values. "
-            "To bring an item back, use `ledger offer`."
+            "Left out {voided}, voided earlier with just these values. To bring an item back, use "
+            "`ledger offer`.",
+            voided=listed(map(quoted, batch.voided)),
         )
     if batch.unallocated:
-        note(f"Nobody can take {listed(map(quoted, batch.unallocated))}.")
+        note("Nobody can take {unallocated}.", unallocated=listed(map(quoted, batch.unallocated)))
 
 
 def _remark_on(outlier: "Outlier", path: Path, policy: str | None) -> None:
     words = ["evenhand", "ledger", "void", str(path), outlier.item]
     words += ["--date", outlier.date] if outlier.date else []
     words += ["--policy", policy] if policy else []
-    note(f"{outlier} If that is a slip, run `{shlex.join(words)}` and offer it again.")
+    note(
+        "{outlier} If that is a slip, run `{words}` and offer it again.",
+        outlier=outlier,
+        words=shlex.join(words),
+    )
 
 
 def _order(ledger: "Ledger") -> str:

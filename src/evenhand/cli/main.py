@@ -9,7 +9,8 @@ import typer
 
 import evenhand
 from evenhand.base.feedback import listening
-from evenhand.base.options import as_flag, spelling_options
+from evenhand.base.messages import spelling_options
+from evenhand.base.options import as_flag
 from evenhand.cli import COMMANDS
 from evenhand.cli.console import TerminalListener, say
 from evenhand.cli.groups import with_groups

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Self, TypeAlias
 import typer
 
 from evenhand.base.feedback import note
+from evenhand.base.messages import Message
 from evenhand.cli.groups import Group
 from evenhand.errors import ImpossibleError
 from evenhand.reports.model import Paragraph, Report
@@ -38,7 +39,7 @@ class Destination:
         try:
             yield destination
         except ImpossibleError as error:
-            report = Report("Impossible", [Paragraph(error.reason, "warning")])
+            report = Report(Message("Impossible"), [Paragraph(error.reason, "warning")])
             destination.deliver(error.to_dict, lambda: report)
             raise typer.Exit(3) from error
 
@@ -59,7 +60,7 @@ class Destination:
                     file.writelines(piece.encode() for piece in self._json(document))
                 else:
                     file.write(render(suffix, page() if page and suffix == ".html" else report()))
-            note(f"Wrote {self.path}.")
+            note("Wrote {path}.", path=self.path)
         if self.as_json:
             sys.stdout.writelines(self._json(document))
         else:

@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 import typer
 
 from evenhand.base.feedback import NoteCollector, listening
-from evenhand.base.text import quoted
+from evenhand.base.messages import bad_input, message_of
 from evenhand.cli.groups import Group
-from evenhand.errors import InputError
 
 if TYPE_CHECKING:
     from evenhand.base.grid import Grid
@@ -67,9 +66,11 @@ def load_policy(name: str) -> "str | Callable[..., Policy]":
     try:
         own: Callable[..., Policy] = getattr(import_module(module), attribute)
     except (ImportError, AttributeError) as error:
-        raise InputError(
-            f"--policy {quoted(name)} cannot be loaded ({error}); write it as module:Class, "
-            "with the module in this folder or installed."
+        raise bad_input(
+            "--policy {name:quoted} cannot be loaded ({error}); write it as module:Class, with "
+            "the module in this folder or installed.",
+            name=name,
+            error=message_of(error),
         ) from error
     return own
 

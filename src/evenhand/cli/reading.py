@@ -77,7 +77,11 @@ def _read_options(
 def note_whole_units(currency: str, unit: str, amounts: str) -> None:
     """Suggest whole amounts for a currency whose hundredths are seldom or never paid."""
     if unit == "0.01" and currency in _WITHOUT_CENTS:
-        note(f"The amounts are in {_WITHOUT_CENTS[currency]}; --unit 1 makes the {amounts} whole.")
+        note(
+            "The amounts are in {without_cent}; --unit 1 makes the {amounts} whole.",
+            without_cent=_WITHOUT_CENTS[currency],
+            amounts=amounts,
+        )
 
 
 Reading: TypeAlias = Annotated[ReadOptions, Group(_read_options)]

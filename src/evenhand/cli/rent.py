@@ -5,11 +5,10 @@ from typing import Annotated, Any, cast
 
 from typer import Argument, Option
 
+from evenhand.base.messages import bad_input, quoted
 from evenhand.base.options import note_no_effect, option, whole_number
-from evenhand.base.text import quoted
 from evenhand.cli.output import Output
 from evenhand.cli.reading import Reading, note_whole_units
-from evenhand.errors import InputError
 from evenhand.files.options import ReadOptions
 from evenhand.rent.options import RuleName
 
@@ -107,6 +106,6 @@ def _bed_counts(entries: list[str]) -> dict[str, int]:
     for entry in (part for given in entries for part in re.split(r"(?<==\d),", given)):
         room, _, count = entry.rpartition("=")
         if not room:
-            raise InputError(f'--beds is {quoted(entry)}; write it like "Garden room=2".')
+            raise bad_input('--beds is {entry:quoted}; write it like "Garden room=2".', entry=entry)
         counts[room.strip()] = whole_number(count, f"--beds for {quoted(room)}", 1)
     return counts

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Option
 
+from evenhand.base.messages import bad_input
 from evenhand.cli.console import say
-from evenhand.errors import InputError
 
 
 def command(
@@ -41,9 +41,11 @@ def command(
     try:
         listener = socket.create_server((host, port), family=family)
     except OSError as error:
-        raise InputError(
-            f"cannot listen on {host}, port {port} ({error.strerror}); "
-            "choose another --port or --host."
+        raise bad_input(
+            "cannot listen on {host}, port {port} ({strerror}); choose another --port or --host.",
+            host=host,
+            port=port,
+            strerror=error.strerror,
         ) from error
     with listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

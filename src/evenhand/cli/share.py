@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import Argument, Option
 
+from evenhand.base.messages import bad_input
 from evenhand.base.options import note_no_effect, option
 from evenhand.cli.output import Output
 from evenhand.cli.reading import Reading, note_whole_units
-from evenhand.errors import InputError
 from evenhand.files.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -46,9 +46,10 @@ def command(
         if explain and destination.as_json and destination.path is None:
             note_no_effect("explain", "the reasons are sentences, which JSON leaves out")
         if reading.ranks and (cash or chores):
-            raise InputError(
-                f"{option('cash' if cash else 'chores')} needs amounts, and {option('ranks')} "
-                "gives only an order; ask everyone what each item is worth to them.",
+            raise bad_input(
+                "{option} needs amounts, and {option.ranks} gives only an order; ask everyone "
+                "what each item is worth to them.",
+                option=option("cash" if cash else "chores"),
                 field="ranks",
             )
         values = read_values(file, reading)

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from evenhand.base.feedback import note
+from evenhand.base.messages import bad_input
 from evenhand.base.options import one_of
 from evenhand.cli.output import Output
 from evenhand.cli.policy import load_policy
 from evenhand.cli.reading import Reading
-from evenhand.errors import InputError
 from evenhand.reports.saving import PLOT_SUFFIXES, check_destination
 
 _INPUTS = (
@@ -85,14 +85,12 @@ def command(
         if preset is None:
             experiment = simulate(**chosen, seed=seed, jobs=jobs, scheduler=scheduler)
         elif one_of(preset, ["paper"], "--preset") and chosen:
-            raise InputError(
-                "--preset chooses its own policies, inputs and sizes; leave yours out."
-            )
+            raise bad_input("--preset chooses its own policies, inputs and sizes; leave yours out.")
         else:
             experiment = paper_results(seed, jobs=jobs, scheduler=scheduler)
         if plot:
             plot_ratios(plot, experiment)
-            note(f"Wrote {plot}.")
+            note("Wrote {plot}.", plot=plot)
         destination.deliver(experiment.to_dict, lambda: experiment_report(experiment))
 
 

@@ -60,7 +60,7 @@ def command(
                 from evenhand.reports.plots import plot_totals
 
                 plot_totals(plot, agents, *run.history.series())
-                note(f"Wrote {plot}.")
+                note("Wrote {plot}.", plot=plot)
             summary = run.summary(policy, options)
             log.deliver(summary, partial(stream_report, summary))
 

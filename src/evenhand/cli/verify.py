@@ -157,7 +157,7 @@ def _recorded_flags(job: str, flags: dict[str, Any]) -> dict[str, Any]:
     """All the job's own flags may be given again, even one that leaves no trace in a result."""
     idle = (flags.keys() & _flags_of(job).keys()) - checker_of(job).OPTIONS.keys()
     for keyword in sorted(idle):
-        note_no_effect(keyword, f"a result of {job} does not record it")
+        note_no_effect(keyword, "a result of {job} does not record it", job=job)
     return {keyword: value for keyword, value in flags.items() if keyword not in idle}
 
 

@@ -6,11 +6,10 @@ from typing import Any
 
 from evenhand.allocation.assign.terms import PlacedRow
 from evenhand.base.feedback import NoteCollector, listening, note
-from evenhand.base.options import note_no_effect, option
+from evenhand.base.messages import bad_input, listed, quoted
+from evenhand.base.options import note_no_effect
 from evenhand.base.preferences import Preferences
-from evenhand.base.text import listed, quoted
 from evenhand.base.vocabulary import ITEM, NAME, PERSON, Vocabulary
-from evenhand.errors import InputError
 from evenhand.files.cells import as_name
 from evenhand.files.formats.workbook import is_workbook
 from evenhand.files.json_text import is_json, read_json
@@ -66,7 +65,7 @@ def read_list(keyword: str, source: Source, table: ReadOptions) -> object:
     options = ReadOptions(encoding=table.encoding, sheet=sheet)
     rows = _rows(source, options)
     if not rows:
-        note_no_effect(keyword, f"{source.name} is empty")
+        note_no_effect(keyword, "{name} is empty", name=source.name)
         return None
     if keyword == "previous":
         return _previous(source.name, rows)
@@ -103,9 +102,10 @@ def _members(name: str, keyword: str, rows: Sequence[Row]) -> list[PlacedRow]:
         or any(map(str.isdigit, headings))
         or not (columns or any(map(_heads_names, headings)))
     ):
-        raise InputError(
-            f"{name}: its first row must name the columns; use the headings name, min, max and "
+        raise bad_input(
+            "{name}: its first row must name the columns; use the headings name, min, max and "
             "group, of which only the first is needed.",
+            name=name,
             field=keyword,
         )
     columns["name"] = _name_columns(headings, rest)
@@ -114,17 +114,26 @@ def _members(name: str, keyword: str, rows: Sequence[Row]) -> list[PlacedRow]:
         cells = [own[k] for _, own in rows[1:] if own[k]]
         is_label = any(words.hints(headings[k]) for words in (SERIAL, ABOUT_PEOPLE, ITEM))
         if cells and all(map(str.isdigit, cells)) and not is_label:
-            raise InputError(
-                f"{name}: the column {quoted(headings[k])} may hold limits; call it min, max or "
-                "group, or remove it.",
+            raise bad_input(
+                "{name}: the column {heading:quoted} may hold limits; call it min, max or group, "
+                "or remove it.",
+                name=name,
+                heading=headings[k],
                 field=keyword,
             )
     if unread:
         left_out = listed(quoted(headings[k]) for k in unread)
         taken = listed(quoted(headings[k]) for k in columns["name"])
-        note(f"{name}: took the names from {taken}, and left out {left_out}.")
+        note(
+            "{name}: took the names from {taken}, and left out {left_out}.",
+            name=name,
+            taken=taken,
+            left_out=left_out,
+        )
     if SUM.names(last := rows[-1][1][columns["name"][0]]) and len(rows) > 2:
-        note(f"{name}: left out the row {quoted(last)}, as a sum of the others.")
+        note(
+            "{name}: left out the row {last:quoted}, as a sum of the others.", name=name, last=last
+        )
         rows = rows[:-1]
     return _placed(name, rows[1:], columns)
 
@@ -151,13 +160,15 @@ def _rules(name: str, rows: Sequence[Row]) -> list[PlacedRow]:
     columns = _columns(name, "rules", headings, _RULE_FIELDS)
     for k, heading in enumerate(headings):
         if [k] not in columns.values() and not COMMENT.hints(heading):
-            raise InputError(
-                f"{name}: the heading {quoted(heading)} is unknown; start the file with the row "
+            raise bad_input(
+                "{name}: the heading {heading:quoted} is unknown; start the file with the row "
                 "people,items,each,min,max.",
+                name=name,
+                heading=heading,
                 field="rules",
             )
     if len(rows) == 1:
-        note_no_effect("rules", f"{name} holds no rule")
+        note_no_effect("rules", "{name} holds no rule", name=name)
     return _placed(name, rows[1:], columns)
 
 
@@ -167,9 +178,13 @@ def _columns(
     columns: dict[str, list[int]] = {}
     for k, heading in enumerate(headings):
         if (field := _field(heading, fields)) and columns.setdefault(field, [k]) != [k]:
-            raise InputError(
-                f"{name}: {quoted(headings[columns[field][0]])} and {quoted(heading)} could both "
-                f"be the {field}; rename one.",
+            raise bad_input(
+                "{name}: {heading:quoted} and {other_heading:quoted} could both be the "
+                "{other_name}; rename one.",
+                name=name,
+                heading=headings[columns[field][0]],
+                other_heading=heading,
+                other_name=field,
                 field=keyword,
             )
     return columns
@@ -193,9 +208,10 @@ def _placed(
 def _previous(name: str, rows: Sequence[Row]) -> dict[str, list[str]]:
     """The pairs that ``assign`` wrote to a CSV file or a workbook, perhaps edited since."""
     if rows[0][1][:2] != ["person", "item"]:
-        raise InputError(
-            f"{name} is not an earlier assignment; give a JSON result, or a table whose first "
+        raise bad_input(
+            "{name} is not an earlier assignment; give a JSON result, or a table whose first "
             'columns are "person" and "item".',
+            name=name,
             field="previous",
         )
     bundles: dict[str, list[str]] = {}
@@ -220,9 +236,10 @@ def _conflicts(source: Source, rows: Sequence[Row], options: ReadOptions) -> lis
     # Beside marks that forbid, a number is a bid. Alone, any number but 0 is the mark.
     marked = (found.values != 0) & (not len(found.forbidden_person))
     if len(set(found.values[marked].tolist())) > 1:
-        raise InputError(
-            f"{source.name} holds different numbers, so it is unclear which are conflicts; keep "
-            f"only those, and put pairs to fix in {option('rules')}.",
+        raise bad_input(
+            "{name} holds different numbers, so it is unclear which are conflicts; keep only "
+            "those, and put pairs to fix in {option.rules}.",
+            name=source.name,
             field="conflicts",
         )
     people = [*found.person[marked], *found.forbidden_person]

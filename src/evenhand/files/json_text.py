@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 from typing import Any
 
-from evenhand.base.text import quoted
+from evenhand.base.messages import bad_input
 from evenhand.errors import InputError
 from evenhand.files.limits import JSON_DEPTH
 from evenhand.files.source import Source
@@ -24,11 +24,17 @@ def read_json(source: Source, encoding: str | None = None) -> Any:
         found: dict[str, Any] = {}
         for key, value in pairs:
             if key in found:
-                raise InputError(f"{source.name}: the key {quoted(key)} is repeated; keep one.")
+                raise bad_input(
+                    "{name}: the key {key:quoted} is repeated; keep one.", name=source.name, key=key
+                )
             found[key] = value
         return found
 
-    too_deep = InputError(f"{source.name} nests over the limit of {JSON_DEPTH} levels; flatten it.")
+    too_deep = bad_input(
+        "{name} nests over the limit of {json_depth} levels; flatten it.",
+        name=source.name,
+        json_depth=JSON_DEPTH,
+    )
     text = source.text(encoding)
     try:
         document = json.loads(
@@ -37,14 +43,19 @@ def read_json(source: Source, encoding: str | None = None) -> Any:
     except InputError:
         raise
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"{source.name}: line {error.lineno}, column {error.colno} is not valid JSON "
-            f"({error.msg}); correct it there."
+        raise bad_input(
+            "{name}: line {lineno}, column {colno} is not valid JSON ({msg}); correct it there.",
+            name=source.name,
+            lineno=error.lineno,
+            colno=error.colno,
+            msg=error.msg,
         ) from None
     except RecursionError:
         raise too_deep from None
     except (ValueError, ArithmeticError):
-        raise InputError(f"{source.name} has a number that is far too long; shorten it.") from None
+        raise bad_input(
+            "{name} has a number that is far too long; shorten it.", name=source.name
+        ) from None
     if _is_too_deep(document):
         raise too_deep
     return document

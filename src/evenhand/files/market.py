@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from evenhand.base.feedback import progress
+from evenhand.base.messages import bad_input
 from evenhand.base.options import note_no_effect, option
 from evenhand.base.reading import Account
 from evenhand.base.scores import Scores, read_scores
-from evenhand.errors import InputError
 from evenhand.files.formats.cats import is_cats, read_cats
 from evenhand.files.formats.preflib import is_preflib, read_preflib
 from evenhand.files.job import Job
@@ -63,7 +63,12 @@ def note_not_a_table(source: Source, options: ReadOptions, long: bool | None) ->
     reason = f"{source.name} is not a table"
     for keyword in ("transpose", "ignore"):
         if getattr(options, keyword):
-            raise InputError(f"{reason}; leave out {option(keyword)}.", field=keyword)
+            raise bad_input(
+                "{reason}; leave out {option}.",
+                reason=reason,
+                option=option(keyword),
+                field=keyword,
+            )
     options.note_unused(reason, "encoding")
     if long is not None:
         note_no_effect("long" if long else "wide", reason)

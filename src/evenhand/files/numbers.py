@@ -9,10 +9,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from evenhand.base.arrays import Floats
+from evenhand.base.messages import bad_input, field_of, quoted
 from evenhand.base.options import option
 from evenhand.base.reading import Choice, Question
-from evenhand.base.text import quoted
-from evenhand.errors import InputError, field_of
 from evenhand.files.cells import Cell
 
 #: A cell once read: a number, None for a blank, or text that is not a number.
@@ -260,14 +259,20 @@ class NumberStyle:
             )
         number = found.under(mark or ".")
         if number is None:
-            raise InputError(
-                f"{place()} is {quoted(cell)}, but {self._proof}; "
-                "write every number with the same decimal mark."
+            raise bad_input(
+                "{place} is {cell:quoted}, but {proof}; write every number with the same decimal "
+                "mark.",
+                place=place(),
+                cell=cell,
+                proof=self._proof,
             )
         if found.currency not in (None, self.currency):
-            raise InputError(
-                f"{place()} is {quoted(cell)}, but the file also has amounts in {self.currency}; "
-                "use one currency or unit."
+            raise bad_input(
+                "{place} is {cell:quoted}, but the file also has amounts in {currency}; use one "
+                "currency or unit.",
+                place=place(),
+                cell=cell,
+                currency=self.currency,
             )
         return number
 
@@ -281,7 +286,10 @@ def typed_amount(text: str, place: str, mark: str | None = None) -> Decimal:
     value = style.value(text, lambda: place, likely)
     if not isinstance(value, Decimal):
         found = f"{quoted(text)}, which is not a number" if text else "blank"
-        raise InputError(
-            f"{place} is {found}; enter a number such as 1200.50.", field=field_of(place)
+        raise bad_input(
+            "{place} is {found}; enter a number such as 1200.50.",
+            place=place,
+            found=found,
+            field=field_of(place),
         )
     return value

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Self
 
-from evenhand.base.options import note_no_effect, option
-from evenhand.base.text import listed, quoted
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input, listed
+from evenhand.base.options import note_no_effect
 
 #: What ``columns`` can say that a column, or a row, holds.
 PARTS = (
@@ -49,8 +48,9 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
-            raise InputError(
-                f'{option("decimal")} is {quoted(self.decimal)}; choose "." or ",".',
+            raise bad_input(
+                '{option.decimal} is {decimal:quoted}; choose "." or ",".',
+                decimal=self.decimal,
                 field="decimal",
             )
         self.parts()
@@ -63,9 +63,11 @@ class ReadOptions:
             key = key.lower().replace("-", "_")
             part = _ALSO_CALLED.get(key, key)
             if part not in PARTS or not heading:
-                raise InputError(
-                    f'{option("columns")} has {quoted(entry)}; write it like "person=Reviewer,'
-                    f'item=Paper,value=Bid", with {listed(PARTS, "or", len(PARTS))}.',
+                raise bad_input(
+                    "{option.columns} has {entry:quoted}; write it like "
+                    '"person=Reviewer,item=Paper,value=Bid", with {parts}.',
+                    entry=entry,
+                    parts=listed(PARTS, "or", len(PARTS)),
                     field="columns",
                 )
             found[part] = heading
@@ -107,5 +109,7 @@ class ReadOptions:
             elif name in _LISTS and isinstance(value, list) and set(map(type, value)) <= {str}:
                 found[name] = tuple(value)
             else:
-                raise InputError(f'the result\'s option "{name}" is damaged; make it again.')
+                raise bad_input(
+                    'the result\'s option "{name}" is damaged; make it again.', name=name
+                )
         return cls(**found)  # type: ignore[arg-type]

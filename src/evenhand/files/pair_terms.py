@@ -3,9 +3,9 @@
 from functools import partial
 
 from evenhand.base.feedback import note
-from evenhand.base.text import counted, listed
+from evenhand.base.messages import bad_input, listed
+from evenhand.base.text import counted
 from evenhand.base.vocabulary import ITEM, VALUE
-from evenhand.errors import InputError
 from evenhand.files.cells import as_name, cell_at
 from evenhand.files.job import Job
 from evenhand.files.numbers import NumberStyle, assumed_mark
@@ -25,7 +25,9 @@ def read_pairs(sheet: Sheet, options: ReadOptions) -> list[PairRow]:
     name, job = sheet.source.name, Job("market")
     layout = long_layout(name, sheet.records, job, options.header)
     if not layout.body:
-        raise InputError(f"{name}: the table is empty; give rows of {_PARTS}.")
+        raise bad_input(
+            "{name}: the table is empty; give rows of {parts}.", name=name, parts=_PARTS
+        )
     columns = columns_of(layout, job)
     *keys, amount = chosen = _arranged(columns, name)
     others = {column.index for column in columns if column not in chosen}
@@ -45,11 +47,13 @@ def read_pairs(sheet: Sheet, options: ReadOptions) -> list[PairRow]:
             continue
         filled = {position for position, cell in enumerate(record.cells) if cell != ""} - others
         if not all(names) or filled - {column.index for column in chosen}:
-            raise InputError(f"{place} does not fit the table; give {_PARTS}.")
+            raise bad_input(
+                "{place} does not fit the table; give {parts}.", place=place, parts=_PARTS
+            )
         pairs.append(PairRow([*names, value]))
         pairs[-1].place = place
     for remark in left_out:
-        note(f"{name}: {remark}.")
+        note("{name}: {remark}.", name=name, remark=remark)
     return pairs
 
 
@@ -64,5 +68,10 @@ def _arranged(columns: list[Column], name: str) -> list[Column]:
     if (len(bidders), len(items), len(amounts)) == (1, 2, 1):
         return bidders + items + amounts
     if len(kept) != 4:
-        raise InputError(f"{name} has {counted(len(kept), 'column')}; give {_PARTS}.")
+        raise bad_input(
+            "{name} has {columns}; give {parts}.",
+            name=name,
+            columns=counted(len(kept), "column"),
+            parts=_PARTS,
+        )
     return kept

@@ -5,6 +5,7 @@ from dataclasses import replace
 from evenhand.base.entries import Entries
 from evenhand.base.feedback import progress
 from evenhand.base.grid import Grid, as_grid
+from evenhand.base.messages import bad_input
 from evenhand.base.preferences import Preferences, as_preferences
 from evenhand.base.scores import Scores, read_scores
 from evenhand.errors import InputError
@@ -50,7 +51,7 @@ def read_preferences(
 
 
 def _not_a_table(source: Source) -> InputError:
-    return InputError(
-        f"{source.name} holds a market, and not a value for each person and item; "
-        "use evenhand market."
+    return bad_input(
+        "{name} holds a market, and not a value for each person and item; use evenhand market.",
+        name=source.name,
     )

@@ -11,9 +11,9 @@ import numpy as np
 from evenhand.base.amounts import Amount, to_amount
 from evenhand.base.feedback import progress
 from evenhand.base.grid import Grid
+from evenhand.base.messages import bad_input
 from evenhand.base.options import option
 from evenhand.base.reading import Remark
-from evenhand.errors import InputError
 from evenhand.files.job import Job
 from evenhand.files.options import ReadOptions
 from evenhand.files.source import Source
@@ -36,9 +36,9 @@ def read_bids(
     bids = reading.data
     assert isinstance(bids, Grid)
     if reading.percentages and rent is None:
-        raise InputError(
-            f"{source.name} gives percentages, which do not show the rent; give it with "
-            f"{option('total')}.",
+        raise bad_input(
+            "{name} gives percentages, which do not show the rent; give it with {option.total}.",
+            name=source.name,
             field="total",
         )
     if rent is not None and rent != 1 and (reading.percentages or _sums(bids) == {1}):

@@ -11,8 +11,7 @@ import numpy as np
 
 from evenhand.base.feedback import note, progress
 from evenhand.base.grid import Grid
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.files import stream
 from evenhand.files.job import Job
 from evenhand.files.options import ReadOptions
@@ -53,16 +52,23 @@ def _with_copies(grid: Grid) -> Grid:
     for row, cell in enumerate(copies.cells[:, 0].tolist()):
         count = 1 if cell is None else cell
         if not isinstance(count, int | float | Decimal) or count not in range(_MOST_COPIES + 1):
-            raise InputError(
-                f"{copies.place(row, 0)} is {quoted(str(cell))}; enter how many there are, as a "
-                f"whole number from 0 to {_MOST_COPIES}."
+            raise bad_input(
+                "{place} is {cell:quoted}; enter how many there are, as a whole number from 0 to "
+                "{most_copies}.",
+                place=copies.place(row, 0),
+                cell=str(cell),
+                most_copies=_MOST_COPIES,
             )
         rows += [row] * int(count)
     if not rows:
-        raise InputError(f"{grid.prefix}every quantity is 0, so there is nothing to share.")
+        raise bad_input(
+            "{prefix}every quantity is 0, so there is nothing to share.", prefix=grid.prefix
+        )
     note(
-        f"{grid.prefix}Counted each item as many times as its quantity says, each "
-        f"at the value given, which makes {len(rows)}."
+        "{prefix}Counted each item as many times as its quantity says, each at the value given, "
+        "which makes {count}.",
+        prefix=grid.prefix,
+        count=len(rows),
     )
     return grid.take(rows, range(len(grid.columns)))
 
@@ -72,7 +78,7 @@ def _with_stated_shares(grid: Grid) -> Grid:
     shares = [_stated_share(name) for name in grid.columns]
     if len(set(shares)) == 1 or not all(shares) or "entitlement" in (grid.side_rows or {}):
         return grid
-    note(f"{grid.prefix}Took the shares after people's names as entitlements.")
+    note("{prefix}Took the shares after people's names as entitlements.", prefix=grid.prefix)
     row = Grid(np.array([shares], object), (grid.corner or "1",), grid.columns, grid.source)
     return replace(grid, side_rows={"entitlement": row})
 

@@ -4,9 +4,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from evenhand.base.options import note_no_effect, option
+from evenhand.base.messages import bad_input
+from evenhand.base.options import note_no_effect
 from evenhand.base.reading import Remark
-from evenhand.errors import InputError
 from evenhand.files.cells import Record, as_name, column_letters
 from evenhand.files.formats.delimited import DelimitedText
 from evenhand.files.formats.markdown import is_markdown, markdown_records
@@ -80,7 +80,7 @@ def load_sheet(source: Source, options: ReadOptions) -> Sheet:
     content = source.text(options.encoding)
     if is_markdown(content):
         if options.separator:
-            note_no_effect("separator", f"{source.name} is a Markdown table")
+            note_no_effect("separator", "{name} is a Markdown table", name=source.name)
         return Sheet(source, markdown_records(content))
     source.require_cells(max(map(content.count, "\n,;\t|")))
     if len(content) > _LARGE_CHARACTERS:
@@ -128,17 +128,18 @@ def _from_workbook(source: Source, options: ReadOptions) -> Sheet:
 def note_not_text(name: str, options: ReadOptions) -> None:
     for keyword in ("separator", "encoding"):
         if getattr(options, keyword):
-            note_no_effect(keyword, f"{name} is not a text file")
+            note_no_effect(keyword, "{name} is not a text file", name=name)
 
 
 def refuse_workbook_options(name: str, options: ReadOptions) -> None:
     if options.sheet:
-        raise InputError(
-            f"{name} is not a workbook, so it has no sheets; leave out {option('sheet')}.",
+        raise bad_input(
+            "{name} is not a workbook, so it has no sheets; leave out {option.sheet}.",
+            name=name,
             field="sheet",
         )
     if options.hidden is not None:
-        note_no_effect("hidden", f"{name} is not a workbook")
+        note_no_effect("hidden", "{name} is not a workbook", name=name)
 
 
 def is_footnote(record: Record, previous_line: int) -> bool:

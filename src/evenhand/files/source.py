@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.files.formats.decoding import decode
 from evenhand.files.limits import MIB, Limits
 
@@ -38,7 +38,9 @@ class Source:
             parts.append(part)
             length += len(part)
         if max(length, size or 0) > limit:
-            raise InputError(f"{name} is over the limit of {limit // MIB} MiB; split it.")
+            raise bad_input(
+                "{name} is over the limit of {limit} MiB; split it.", name=name, limit=limit // MIB
+            )
         return cls(name, b"".join(parts))
 
     @property
@@ -57,9 +59,12 @@ class Source:
     def require_cells(self, count: int, remedy: str = "remove stray cells or split it") -> None:
         """Refuse a table before it is built."""
         if count > self.limits.cells:
-            raise InputError(
-                f"{self.name} spans {count:,} cells, over the limit of {self.limits.cells:,}; "
-                f"{remedy}."
+            raise bad_input(
+                "{name} spans {count:,} cells, over the limit of {cells:,}; {remedy}.",
+                name=self.name,
+                count=count,
+                cells=self.limits.cells,
+                remedy=remedy,
             )
 
 
@@ -72,6 +77,10 @@ def opened(path: str | Path) -> Iterator[tuple[str, io.BufferedReader, int | Non
     try:
         file = Path(path).open("rb")  # noqa: SIM115
     except OSError as error:
-        raise InputError(f"{path} cannot be read ({error.strerror}); check the name.") from error
+        raise bad_input(
+            "{path} cannot be read ({strerror}); check the name.",
+            path=path,
+            strerror=error.strerror,
+        ) from error
     with file:
         yield str(path), file, Path(path).stat().st_size or None

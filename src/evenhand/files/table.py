@@ -10,6 +10,7 @@ import numpy as np
 from evenhand.base.entries import Entries
 from evenhand.base.feedback import note, progress
 from evenhand.base.grid import Grid, Shape, as_grid, require_distinct
+from evenhand.base.messages import bad_input
 from evenhand.base.options import note_no_effect, option
 from evenhand.base.reading import Account, Remark
 from evenhand.errors import InputError
@@ -118,8 +119,10 @@ def from_sheet(sheet: Sheet, options: ReadOptions, job: Job, fits: Fits | None =
 
 def note_header_doubt(layout: Layout) -> None:
     note(
-        f"{layout.source}: took row {layout.body[0].line} as values; if its numbers name the "
-        f"columns, use {option('header', True)}."
+        "{source}: took row {line} as values; if its numbers name the columns, use {header}.",
+        source=layout.source,
+        line=layout.body[0].line,
+        header=option("header", True),
     )
 
 
@@ -157,11 +160,18 @@ def _read(
     grid = table.read(mark, remarks)
     require_distinct(grid.columns, job.shape.column, grid.prefix)
     if mark:
-        note(f"{layout.source}: {assumed_mark(table.undecided[0], mark)}.")
+        note(
+            "{source}: {assumed_mark}.",
+            source=layout.source,
+            assumed_mark=assumed_mark(table.undecided[0], mark),
+        )
     if layout.doubtful and layout.header_line is not None:
         note(
-            f"{layout.source}: took the numbers in row {layout.header_line} as column names; if "
-            f"they are values, use {option('header', False)}."
+            "{source}: took the numbers in row {header_line} as column names; if they are values, "
+            "use {header}.",
+            source=layout.source,
+            header_line=layout.header_line,
+            header=option("header", False),
         )
     if options.decimal and not table.style.has_marks:
         note_no_effect("decimal", "no number in the table has a point or a comma")
@@ -174,8 +184,11 @@ def _scored_ranks(grid: Grid, items: int) -> Grid:
     for position, cell in np.ndenumerate(cells):
         if isinstance(cell, Decimal | int | float) and cell:
             if cell % 1 or not 1 <= cell <= items:
-                raise InputError(
-                    f"{grid.place(*position)} is {cell}; enter a rank from 1 to {items}."
+                raise bad_input(
+                    "{place} is {cell}; enter a rank from 1 to {items}.",
+                    place=grid.place(*position),
+                    cell=cell,
+                    items=items,
                 )
             cells[position] = items + 1 - cell
     return replace(grid, cells=cells)

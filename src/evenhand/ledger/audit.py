@@ -10,7 +10,8 @@ from itertools import islice, pairwise
 import numpy as np
 
 from evenhand.base.feedback import NoteCollector, listening, progress
-from evenhand.base.text import counted, listed, quoted
+from evenhand.base.messages import listed, quoted
+from evenhand.base.text import counted
 from evenhand.base.verdict import Verdict
 from evenhand.errors import StorageError
 from evenhand.ledger.records import LedgerError

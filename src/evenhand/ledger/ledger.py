@@ -14,9 +14,9 @@ from evenhand.allocation.entitlements import read_entitlement
 from evenhand.base.database import Database
 from evenhand.base.feedback import note
 from evenhand.base.grid import Counting, Grid
+from evenhand.base.messages import bad_input
 from evenhand.base.options import by_label, option, whole_number
 from evenhand.base.verdict import Verdict
-from evenhand.errors import InputError
 from evenhand.ledger.audit import audit_ledger
 from evenhand.ledger.explain import Explanation, explain_item
 from evenhand.ledger.lookup import live_item, sought_item
@@ -91,8 +91,9 @@ class Ledger:
         read_only: bool = False,
     ) -> None:
         if not Path(path).exists():
-            raise InputError(
-                f"{path} does not exist; check the name, or make it with `ledger init`.",
+            raise bad_input(
+                "{path} does not exist; check the name, or make it with `ledger init`.",
+                path=path,
                 field="path",
             )
         database = Database(Path(path), FORMAT, create=False, read_only=read_only)
@@ -114,7 +115,9 @@ class Ledger:
         recipe = recipe_for(agents, policy, options)
         with closing(Database(Path(path), FORMAT, create=True)) as database, database.writing():
             if add_ledger(database, recipe) != 1:
-                raise InputError(f"{path} is a ledger already; choose another name.", field="path")
+                raise bad_input(
+                    "{path} is a ledger already; choose another name.", path=path, field="path"
+                )
         return cls(path, recipe.own)
 
     def _attach(self, store: LedgerStore) -> None:
@@ -353,7 +356,7 @@ def recipe_for(
     names = checked_agents(agents)
     settings = PolicyOptions(**options).for_agents(names)
     if isinstance(policy, Policy):
-        raise InputError(
+        raise bad_input(
             "a ledger must be able to make its policy again; pass the class.", field="policy"
         )
     first = settings.build(policy, names)
@@ -366,4 +369,9 @@ def recipe_for(
 def _remark_on(outliers: Iterable[Outlier]) -> None:
     for outlier in outliers:
         date = f", {outlier.date!r}" if outlier.date else ""
-        note(f"{outlier} If that is a slip, call void({outlier.item!r}{date}) and offer it again.")
+        note(
+            "{outlier} If that is a slip, call void({item}{date}) and offer it again.",
+            outlier=outlier,
+            item=repr(outlier.item),
+            date=date,
+        )

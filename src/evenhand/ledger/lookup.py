@@ -1,7 +1,8 @@
 """Finding the item that a person means by a name."""
 
+from evenhand.base.messages import listed, quoted
 from evenhand.base.options import option
-from evenhand.base.text import counted, listed, quoted, suggestion
+from evenhand.base.text import counted, suggestion
 from evenhand.ledger.period import Date, date_text
 from evenhand.ledger.records import LedgerError, checked_name, named
 from evenhand.ledger.store import Item, LedgerStore

@@ -17,8 +17,9 @@ from evenhand.allocation.entitlements import ROW_NAMES
 from evenhand.base.arrays import Floats
 from evenhand.base.feedback import note
 from evenhand.base.grid import Counting, Grid
+from evenhand.base.messages import bad_input, listed, quoted
 from evenhand.base.options import option
-from evenhand.base.text import counted, listed, quoted
+from evenhand.base.text import counted
 from evenhand.errors import InputError
 from evenhand.ledger.period import date_text, iso_date, orders_shown
 from evenhand.ledger.records import (
@@ -195,8 +196,8 @@ class Intake:
         count, largest, seen = roster.items, roster.largest, state.policy.seen
         owners = state.take(cells, None if self._to is None else np.full(len(cells), self._to))
         if state.policy.seen != seen + len(owners) - owners.count(NOBODY):
-            raise InputError(
-                f"the {state.policy.name} policy lost count; call super().record() in it."
+            raise bad_input(
+                "the {name} policy lost count; call super().record() in it.", name=state.policy.name
             )
         if roster.largest > _FAR * largest:
             self.outliers = self._outliers(cells, count, largest)
@@ -248,8 +249,10 @@ def without_entitlements(tables: Iterable[Grid], store: LedgerStore) -> Iterator
             ratios = (given / roster.entitlements)[roster.present & ~np.isnan(given)]
             if not np.allclose(ratios, ratios[:1]):
                 note(
-                    f"{table.prefix}the row {quoted(row.rows[0])} has no effect, because a ledger "
-                    "keeps the entitlements that its agents were given when they came."
+                    "{prefix}the row {row:quoted} has no effect, because a ledger keeps the "
+                    "entitlements that its agents were given when they came.",
+                    prefix=table.prefix,
+                    row=row.rows[0],
                 )
         if len(table.rows):
             yield table

@@ -8,9 +8,8 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from evenhand.base.dates import iso_dates
+from evenhand.base.messages import bad_input
 from evenhand.base.options import option
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
 
 Date: TypeAlias = str | datetime.date
 
@@ -29,9 +28,7 @@ class Period:
     def of(cls, since: Date | None, until: Date | None) -> "Period":
         period = cls(checked_end(since, "since"), checked_end(until, "until"))
         if period.since and period.until and period.since[: len(period.until)] > period.until:
-            raise InputError(
-                f"{option('since')} is after {option('until')}; swap them.", field="since"
-            )
+            raise bad_input("{option.since} is after {option.until}; swap them.", field="since")
         return period
 
     def __bool__(self) -> bool:
@@ -67,8 +64,10 @@ def checked_end(given: Date | None, keyword: str) -> str | None:
         day = iso_date(f"{found[1]}-{found[2] or 1}-1")
         day = day and day[: 7 if found[2] else 4]
     if day is None:
-        raise InputError(
-            f"{option(keyword)} is {quoted(given)}; write it as 2026, 2026-03 or 2026-03-14.",
+        raise bad_input(
+            "{option} is {given:quoted}; write it as 2026, 2026-03 or 2026-03-14.",
+            option=option(keyword),
+            given=given,
             field=keyword,
         )
     return day[:10]
@@ -108,6 +107,8 @@ def checked_date(given: Date | None) -> str:
         return ""
     if date := iso_date(date_text(given)):
         return date
-    raise InputError(
-        f"{option('date')} is {quoted(given)}; write it as 2026-03-14, or as today.", field="date"
+    raise bad_input(
+        "{option.date} is {given:quoted}; write it as 2026-03-14, or as today.",
+        given=given,
+        field="date",
     )

@@ -10,7 +10,7 @@ import numpy as np
 from evenhand.base.database import Database
 from evenhand.base.feedback import progress
 from evenhand.base.grid import Grid
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.ledger.period import Period
 from evenhand.ledger.result import as_table, live_blocks, period_footing, stacked
 from evenhand.ledger.store import LedgerStore
@@ -27,7 +27,9 @@ def stored_items(path: Path, options: Mapping[str, object] | None = None) -> Gri
         moment, roster = store.now()
         blocks = list(live_blocks(store, moment, len(roster.names), period))
     if not blocks:
-        raise InputError(f"{path} has no items {period or 'yet'}; offer some first.")
+        raise bad_input(
+            "{path} has no items {period}; offer some first.", path=path, period=period or "yet"
+        )
     names, footing = roster.names, roster.footing
     if period:
         there = [(~np.isnan(block.cells)).any(axis=0) for block in blocks]

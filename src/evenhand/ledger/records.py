@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from evenhand.base.grid import require_distinct
-from evenhand.base.options import option
-from evenhand.base.text import quoted
+from evenhand.base.messages import bad_input, quoted
 from evenhand.errors import InputError
 
 Refusal: TypeAlias = Literal[
@@ -170,8 +169,9 @@ def named(item: str, date: str | None) -> str:
 
 def checked_agents(agents: Sequence[object]) -> list[str]:
     if isinstance(agents, str) or not len(agents):
-        raise InputError(
-            f"{option('agents')} is {quoted(agents)}; list some names, as in Ann,Bo.",
+        raise bad_input(
+            "{option.agents} is {agents:quoted}; list some names, as in Ann,Bo.",
+            agents=agents,
             field="agents",
         )
     names = [checked_name(agent, "an agent's name", "agents") for agent in agents]
@@ -182,7 +182,9 @@ def checked_agents(agents: Sequence[object]) -> list[str]:
 def checked_name(given: object, what: str, field: str | None = None) -> str:
     name = str(given).strip()
     if not is_storable(name):
-        raise InputError(f"{what} is {quoted(given)}; enter some text.", field=field)
+        raise bad_input(
+            "{what} is {given:quoted}; enter some text.", what=what, given=given, field=field
+        )
     return name
 
 

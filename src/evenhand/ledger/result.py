@@ -177,8 +177,9 @@ def live_blocks(store: LedgerStore, moment: Moment, width: int, period: Period) 
     yield from store.blocks(0, moment.items, width, keep)
     if undated:
         note(
-            f"Left out {counted(undated, 'item')} whose day the ledger does not know. A date such "
-            "as 3/5/2026 counts once the other dates show whether the day or the month is first."
+            "Left out {items} whose day the ledger does not know. A date such as 3/5/2026 counts "
+            "once the other dates show whether the day or the month is first.",
+            items=counted(undated, "item"),
         )
 
 

@@ -12,7 +12,8 @@ from typing import Self
 import numpy as np
 
 from evenhand.base.arrays import Floats, Ints, frozen
-from evenhand.base.text import listed, quoted, suggestion
+from evenhand.base.messages import bad_input, listed, quoted
+from evenhand.base.text import suggestion
 from evenhand.errors import InputError
 from evenhand.ledger.records import LedgerError, Member
 from evenhand.stream.footing import Footing
@@ -171,9 +172,12 @@ class State:
         except InputError as error:
             if error.field != "entitlements":
                 raise
-            raise InputError(
-                f"the {self.policy.name} policy treats all agents alike; give {quoted(name)} the "
-                f"entitlement that the others have, {roster.entitlements[before[0]]:.15g}.",
+            raise bad_input(
+                "the {name} policy treats all agents alike; give {other_name:quoted} the "
+                "entitlement that the others have, {entitlement:.15g}.",
+                name=self.policy.name,
+                other_name=name,
+                entitlement=roster.entitlements[before[0]],
                 field="entitlement",
             ) from None
         return place

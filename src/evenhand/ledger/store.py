@@ -14,9 +14,9 @@ import numpy as np
 
 from evenhand.base.arrays import Bools, Floats, Ints
 from evenhand.base.database import Database
+from evenhand.base.messages import Message, bad_input, message_of
 from evenhand.base.options import option
-from evenhand.base.text import quoted
-from evenhand.errors import InputError, StorageError
+from evenhand.errors import StorageError
 from evenhand.ledger.period import iso_date
 from evenhand.ledger.records import Decision
 from evenhand.ledger.state import OWN, Recipe, Roster, State
@@ -143,7 +143,9 @@ class LedgerStore:
         with database.reading() as connection:
             row = connection.execute(query, [number]).fetchone()
         if row is None:
-            raise InputError(f"{database.path} has no ledger in it; make one with `ledger init`.")
+            raise bad_input(
+                "{path} has no ledger in it; make one with `ledger init`.", path=database.path
+            )
         founders, self.migrated = tuple(json.loads(row[0])), row[3]
         history = row[4] and np.frombuffer(row[4], WORTH).reshape(-1, len(founders))
         options = PolicyOptions(**json.loads(row[2]), history=history)
@@ -160,8 +162,12 @@ class LedgerStore:
             return policy
         name, flag = recipe.label.removeprefix(OWN), option("policy")
         remedy = f"leave out {flag}" if name == recipe.label else f"name it with {flag}"
-        raise InputError(
-            f"{self.database.path} uses the policy {quoted(name)}; {remedy}.", field="policy"
+        raise bad_input(
+            "{path} uses the policy {name:quoted}; {remedy}.",
+            path=self.database.path,
+            name=name,
+            remedy=remedy,
+            field="policy",
         )
 
     def now(self) -> tuple[Moment, Roster]:
@@ -284,7 +290,13 @@ class LedgerStore:
             return connection.execute(query, [self.number]).fetchone() is not None
 
     def damaged(self, what: str) -> StorageError:
-        return StorageError(f"{self.database.path} is damaged: {what}; restore it from a backup.")
+        return StorageError(
+            Message(
+                "{path} is damaged: {what}; restore it from a backup.",
+                path=self.database.path,
+                what=what,
+            )
+        )
 
     def _items(self, index: str, condition: str, *parameters: object) -> list[Item]:
         query = (
@@ -308,7 +320,7 @@ class LedgerStore:
 
     def _existing(self, row: sqlite3.Row | None) -> sqlite3.Row:
         if row is None:
-            raise InputError("the ledger has been deleted; make a new one.")
+            raise bad_input("the ledger has been deleted; make a new one.")
         return row
 
 
@@ -326,7 +338,9 @@ def _texts(state: State) -> tuple[str, str]:
     try:
         return json.dumps(state.policy.state()), json.dumps(vars(state.roster))
     except TypeError as error:
-        raise InputError(
-            f"the {state.policy.name} policy's state cannot be stored ({error}); give it a state() "
-            "and a restore() that use JSON values."
+        raise bad_input(
+            "the {name} policy's state cannot be stored ({error}); give it a state() and a "
+            "restore() that use JSON values.",
+            name=state.policy.name,
+            error=message_of(error),
         ) from error

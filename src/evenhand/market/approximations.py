@@ -4,8 +4,8 @@ import math
 
 from evenhand.base.arrays import Bools
 from evenhand.base.deadline import Deadline
+from evenhand.base.messages import bad_input
 from evenhand.base.options import option, whole_number
-from evenhand.errors import InputError
 from evenhand.market.build import with_problem
 from evenhand.market.documents import Settings
 from evenhand.market.feasibility import any_allocation
@@ -95,13 +95,13 @@ def lp_rounding(market: object, seed: int = 0) -> MarketResult:
     def allocate(problem: Problem) -> MarketResult:
         pairs = PairMarket.of(problem)
         if not (pairs and pairs.is_supermodular and pairs.is_partition):
-            raise InputError(
-                "lp_rounding needs pair terms of 0 or more, single copies and no capacities; "
-                "use clear_market."
+            raise bad_input(
+                "lp_rounding needs pair terms of 0 or more, single copies and no capacities; use "
+                "clear_market."
             )
         found = relax(pairs, Deadline(math.inf))
         if found is None:
-            raise InputError("the amounts differ too much in size for the LP; use clear_market.")
+            raise bad_input("the amounts differ too much in size for the LP; use clear_market.")
         covered = _is_unhindered(problem)
         promise = "The expected welfare is at least half the optimum." if covered else None
         held = rounded(pairs, found.fractions, whole_number(seed, option("seed")))

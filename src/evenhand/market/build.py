@@ -5,8 +5,7 @@ from typing import TypeVar
 
 from evenhand.base.amounts import LARGEST
 from evenhand.base.feedback import NoteCollector, listening, note
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.market.definition import Market, from_market
 from evenhand.market.problem import Problem
 from evenhand.market.tables import from_table
@@ -36,7 +35,7 @@ def with_problem(data: object, terms: Terms, work: Callable[[Problem], _Value]) 
             return work(problem)
         except FinerScaleError as finer:
             scale = finer.scale
-    raise InputError("the amounts have too many decimal places to stay exact; round them.")
+    raise bad_input("the amounts have too many decimal places to stay exact; round them.")
 
 
 def _build(data: object, terms: Terms, scale: int) -> Problem:
@@ -49,8 +48,9 @@ def _build(data: object, terms: Terms, scale: int) -> Problem:
         and sum(bidder.total_magnitude for bidder in problem.bidders) > LARGEST
     ):
         largest = max(problem.bidders, key=lambda bidder: bidder.total_magnitude)
-        raise InputError(
-            f"the amounts, of which {quoted(largest.name)} has the largest, add up to too much or "
-            "have too many decimal places to stay exact; use a larger unit or round them."
+        raise bad_input(
+            "the amounts, of which {name:quoted} has the largest, add up to too much or have too "
+            "many decimal places to stay exact; use a larger unit or round them.",
+            name=largest.name,
         )
     return problem

@@ -7,7 +7,7 @@ kind is safe from the start: no method takes such a market until it has been tau
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from evenhand.base.text import quoted
+from evenhand.base.messages import quoted
 
 
 class Constraint(ABC):

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from evenhand.base.grid import Counting, require_distinct
-from evenhand.base.options import by_label, note_no_effect, option, whole_number
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
+from evenhand.base.options import by_label, note_no_effect, whole_number
 from evenhand.market.problem import Problem
 from evenhand.market.terms import Terms
 from evenhand.market.valuations.additive import AdditiveBidder
@@ -46,8 +45,9 @@ class Market:
 def from_market(market: Market, terms: Terms, scale: int) -> Problem:
     prefix = f"{market.source}: " if market.source else ""
     if terms.pairs is not None and len(terms.pairs):
-        raise InputError(
-            f"{prefix}{option('pairs')} goes with a table; give this market's bidders their own.",
+        raise bad_input(
+            "{prefix}{option.pairs} goes with a table; give this market's bidders their own.",
+            prefix=prefix,
             field="pairs",
         )
     if terms.scores is not None:
@@ -58,7 +58,11 @@ def from_market(market: Market, terms: Terms, scale: int) -> Problem:
     else:
         names, valuations = tuple(Counting(len(market.bidders))), list(market.bidders)
     if not names or not items:
-        raise InputError(f"{prefix}the market has no {'items' if names else 'bidders'}; add some.")
+        raise bad_input(
+            "{prefix}the market has no {part}; add some.",
+            prefix=prefix,
+            part="items" if names else "bidders",
+        )
     require_distinct(names, "bidder", prefix)
     binder = Binder(keys, items, scale, f"{prefix}bidders.")
     stock = market.items.items() if isinstance(market.items, Mapping) else ()
@@ -88,7 +92,9 @@ def _items(market: Market, prefix: str) -> tuple[Sequence[Hashable], Sequence[st
     if isinstance(given, range) and given.step == 1:
         return given, Counting(len(given), given.start)
     if isinstance(given, str) or not hasattr(given, "__iter__"):
-        raise InputError(f"{prefix}items is {quoted(given)}; give a list of names.")
+        raise bad_input(
+            "{prefix}items is {given:quoted}; give a list of names.", prefix=prefix, given=given
+        )
     keys = tuple(given)
     names = tuple(map(str, keys))
     require_distinct(names, "item", prefix)
@@ -99,7 +105,11 @@ def _bind(given: _Given, binder: Binder, allowance: Allowance) -> Bidder:
     """The bidder's forbidden items are written into their row of the market's ``allowed``."""
     valuation = Function(given) if callable(given) else given
     if not isinstance(valuation, Valuation):
-        raise InputError(f"{binder.path} is {quoted(given)}; give a valuation, such as Additive.")
+        raise bad_input(
+            "{path} is {given:quoted}; give a valuation, such as Additive.",
+            path=binder.path,
+            given=given,
+        )
     allowed = allowance.allowed
     if len(valuation.forbidden):
         allowed[binder.at(".forbidden").indices(valuation.forbidden, distinct=False)] = False

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from evenhand.base.arrays import Ints
-from evenhand.base.text import listed
+from evenhand.base.messages import listed
 from evenhand.market.neighbourhood import Neighbourhood
 from evenhand.market.problem import Problem
 from evenhand.market.valuations.bidder import Bidder

@@ -3,8 +3,8 @@
 import numpy as np
 
 from evenhand.base.arrays import Bools, Ints
-from evenhand.base.options import option
-from evenhand.base.text import counted, listed, quoted
+from evenhand.base.messages import Message, listed, quoted
+from evenhand.base.text import counted
 from evenhand.errors import ImpossibleError
 from evenhand.market.problem import Problem
 from evenhand.solvers.compiled import kernel
@@ -38,9 +38,17 @@ def _lack_of_takers(problem: Problem, crowded: Bools) -> ImpossibleError:
         ("lacks", "It has", "it") if len(names) == 1 else ("lack", "They have", "them")
     )
     return ImpossibleError(
-        f"Not everything can be allocated: {listed(map(quoted, names))} {lack} takers. {have} "
-        f"{counted(copies, 'copy', 'copies')}, and the bidders allowed {them} have room for "
-        f"{room:,}. Raise a capacity, allow more pairs, or leave out {option('allocate_all')}.",
+        Message(
+            "Not everything can be allocated: {names} {lack} takers. {have} {copies}, and the "
+            "bidders allowed {them} have room for {room:,}. Raise a capacity, allow more pairs, "
+            "or leave out {option.allocate_all}.",
+            names=listed(map(quoted, names)),
+            lack=lack,
+            have=have,
+            copies=counted(copies, "copy", "copies"),
+            them=them,
+            room=room,
+        ),
         {"items": names},
     )
 

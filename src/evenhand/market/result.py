@@ -11,8 +11,9 @@ import numpy as np
 
 from evenhand.base.amounts import format_amount
 from evenhand.base.documents import FORMAT
+from evenhand.base.messages import listed, quoted
 from evenhand.base.results import Result, Status
-from evenhand.base.text import counted, listed, quoted
+from evenhand.base.text import counted
 from evenhand.market.documents import Certificate, MarketDocument, Settings
 from evenhand.market.evidence import bundle_lists, price_texts
 from evenhand.market.explanation import explanation

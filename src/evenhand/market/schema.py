@@ -8,8 +8,7 @@ from pydantic_core import ErrorDetails
 
 from evenhand.base.amounts import Amount
 from evenhand.base.documents import Document
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input, quoted
 from evenhand.market.definition import Market
 from evenhand.market.valuations.additive import Additive
 from evenhand.market.valuations.binding import Valuation
@@ -176,7 +175,12 @@ def parse_market(document: object, source: str = "") -> Market:
         parsed = MarketFile.model_validate(document)
     except ValidationError as error:
         fault = max(error.errors()[:2], key=lambda found: len(found["loc"]))
-        raise InputError(f"{source}{': ' * bool(source)}{_complaint(fault)}.") from None
+        raise bad_input(
+            "{source}{part}{complaint}.",
+            source=source,
+            part=": " * bool(source),
+            complaint=_complaint(fault),
+        ) from None
     bidders = {name: entry.build() for name, entry in parsed.bidders.items()}
     return Market(parsed.items, bidders, source=source)
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from evenhand.base.deadline import Deadline
+from evenhand.base.messages import bad_input, quoted
 from evenhand.base.options import option
-from evenhand.base.text import quoted
 from evenhand.errors import InputError
 from evenhand.market.feasibility import any_allocation
 from evenhand.market.methods import BY_SPEED, METHODS
@@ -61,8 +61,12 @@ def solve(problem: Problem, method: str, deadline: Deadline, seed: int) -> Clear
             except TooLargeError:
                 objection = "these amounts are too large for it to stay exact"
     remedy = "no other does either" if method == "auto" else f"use {option('method', 'auto')}"
-    raise InputError(
-        f"{option('method', name)} does not apply: {objection}; {remedy}.", field="method"
+    raise bad_input(
+        "{method} does not apply: {objection}; {remedy}.",
+        method=option("method", name),
+        objection=objection,
+        remedy=remedy,
+        field="method",
     )
 
 
@@ -92,7 +96,8 @@ def price(problem: Problem, clearing: Clearing, side: PriceSide, deadline: Deadl
 def _broken_word(problem: Problem) -> InputError:
     trusted = [bidder.name for bidder in problem.bidders if bidder.substitutes.basis == "word"]
     whose = f"of {quoted(trusted[0])}" if len(trusted) == 1 else "of some bidder"
-    return InputError(
-        f"the valuation {whose} was taken to be gross substitutes, and is not; correct it, give it "
-        "as Quadratic or Bundles, or, if it rounds floats, make it exact."
+    return bad_input(
+        "the valuation {whose} was taken to be gross substitutes, and is not; correct it, give it "
+        "as Quadratic or Bundles, or, if it rounds floats, make it exact.",
+        whose=whose,
     )

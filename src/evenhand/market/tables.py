@@ -10,9 +10,9 @@ from evenhand.base.amounts import LARGEST, too_large
 from evenhand.base.arrays import Bools, Ints, frozen
 from evenhand.base.exact import WholeTable, whole_table
 from evenhand.base.grid import Grid, Shape, as_grid
+from evenhand.base.messages import bad_input
 from evenhand.base.preferences import counts_in
 from evenhand.base.scores import read_scores, scored
-from evenhand.errors import InputError
 from evenhand.market.problem import Problem
 from evenhand.market.terms import Lookup, Terms
 from evenhand.market.valuations.additive import AdditiveBidder
@@ -94,7 +94,9 @@ def _with_pairs(
     found = np.empty((3, len(pairs)), dtype=np.int64)
     for number, row in enumerate(pairs):
         if len(row) != 4:
-            raise InputError(f"{place(number)} is not a pair; write (bidder, item, item, amount).")
+            raise bad_input(
+                "{place} is not a pair; write (bidder, item, item, amount).", place=place(number)
+            )
         lookups = zip((bidders, items, items), row, strict=False)
         found[:, number] = [lookup.find(name, place(number)) for lookup, name in lookups]
     owners, first, second = found

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 from evenhand.base.amounts import format_amount, to_amount
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.feedback import note
+from evenhand.base.messages import Message, bad_input, field_of, listed, quoted
 from evenhand.base.options import by_label, option, whole_number
 from evenhand.base.scores import FORBIDDING as FORBIDDING
 from evenhand.base.scores import Scores as Scores
 from evenhand.base.scores import read_scores as read_scores
-from evenhand.base.text import listed, normalised, quoted, suggestion
-from evenhand.errors import InputError, OptionName, field_of
+from evenhand.base.text import normalised, suggestion
 from evenhand.market.constraints import AllocateAll, Constraint
 from evenhand.market.documents import RecordedCounts, RecordedTerms
 from evenhand.market.valuations.binding import frame_rows
@@ -96,13 +96,14 @@ class Terms:
         if given.dtype == bool and given.shape == mask.shape:
             return given
         if given.size and (given.dtype == bool or given.shape[1:] != (2,)):
-            raise InputError(
-                f"forbidden has the shape {given.shape}; give a Boolean array of bidders × items, "
-                "or a list of (bidder, item).",
+            raise bad_input(
+                "forbidden has the shape {shape}; give a Boolean array of bidders × items, or a "
+                "list of (bidder, item).",
+                shape=given.shape,
                 field="forbidden",
             )
         rows, columns = Lookup(bidders, "bidder"), Lookup(items, "item")
-        place = OptionName("forbidden", "forbidden")
+        place = Message("forbidden", field="forbidden")
         for bidder, item in self.forbidden:
             mask[rows.find(bidder, place), columns.find(item, place)] = True
         return mask
@@ -120,9 +121,13 @@ class Lookup:
                 k for known, k in self._positions.items() if normalised(known) == normalised(text)
             ]
             if len(set(alike)) != 1:
-                raise InputError(
-                    f"{place} names {quoted(name)}, which is not one of the {self._noun}s"
-                    f"{suggestion(text, self._positions)}; correct it.",
+                raise bad_input(
+                    "{place} names {name:quoted}, which is not one of the {noun}s{guess}; correct "
+                    "it.",
+                    place=place,
+                    name=name,
+                    noun=self._noun,
+                    guess=suggestion(text, self._positions),
                     field=field_of(place),
                 )
             self._positions[text] = alike[0]
@@ -140,7 +145,12 @@ def _merged_counts(
     counts = _option_counts(given, names, field, least, default)
     if kept := [quoted(names[k]) for k, count in own.items() if counts[k] not in (count, default)]:
         reason = "as the input gives a number of its own"
-        note(f"{option(field)} is not used for {listed(kept)}, {reason}.")
+        note(
+            "{option} is not used for {kept}, {reason}.",
+            option=option(field),
+            kept=listed(kept),
+            reason=reason,
+        )
     counts[list(own)] = list(own.values())
     return counts
 
@@ -157,12 +167,18 @@ def _option_counts(
     elif not _is_list(given):
         return np.full(len(names), whole_number(given, place, least))
     elif len(entries := list(enumerate(given))) != len(names):
-        raise InputError(
-            f"{place} has {len(entries)} numbers; give one, or all {len(names)}.", field=field
+        raise bad_input(
+            "{place} has {count} numbers; give one, or all {other_count}.",
+            place=place,
+            count=len(entries),
+            other_count=len(names),
+            field=field,
         )
     for index, count in entries:
         if count is not None:
-            own_place = OptionName(f"{place} for {quoted(names[index])}", field)
+            own_place = Message(
+                "{place} for {name:quoted}", place=place, name=names[index], field=field
+            )
             counts[index] = whole_number(count, own_place, least)
     return counts
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from evenhand.base.deadline import Deadline
 from evenhand.base.feedback import progress
+from evenhand.base.messages import quoted
 from evenhand.base.options import option
-from evenhand.base.text import quoted
 from evenhand.errors import ImpossibleError
 from evenhand.market.documents import SmallerMarket
 from evenhand.market.evidence import bundle_lists, price_texts

@@ -7,22 +7,25 @@ from numbers import Integral
 import numpy as np
 
 from evenhand.base.arrays import Ints
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 
 
 def integers(values: Iterable[object], what: str) -> list[int]:
     found = list(values)
     for value in found:
         if not isinstance(value, Integral):
-            raise InputError(f"{what} include {quoted(value)}; scale them to whole numbers.")
+            raise bad_input(
+                "{what} include {value:quoted}; scale them to whole numbers.",
+                what=what,
+                value=value,
+            )
     return [int(value) for value in found]  # type: ignore[call-overload]
 
 
 def elements_of(members: Iterable[int], size: int) -> list[int]:
     found = sorted(set(integers(members, "a group's elements")))
     if found and not 0 <= found[0] <= found[-1] < size:
-        raise InputError(f"a group has an element out of range; use 0 to {size - 1}.")
+        raise bad_input("a group has an element out of range; use 0 to {size}.", size=size - 1)
     return found
 
 
@@ -49,9 +52,11 @@ def nesting(
         if around.min() != around.max():
             members = set(groups[group])
             other = next(int(g) for g in around if g >= 0 and not members <= set(groups[g]))
-            raise InputError(
-                f"{place(group)} partly overlaps {place(other).rpartition(': ')[2]}; any two "
-                "groups must be nested or have nothing in common."
+            raise bad_input(
+                "{place} partly overlaps {rpartition}; any two groups must be nested or have "
+                "nothing in common.",
+                place=place(group),
+                rpartition=place(other).rpartition(": ")[2],
             )
         parents[group] = around[0]
         if len(groups[group]):

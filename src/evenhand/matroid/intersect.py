@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from evenhand.base.messages import bad_input
 from evenhand.base.options import one_of, option
-from evenhand.errors import ImpossibleError, InputError
+from evenhand.errors import ImpossibleError
 from evenhand.matroid.algorithms import (
     ALGORITHMS,
     AlgorithmName,
@@ -92,8 +93,10 @@ def intersect(
     """
     one_of(algorithm, ALGORITHMS, option("algorithm"))
     if first.size != second.size:
-        raise InputError(
-            f"the matroids have {first.size} and {second.size} elements; use the same."
+        raise bad_input(
+            "the matroids have {size} and {other_size} elements; use the same.",
+            size=first.size,
+            other_size=second.size,
         )
     ranks = len(first.some_base()), len(second.some_base())
     if ranks[0] != ranks[1]:

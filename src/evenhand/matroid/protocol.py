@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.base.arrays import Ints
+from evenhand.base.messages import bad_input
 from evenhand.errors import InputError
 
 Base: TypeAlias = frozenset[int]
@@ -100,4 +101,4 @@ def fitted(gains: Numbers, scale: int, kind: IntegerType) -> Numbers:
 
 
 def not_valuated() -> InputError:
-    return InputError("the values break the exchange axiom; check the function that gives them.")
+    return bad_input("the values break the exchange axiom; check the function that gives them.")

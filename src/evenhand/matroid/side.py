@@ -6,7 +6,7 @@ from typing import Protocol, TypeAlias
 import numpy as np
 
 from evenhand.base.arrays import Ints
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.matroid.protocol import IntegerType, Numbers, ValuatedMatroid, best_of, fitted
 
 
@@ -40,7 +40,7 @@ class Side:
         self.matroid, self.scale = matroid, scale
         self.base = frozenset(matroid.some_base())
         if not self.base <= set(range(matroid.size)) or matroid.value(self.base) is None:
-            raise InputError("some_base() gave a set that is not a base; correct it or value().")
+            raise bad_input("some_base() gave a set that is not a base; correct it or value().")
         self.inside = np.isin(np.arange(matroid.size), list(self.base))
         self.potentials: Numbers = np.zeros(matroid.size, dtype=kind)
         self.value_calls, self.max_gain_calls = 1, 0

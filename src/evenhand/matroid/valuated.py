@@ -5,8 +5,8 @@ from itertools import accumulate
 
 import numpy as np
 
+from evenhand.base.messages import bad_input
 from evenhand.base.options import whole_number
-from evenhand.errors import InputError
 from evenhand.matroid.families import elements_of, integers, is_non_increasing, nesting
 from evenhand.matroid.protocol import Base, ValuatedMatroid
 from evenhand.solvers.assignment import any_best_matching, best_matching
@@ -24,11 +24,15 @@ class LaminarConcave(ValuatedMatroid):
     ) -> None:
         self.size, self.rank = whole_number(size, "size"), whole_number(rank, "rank")
         if rank > size:
-            raise InputError(f"the rank is {rank}; with {size} elements it must be at most that.")
+            raise bad_input(
+                "the rank is {rank}; with {size} elements it must be at most that.",
+                rank=rank,
+                size=size,
+            )
         given = [(elements_of(members, size), integers(m, "marginals")) for members, m in groups]
         nesting([members for members, _ in given], size)
         if not all(is_non_increasing(marginals, len(members)) for members, marginals in given):
-            raise InputError("a group's marginals rise; make each at most the one before.")
+            raise bad_input("a group's marginals rise; make each at most the one before.")
         self._groups = [(frozenset(members), [0, *accumulate(m)]) for members, m in given]
 
     def some_base(self) -> Base:
@@ -49,16 +53,16 @@ class Assignment(ValuatedMatroid):
     def __init__(self, weights: Sequence[Sequence[int | None]]) -> None:
         self.size = len(weights[0]) if len(weights) else 0
         if any(len(row) != self.size for row in weights):
-            raise InputError("the rows of weights differ in length; give one for each element.")
+            raise bad_input("the rows of weights differ in length; give one for each element.")
         given = integers((w for row in weights for w in row if w is not None), "the weights")
         # One refused pair outweighs any difference between matchings.
         self._refused = -2 * (len(weights) + 1) * (max(map(abs, given), default=0) + 1)
         if -self._refused * (len(weights) + 1) >= 2**61:
-            raise InputError("the weights are too large to stay exact; use a larger unit.")
+            raise bad_input("the weights are too large to stay exact; use a larger unit.")
         rows = [[self._refused if w is None else w for w in row] for row in weights]
         self._weights = np.array(rows, dtype=np.int64).reshape(len(rows), self.size)
         if self.value(self.some_base()) is None:
-            raise InputError("no set of elements fills every slot; accept more, or drop a slot.")
+            raise bad_input("no set of elements fills every slot; accept more, or drop a slot.")
 
     def some_base(self) -> Base:
         return frozenset(best_matching(self._weights)[1].tolist())

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from evenhand.base.arrays import Bools, Ints
+from evenhand.base.messages import bad_input
 from evenhand.base.options import whole_number
-from evenhand.errors import InputError
 from evenhand.matroid.families import elements_of, integers, nesting
 from evenhand.matroid.protocol import Base, Numbers, ValuatedMatroid
 from evenhand.solvers.assignment import any_best_matching
@@ -22,7 +22,9 @@ class WeightedMatroid(ValuatedMatroid):
         self.size = whole_number(size, "the number of elements")
         self.weights = [0] * self.size if weights is None else integers(weights, "the weights")
         if len(self.weights) != self.size:
-            raise InputError(f"there are {len(self.weights)} weights; give {self.size}.")
+            raise bad_input(
+                "there are {count} weights; give {size}.", count=len(self.weights), size=self.size
+            )
         small = max(map(abs, self.weights), default=0) < 2**61
         self._weights: Numbers = np.array(self.weights, dtype=np.int64 if small else object)
 
@@ -111,7 +113,9 @@ class Partition(Laminar):
             members.setdefault(block, []).append(element)
         most = limits if isinstance(limits, Mapping) else dict.fromkeys(members, limits)
         if missing := [block for block in members if block not in most]:
-            raise InputError(f"block {missing[0]!r} has no limit; give one for each block.")
+            raise bad_input(
+                "block {missing} has no limit; give one for each block.", missing=repr(missing[0])
+            )
         super().__init__(len(blocks), [(members[block], most[block]) for block in members], weights)
 
 

@@ -18,8 +18,8 @@ from evenhand.base.amounts import format_amount
 from evenhand.base.deadline import Deadline
 from evenhand.base.documents import header
 from evenhand.base.feedback import progress
+from evenhand.base.messages import Message, listed
 from evenhand.base.options import option
-from evenhand.base.text import listed
 from evenhand.errors import ImpossibleError
 from evenhand.rent.assignment import (
     ExtremeRents,
@@ -240,10 +240,17 @@ class _Refusal:
         payable = -(-needed // problem.unit) * problem.unit
         rounded = f" ({problem.format(payable)} in whole units)" if payable != needed else ""
         return ImpossibleError(
-            f"No envy-free division{'' if covers_all else where} "
-            f"{'' if self._allow_negative else 'with no negative rent '}fits the "
-            f"budget{'s' * (len(names) > 1)} of {listed(names)}. Raising every budget by "
-            f"{problem.format(needed)}{rounded} is the least that would do.{others}",
+            Message(
+                "No envy-free division{part} {other_part}fits the budget{part3} of {names}. "
+                "Raising every budget by {format}{rounded} is the least that would do.{others}",
+                part="" if covers_all else where,
+                other_part="" if self._allow_negative else "with no negative rent ",
+                part3="s" * (len(names) > 1),
+                names=listed(names),
+                format=problem.format(needed),
+                rounded=rounded,
+                others=others,
+            ),
             evidence,
         )
 

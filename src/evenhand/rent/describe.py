@@ -7,9 +7,9 @@ import numpy as np
 
 from evenhand.base.amounts import format_money
 from evenhand.base.arrays import Ints
+from evenhand.base.messages import listed
 from evenhand.base.options import option
 from evenhand.base.results import Status
-from evenhand.base.text import listed
 from evenhand.rent.assignment import RoomAssignment
 from evenhand.rent.documents import Certificate
 from evenhand.rent.options import RentOptions

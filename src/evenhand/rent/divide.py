@@ -5,10 +5,9 @@ from collections.abc import Collection
 
 from evenhand.base.amounts import Amount
 from evenhand.base.deadline import Deadline
+from evenhand.base.messages import bad_input, listed
 from evenhand.base.options import note_no_effect, one_of, option, positive_number, whole_number
 from evenhand.base.results import Status
-from evenhand.base.text import listed
-from evenhand.errors import InputError
 from evenhand.rent.assignment import best_assignments
 from evenhand.rent.beds import Candidate, assignment_certificate, choose_beds
 from evenhand.rent.describe import describe
@@ -208,8 +207,12 @@ def own_bid_refusal(problem: RentProblem) -> str | None:
 def _divide_by_own_bids(problem: RentProblem, rule: OwnBidRule, options: RentOptions) -> Division:
     if refusal := own_bid_refusal(problem):
         able = [name for name, other in RULES.items() if isinstance(other, EnvyFreeRule)]
-        raise InputError(
-            f"the {options['rule']} rule {refusal}; choose {listed(able, 'or')}.", field="rule"
+        raise bad_input(
+            "the {rule} rule {refusal}; choose {able}.",
+            rule=options["rule"],
+            refusal=refusal,
+            able=listed(able, "or"),
+            field="rule",
         )
     deadline = Deadline(options["time_limit"])
     assignment = next(best_assignments(problem))

@@ -14,10 +14,10 @@ from evenhand.base.amounts import Amount, format_amount, format_money, to_amount
 from evenhand.base.arrays import Ints, frozen
 from evenhand.base.exact import to_integers
 from evenhand.base.grid import Grid, Shape, as_grid
+from evenhand.base.messages import Message, bad_input, field_of, listed
 from evenhand.base.options import by_label, one_of, option, whole_number
 from evenhand.base.reading import Choice, Question
-from evenhand.base.text import counted, listed, quoted, suggestion
-from evenhand.errors import InputError, OptionName, field_of
+from evenhand.base.text import counted, suggestion
 from evenhand.rent.options import UNBALANCED, HouseholdOptions, Unbalanced
 
 SHAPE = Shape("person", "room", special_columns=("budget",))
@@ -105,8 +105,9 @@ def build_problem(
     limits = _budgets(grid, budgets, budget_column)
     step = to_amount(unit, option("unit"))
     if step <= 0:
-        raise InputError(
-            f"{option('unit')} is {quoted(unit)}; enter an amount above 0, such as 0.01 or 1.",
+        raise bad_input(
+            "{option.unit} is {unit:quoted}; enter an amount above 0, such as 0.01 or 1.",
+            unit=unit,
             field="unit",
         )
 
@@ -173,9 +174,13 @@ def _scaled(
     """Each person's bids in the same proportions, adding up to the rent, and their scale."""
     for name, row_sum in zip(grid.rows, sums, strict=True):
         if row_sum <= 0:
-            raise InputError(
-                f"{grid.prefix}{name}'s bids add up to {format_money(row_sum)}, so they cannot be "
-                f"scaled to the rent; correct them, or use {option('unbalanced', 'shift')}.",
+            raise bad_input(
+                "{prefix}{name}'s bids add up to {amount}, so they cannot be scaled to the "
+                "rent; correct them, or use {unbalanced}.",
+                prefix=grid.prefix,
+                name=name,
+                amount=format_money(row_sum),
+                unbalanced=option("unbalanced", "shift"),
                 field="unbalanced",
             )
     rows = [[bid * rent / sum(row) for bid in row] for row in table.tolist()]
@@ -196,16 +201,24 @@ def _by_name(
     if isinstance(given, Mapping):
         entries = {str(name): value for name, value in given.items()}
         if unknown := [name for name in entries if name not in names]:
-            raise InputError(
-                f"{option(keyword)} names {quoted(unknown[0])}{suggestion(unknown[0], names)}, "
-                f"which is no {noun}; choose {listed(names, 'or')}.",
+            raise bad_input(
+                "{option} names {unknown:quoted}{guess}, which is no {noun}; choose {names}.",
+                option=option(keyword),
+                unknown=unknown[0],
+                guess=suggestion(unknown[0], names),
+                noun=noun,
+                names=listed(names, "or"),
                 field=keyword,
             )
         return [entries.get(name, default) for name in names]
     values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else []
     if len(values) != len(names):
-        raise InputError(
-            f"{option(keyword)} has {len(values)} entries; give one for each {noun}.", field=keyword
+        raise bad_input(
+            "{option} has {count} entries; give one for each {noun}.",
+            option=option(keyword),
+            count=len(values),
+            noun=noun,
+            field=keyword,
         )
     return values
 
@@ -215,15 +228,18 @@ def _bed_counts(grid: Grid, beds: Beds | None, row: Grid | None) -> tuple[int, .
     given = _by_name({} if beds is None else beds, grid.columns, "beds", "room", None)
     counts = []
     for column, (room, count) in enumerate(zip(grid.columns, given, strict=True)):
-        place: str = OptionName(f"{option('beds')} for {quoted(room)}", "beds")
+        place: str = Message("{option.beds} for {room:quoted}", room=room, field="beds")
         if count is None and row is not None:
             count, place = row.cells[0, column], row.place(0, column)
         counts.append(1 if count is None else whole_number(count, place, 1))
     if sum(counts) < len(grid.rows):
-        raise InputError(
-            f"{grid.prefix}there are {len(grid.rows)} people but only {counted(sum(counts), 'bed')}"
-            "; add a room, or say which rooms are shared, as in "
-            f"{option('beds', {grid.columns[0]: 2})}.",
+        raise bad_input(
+            "{prefix}there are {count} people but only {beds}; add a room, or say which rooms are "
+            "shared, as in {other_beds}.",
+            prefix=grid.prefix,
+            count=len(grid.rows),
+            beds=counted(sum(counts), "bed"),
+            other_beds=option("beds", {grid.columns[0]: 2}),
             field="beds",
         )
     return tuple(counts)
@@ -231,22 +247,24 @@ def _bed_counts(grid: Grid, beds: Beds | None, row: Grid | None) -> tuple[int, .
 
 def _budgets(grid: Grid, given: Budgets | None, column: Grid | None) -> list[Fraction | None]:
     if column is not None and given is not None:
-        raise InputError(
+        raise bad_input(
             "budgets are given both as a column and as an argument; keep one.", field="budgets"
         )
     if column is not None:
         entries = [(cell, column.place(row, 0)) for row, cell in enumerate(column.cells[:, 0])]
     elif given is not None:
         cells = _by_name(given, grid.rows, "budgets", "person", None)
-        places = (OptionName(f"the budget of {name}", "budgets") for name in grid.rows)
+        places = (Message("the budget of {name}", name=name, field="budgets") for name in grid.rows)
         entries = list(zip(cells, places, strict=True))
     else:
         return [None] * len(grid.rows)
     limits = [None if _is_no_limit(cell) else to_amount(cell, place) for cell, place in entries]
     for limit, (cell, place) in zip(limits, entries, strict=True):
         if limit is not None and limit < 0:
-            raise InputError(
-                f"{place} is {quoted(cell)}; enter 0 or more, or leave it blank.",
+            raise bad_input(
+                "{place} is {cell:quoted}; enter 0 or more, or leave it blank.",
+                place=place,
+                cell=cell,
                 field=field_of(place),
             )
     return limits
@@ -263,10 +281,12 @@ def _rent(
     if total is not None:
         rent = to_amount(total, option("total"))
     elif len(grid.columns) > len(grid.rows):
-        raise InputError(
-            f"{grid.prefix}there are {len(grid.columns)} rooms for "
-            f"{counted(len(sums), 'person', 'people')}, so the bids do not show the rent; "
-            f"give it with {option('total')}.",
+        raise bad_input(
+            "{prefix}there are {count} rooms for {people}, so the bids do not show the rent; give "
+            "it with {option.total}.",
+            prefix=grid.prefix,
+            count=len(grid.columns),
+            people=counted(len(sums), "person", "people"),
             field="total",
         )
     else:
@@ -275,21 +295,28 @@ def _rent(
             each = (
                 f"{format_money(s)} for {name}" for name, s in zip(grid.rows, sums, strict=True)
             )
-            raise InputError(
-                f"{grid.prefix}the bids add up to {listed(each, most=50)}; make them agree, or "
-                f"give the rent with {option('total')} and choose {_ways_to_balance()}.",
+            raise bad_input(
+                "{prefix}the bids add up to {each}; make them agree, or give the rent with "
+                "{option.total} and choose {ways_to_balance}.",
+                prefix=grid.prefix,
+                each=listed(each, most=50),
+                ways_to_balance=_ways_to_balance(),
                 field="total",
             )
     if rent < 0:
-        raise InputError(
-            f"{grid.prefix}the rent is {format_money(rent)}; give a {option('total')} "
-            "of 0 or more.",
+        raise bad_input(
+            "{prefix}the rent is {amount}; give a {option.total} of 0 or more.",
+            prefix=grid.prefix,
+            amount=format_money(rent),
             field="total",
         )
     if rent % unit:
-        raise InputError(
-            f"{grid.prefix}the rent of {format_amount(rent)} is not a multiple of "
-            f"{format_amount(unit)}; choose a {option('unit')} that divides it.",
+        raise bad_input(
+            "{prefix}the rent of {rent} is not a multiple of {unit}; choose a {option.unit} that "
+            "divides it.",
+            prefix=grid.prefix,
+            rent=format_amount(rent),
+            unit=format_amount(unit),
             field="unit",
         )
     return rent
@@ -319,9 +346,13 @@ def _require_balance(grid: Grid, sums: list[Fraction], rent: Fraction) -> None:
         if s != rent
     ]
     if misses:
-        raise InputError(
-            f"{grid.prefix}each person's bids must add up to the rent of {format_money(rent)}, but "
-            f"{listed(misses, most=50)}; correct them, or use {_ways_to_balance()}."
+        raise bad_input(
+            "{prefix}each person's bids must add up to the rent of {amount}, but {misses}; "
+            "correct them, or use {ways_to_balance}.",
+            prefix=grid.prefix,
+            amount=format_money(rent),
+            misses=listed(misses, most=50),
+            ways_to_balance=_ways_to_balance(),
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from evenhand.base.text import listed
+from evenhand.base.messages import listed
 from evenhand.rent.assignment import RoomAssignment
 from evenhand.rent.ties import swap_groups
 

@@ -8,9 +8,9 @@ from types import MappingProxyType
 
 from evenhand.base.amounts import decimal_places, format_amount, format_money
 from evenhand.base.documents import FORMAT
+from evenhand.base.messages import bad_input
 from evenhand.base.results import Bundles, Result, Status
-from evenhand.base.text import counted, quoted
-from evenhand.errors import InputError
+from evenhand.base.text import counted
 from evenhand.rent.documents import Certificate, DivisionDocument, TenantDocument
 from evenhand.rent.options import RentOptions
 from evenhand.rent.problem import RentProblem
@@ -139,7 +139,7 @@ class Division(Result):
         """Every room in use by this person's numbers: their own first, then the next best."""
         problem = self._problem
         if name not in problem.people:
-            raise InputError(f"nobody is called {quoted(name)}; use a name from the bids.")
+            raise bad_input("nobody is called {name:quoted}; use a name from the bids.", name=name)
         index = problem.people.index(name)
         own = self.people[index]
         rents = {p.room: p.rent for p in sorted(self.people, key=lambda p: p.rent, reverse=True)}

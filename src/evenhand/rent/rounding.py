@@ -8,8 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from evenhand.base.arrays import Ints
-from evenhand.base.options import option
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.rent.problem import RentProblem
 
 #: For a household this small, every way of rounding up or down is tried.
@@ -91,9 +90,10 @@ def _climb(
         people: list[int] = np.flatnonzero(content).tolist()
         able = [i for i in people if _affords(problem, i, paid[i] + problem.unit)]
         if not able:
-            raise InputError(
-                f"an envy-free division fits the budgets, but not in multiples of "
-                f"{problem.format(problem.unit)}; choose a smaller {option('unit')}.",
+            raise bad_input(
+                "an envy-free division fits the budgets, but not in multiples of {format}; choose "
+                "a smaller {option.unit}.",
+                format=problem.format(problem.unit),
                 field="unit",
             )
         paid[max(able, key=lambda i: rents[i] - int(paid[i]))] += problem.unit

@@ -6,9 +6,8 @@ from fractions import Fraction
 
 from evenhand.allocation.assign.result import AssignResult, Pair
 from evenhand.allocation.assign.wording import ordinal
-from evenhand.base.options import option
-from evenhand.base.text import counted, quoted
-from evenhand.errors import InputError
+from evenhand.base.messages import Message, bad_input
+from evenhand.base.text import counted
 from evenhand.reports.assign_summary import summary
 from evenhand.reports.model import (
     Bar,
@@ -33,10 +32,10 @@ def assignment_report(result: AssignResult, columns: Mapping[str, str] | None = 
     if result.removed or result.added:
         blocks.append(_changes(result))
     if result.comparison:
-        blocks += [Heading("The objectives side by side"), _comparison(result.comparison)]
+        blocks += [Heading(Message("The objectives side by side")), _comparison(result.comparison)]
     if result._options["explain"]:
         reasons = [[person, result.explain(person)] for person in result.bundles]
-        blocks.append(Table("Reasons", ["Person", "Reason"], reasons))
+        blocks.append(Table(Message("Reasons"), ["Person", "Reason"], reasons))
     people = counted(len(result.bundles), "person", "people")
     title = f"An assignment of {people} to {counted(len(result.holders), 'item')}"
     return Report(title, blocks, sheet=_pairs(result, columns), sheet_first=False)
@@ -51,9 +50,10 @@ def pair_columns(text: str | None) -> dict[str, str] | None:
         heading.strip(): held.strip() if sign else heading.strip() for heading, sign, held in parts
     }
     if not {"person", "item"} <= set(columns.values()):
-        raise InputError(
-            f"{option('csv_columns')} is {quoted(text)}; give the person and the item a column "
-            'each, as in "paper=item,email=person".',
+        raise bad_input(
+            "{option.csv_columns} is {text:quoted}; give the person and the item a column each, "
+            'as in "paper=item,email=person".',
+            text=text,
             field="csv_columns",
         )
     return columns
@@ -71,7 +71,9 @@ def _pairs(result: AssignResult, columns: Mapping[str, str] | None) -> Table:
         }
         return [cells.get(held, held) for held in columns.values()]
 
-    return Table("Pairs", list(columns), LazyRows(len(result._chosen), row), on_screen=False)
+    return Table(
+        Message("Pairs"), list(columns), LazyRows(len(result._chosen), row), on_screen=False
+    )
 
 
 def _by_person(result: AssignResult) -> Table:
@@ -129,7 +131,7 @@ def _changes(result: AssignResult) -> Table:
         for name in result.bundles
         if name in removed or name in added
     ]
-    return Table("Changes", ["Person", "Loses", "Gains"], rows)
+    return Table(Message("Changes"), ["Person", "Loses", "Gains"], rows)
 
 
 def _comparison(results: Sequence[AssignResult]) -> Table:
@@ -184,7 +186,7 @@ def _profile_chart(pairs: Sequence[Pair], profile: Sequence[int]) -> BarChart:
     rest = {"Lower": sum(profile[_MOST_BARS:]), "Not listed": len(pairs) - sum(profile)}
     counts |= {label: count for label, count in rest.items() if count}
     bars = [Bar(label, n, f"{n:,}", label == "First choice") for label, n in counts.items()]
-    return BarChart("Choices met", bars)
+    return BarChart(Message("Choices met"), bars)
 
 
 def _worst_chart(result: AssignResult) -> BarChart:
@@ -198,7 +200,10 @@ def _worst_chart(result: AssignResult) -> BarChart:
         Bar(name, float(totals[name]), amount_figure(totals[name]), totals[name] == result.minimum)
         for name in (names[k] for k in order[:_MOST_BARS])
     ]
-    return BarChart(f"The {'worst-off people' if people else 'worst-served items'} first", bars)
+    return BarChart(
+        Message("The {part} first", part="worst-off people" if people else "worst-served items"),
+        bars,
+    )
 
 
 def _table(title: str, columns: Mapping[str, Sequence[str]]) -> Table:

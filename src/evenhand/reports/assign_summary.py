@@ -6,8 +6,9 @@ from evenhand.allocation.assign.result import AssignResult
 from evenhand.allocation.assign.roster import NOUNS
 from evenhand.allocation.assign.wording import ordinal
 from evenhand.allocation.model.problem import Side
+from evenhand.base.messages import Message, listed, quoted
 from evenhand.base.options import option
-from evenhand.base.text import counted, listed, quoted
+from evenhand.base.text import counted
 from evenhand.reports.model import Paragraph, amount_figure
 
 #: The tables mark everyone, so a sentence need not run on beyond this.
@@ -117,19 +118,33 @@ def _proof(result: AssignResult) -> Paragraph:
     rivals = f"assignment{f' with {given}' * bool(given)}"
     aim = f"It was chosen {objective.aim.format(worst=worst)}"
     if result.fully_proven:
-        return Paragraph(f"{aim}. No {rivals} does better.", "good")
+        return Paragraph(Message("{aim}. No {rivals} does better.", aim=aim, rivals=rivals), "good")
     longer = f"A larger {option('time_limit')} may do better."
     first = objective.first_level.format(worst=worst)
     if result.status != "optimal" and not result.proven_levels:
         return Paragraph(
-            f"{aim}. It is not proven best, but no {rivals} beats {bound} in {first}. {longer}",
+            Message(
+                "{aim}. It is not proven best, but no {rivals} beats {bound} in {first}. {longer}",
+                aim=aim,
+                rivals=rivals,
+                bound=bound,
+                first=first,
+                longer=longer,
+            ),
             "warning",
         )
     levels = f", and the first {result.proven_levels:,} levels are proven" * (
         result.proven_levels > 1
     )
     return Paragraph(
-        f"{aim}. No {rivals} does better in {first}{levels}. The rest is the best that was found.",
+        Message(
+            "{aim}. No {rivals} does better in {first}{levels}. The rest is the best that was "
+            "found.",
+            aim=aim,
+            rivals=rivals,
+            first=first,
+            levels=levels,
+        ),
         "good" if result.status == "optimal" else "warning",
     )
 

@@ -5,6 +5,7 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from evenhand.base.messages import Message, worded
 from evenhand.reports.model import Bar, BarChart, Figure, Report, Table
 
 
@@ -36,6 +37,7 @@ def _environment() -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        finalize=lambda value: worded(value) if isinstance(value, Message) else value,
     )
     environment.filters.update(
         kind=lambda block: type(block).__name__, placed=_placed, numeric_columns=_numeric_columns

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from evenhand.base.messages import Message
 from evenhand.base.text import counted
 from evenhand.ledger import Event, Explanation, Ledger, LedgerResult
 from evenhand.ledger.records import named
@@ -70,11 +71,13 @@ def explanations_report(explanations: Sequence[Explanation]) -> Report:
         columns["Score"] = ["" if c.score is None else Figure(f"{c.score:.3g}") for c in candidates]
         blocks.append(
             Paragraph(
-                "The policy picks the highest score, which rises with the value and with how far "
-                "behind the agent is."
+                Message(
+                    "The policy picks the highest score, which rises with the value and with how "
+                    "far behind the agent is."
+                )
             )
         )
-    table = Table("Agents", list(columns), list(zip(*columns.values(), strict=True)))
+    table = Table(Message("Agents"), list(columns), list(zip(*columns.values(), strict=True)))
     return Report(str(explanation), [table, *blocks])
 
 

@@ -3,7 +3,8 @@
 from fractions import Fraction
 
 from evenhand.base.amounts import format_amount
-from evenhand.base.text import counted, listed
+from evenhand.base.messages import Message, listed
+from evenhand.base.text import counted
 from evenhand.market.result import MarketResult
 from evenhand.reports.model import Block, Heading, Paragraph, Report, Table, amount_figure
 
@@ -15,11 +16,11 @@ def market_report(result: MarketResult, explain: bool = False) -> Report:
     blocks: list[Block] = [_bundles(result)]
     if result.prices is not None:
         rows = [[item, amount_figure(price)] for item, price in result.prices.items()]
-        blocks.append(Table("Prices", ["Item", "Price"], rows))
+        blocks.append(Table(Message("Prices"), ["Item", "Price"], rows))
     blocks.append(_verdict(result))
     if result.unsold:
         left = (f"{item} ({n:,} copies)" if n > 1 else item for item, n in result.unsold.items())
-        blocks.append(Paragraph(f"Unsold: {listed(left)}."))
+        blocks.append(Paragraph(Message("Unsold: {left}.", left=listed(left))))
     if result.prices_note:
         blocks.append(Paragraph(result.prices_note, "warning"))
     blocks.append(
@@ -37,11 +38,18 @@ def _verdict(result: MarketResult) -> Paragraph:
     if result.status != "optimal":
         bound = f"no allocation has more than {format_amount(result.bound)}"
         return Paragraph(
-            f"{welfare}. That is not proven best, but {bound}, a gap of {result.gap:.2%}.",
+            Message(
+                "{welfare}. That is not proven best, but {bound}, a gap of {gap:.2%}.",
+                welfare=welfare,
+                bound=bound,
+                gap=result.gap,
+            ),
             "warning",
         )
     buys = " At these prices, everyone has their best buy." if result.prices is not None else ""
-    return Paragraph(f"{welfare}, which is the most possible.{buys}", "good")
+    return Paragraph(
+        Message("{welfare}, which is the most possible.{buys}", welfare=welfare, buys=buys), "good"
+    )
 
 
 def _bundles(result: MarketResult) -> Table:
@@ -55,7 +63,7 @@ def _bundles(result: MarketResult) -> Table:
         [name, _cell(own), *(amount_figure(column[name]) for column in columns.values())]
         for name, own in result.bundles.items()
     ]
-    return Table("Bundles", ["Bidder", "Items", *columns], rows)
+    return Table(Message("Bundles"), ["Bidder", "Items", *columns], rows)
 
 
 def _cell(items: tuple[str, ...]) -> str:
@@ -77,4 +85,4 @@ def _holdings(result: MarketResult) -> Table:
         rows.append(row)
         previous = bidder
     columns = ["bidder", "item", "price", *["vcg payment"] * (payments is not None)]
-    return Table("Allocation", columns, rows, on_screen=False)
+    return Table(Message("Allocation"), columns, rows, on_screen=False)

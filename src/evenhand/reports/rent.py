@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from evenhand.base.amounts import format_money
-from evenhand.base.text import listed
+from evenhand.base.messages import Message, listed
 from evenhand.rent.compare import Comparison
 from evenhand.rent.questions import QUESTIONS
 from evenhand.rent.result import Division
@@ -36,10 +36,14 @@ def division_report(division: Division, explain: bool = False) -> Report:
         for p in division.people
         for bid in [p.exact_rent + p.surplus]
     ]
-    blocks: list[Block] = [Table("Rents", ["Person", "Room", "Rent", "Bid", "Surplus"], rows)]
+    blocks: list[Block] = [
+        Table(Message("Rents"), ["Person", "Room", "Rent", "Bid", "Surplus"], rows)
+    ]
     if division.properties.envy_free:
         blocks.append(
-            Paragraph("No one would swap: each has their best deal at these rents.", "good")
+            Paragraph(
+                Message("No one would swap: each has their best deal at these rents."), "good"
+            )
         )
     blocks += [Paragraph(note, "warning") for note in division.notes]
     if division.steps:
@@ -49,9 +53,18 @@ def division_report(division: Division, explain: bool = False) -> Report:
             Bar(deal.room, float(deal.surplus), format_money(deal.surplus), deal.own)
             for deal in division.deals(person.name)[:_ROOMS_CHARTED]
         ]
-        chart = BarChart(f"What each room leaves {person.name}: bid less rent", bars)
+        chart = BarChart(
+            Message("What each room leaves {name}: bid less rent", name=person.name), bars
+        )
         blocks += [Heading(person.name), Paragraph(division.explain(person.name)), chart]
-    return Report(f"A rent of {format_money(division.total)}, by the {division.rule} rule", blocks)
+    return Report(
+        Message(
+            "A rent of {amount}, by the {rule} rule",
+            amount=format_money(division.total),
+            rule=division.rule,
+        ),
+        blocks,
+    )
 
 
 def comparison_report(comparison: Comparison) -> Report:
@@ -68,14 +81,14 @@ def comparison_report(comparison: Comparison) -> Report:
         for key, label in _PROPERTIES.items():
             rows.append([label, *("yes" if asdict(d.properties)[key] else "no" for d in divisions)])
         rows.append(["Status", *(division.status for division in divisions)])
-        blocks.append(Table("Rules", ["", *comparison.divisions], rows))
+        blocks.append(Table(Message("Rules"), ["", *comparison.divisions], rows))
     blocks += [
         Paragraph(f"{rule}: {error}", "warning") for rule, error in comparison.failures.items()
     ]
-    blocks.append(Heading("Is there a division that is…"))
+    blocks.append(Heading(Message("Is there a division that is…")))
     for name, found in comparison.questions.items():
         blocks.append(Paragraph(f"{QUESTIONS[name]}? {found.answer.capitalize()}. {found.reason}"))
-    return Report("Every rule side by side", blocks)
+    return Report(Message("Every rule side by side"), blocks)
 
 
 def _steps(division: Division) -> list[Block]:
@@ -90,10 +103,14 @@ def _steps(division: Division) -> list[Block]:
         for number, step in enumerate(division.steps)
     ]
     return [
-        Heading("The thesis's steps"),
+        Heading(Message("The thesis's steps")),
         Paragraph(
-            "Start from the least envy-free rents. Each step raises the rents of the best-off "
-            "people, and of the rooms they would otherwise move to."
+            Message(
+                "Start from the least envy-free rents. Each step raises the rents of the best-off "
+                "people, and of the rooms they would otherwise move to."
+            )
         ),
-        Table("Steps", ["Step", *(room for room, _ in division.steps[0].rents), "Sum"], rows),
+        Table(
+            Message("Steps"), ["Step", *(room for room, _ in division.steps[0].rents), "Sum"], rows
+        ),
     ]

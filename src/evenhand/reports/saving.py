@@ -12,8 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from evenhand.base.text import listed
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input, listed
 from evenhand.reports.model import Report
 from evenhand.reports.spreadsheets import to_csv, to_xlsx
 
@@ -27,13 +26,21 @@ def check_destination(
     """Refuse a file that cannot or must not be written, before any work is done for it."""
     if path.suffix.lower() not in suffixes:
         endings = listed(suffixes, "or")
-        raise InputError(f"{path}: cannot write this kind of file; end its name in {endings}.")
+        raise bad_input(
+            "{path}: cannot write this kind of file; end its name in {endings}.",
+            path=path,
+            endings=endings,
+        )
     if not path.parent.is_dir():
-        raise InputError(f"{path}: the folder {path.parent} does not exist; create it first.")
+        raise bad_input(
+            "{path}: the folder {parent} does not exist; create it first.",
+            path=path,
+            parent=path.parent,
+        )
     if path.is_dir():
-        raise InputError(f"{path} is a folder; give the name of a file.")
+        raise bad_input("{path} is a folder; give the name of a file.", path=path)
     if path.exists() and any(_is_same_file(path, source) for source in inputs):
-        raise InputError(f"{path} is also the input; choose another name for the output.")
+        raise bad_input("{path} is also the input; choose another name for the output.", path=path)
 
 
 def render(suffix: str, report: Report) -> bytes:
@@ -81,9 +88,11 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         draft.replace(target)
         _sync_folder(target.parent)
     except OSError as error:
-        raise InputError(
-            f"{path} could not be written ({error.strerror}); close it if it is open, "
-            "or choose another place."
+        raise bad_input(
+            "{path} could not be written ({strerror}); close it if it is open, or choose another "
+            "place.",
+            path=path,
+            strerror=error.strerror,
         ) from error
     finally:
         with suppress(OSError):  # It is gone if all went well, and must not hide what did not.

@@ -11,8 +11,9 @@ from evenhand.allocation.share.result import ShareResult
 from evenhand.allocation.share.stakes import chosen_pairs
 from evenhand.allocation.share.whole import ratios
 from evenhand.base.amounts import decimal_places
+from evenhand.base.messages import Message, listed
 from evenhand.base.options import option
-from evenhand.base.text import counted, listed
+from evenhand.base.text import counted
 from evenhand.reports.model import (
     Bar,
     BarChart,
@@ -46,7 +47,11 @@ def share_report(result: ShareResult, explain: bool = False) -> Report:
     ]
     aim = OBJECTIVES[result.objective].aim.format(worst="worst-off")
     how = "and settled with cash" if result.payments else aim
-    return Report(f"{counted(len(result.owners), 'item')}, shared {how}", blocks, sheet=decisions)
+    return Report(
+        Message("{items}, shared {how}", items=counted(len(result.owners), "item"), how=how),
+        blocks,
+        sheet=decisions,
+    )
 
 
 class _Writer:
@@ -84,11 +89,16 @@ class _Writer:
             for name, final in zip(self._reasons, finals, strict=True)
         ]
         rows = list(zip(*columns.values(), strict=True))
-        return [Table("Totals", list(columns), rows), BarChart("Each person's total", bars)]
+        return [
+            Table(Message("Totals"), list(columns), rows),
+            BarChart(Message("Each person's total"), bars),
+        ]
 
     def bundles(self) -> Iterator[Block]:
         if max(len(reason.items) for reason in self._reasons.values()) > _MOST_NAMED:
-            yield Paragraph(f"For every decision, use {option('output', 'FILE.csv')}.")
+            yield Paragraph(
+                Message("For every decision, use {output}.", output=option("output", "FILE.csv"))
+            )
             return
         for name, reason in self._reasons.items():
             if reason.items:
@@ -96,7 +106,12 @@ class _Writer:
         unwanted = np.flatnonzero(~(self._table.values != 0).any(axis=1)).tolist()
         if unwanted:
             names = listed(self._table.items[item] for item in unwanted)
-            yield Paragraph(f"Everyone put 0 for {names}, which went to whoever had fewest items.")
+            yield Paragraph(
+                Message(
+                    "Everyone put 0 for {names}, which went to whoever had fewest items.",
+                    names=names,
+                )
+            )
 
     def decisions(self) -> Table:
         table, owners = self._table, self._result.owners
@@ -108,7 +123,7 @@ class _Writer:
                 rows.append(
                     (f"(cash {'paid' if paid > 0 else 'received'})", name, self._figure(-paid))
                 )
-        return Table("Decisions", ["item", "agent", "value"], rows, on_screen=False)
+        return Table(Message("Decisions"), ["item", "agent", "value"], rows, on_screen=False)
 
     def optimality(self) -> Iterator[Block]:
         result = self._result
@@ -117,8 +132,13 @@ class _Writer:
             part = "their entitlement's part" if self._unequal else "an equal part"
             best = "minds it least" if self._chores_only else "values it most"
             yield Paragraph(
-                f"Each item goes to someone who {best}, which makes {whole} in all. After the "
-                f"payments, which add up to 0, everyone has {part} of that.",
+                Message(
+                    "Each item goes to someone who {best}, which makes {whole} in all. After the "
+                    "payments, which add up to 0, everyone has {part} of that.",
+                    best=best,
+                    whole=whole,
+                    part=part,
+                ),
                 "good",
             )
         elif result.objective == "nash":
@@ -154,7 +174,7 @@ class _Writer:
                 text += f" With values in money, {option('cash', True)} would make that up."
             yield Paragraph(text)
         else:
-            yield Paragraph("It is proportional: nobody does worse than their share.")
+            yield Paragraph(Message("It is proportional: nobody does worse than their share."))
 
     def empty_handed(self) -> Iterator[Block]:
         for name, reason in self._reasons.items():
@@ -164,7 +184,7 @@ class _Writer:
                 yield Paragraph(f"{name} {why}", "plain" if reason.empty == "paid" else "warning")
 
     def explanations(self) -> Iterator[Block]:
-        yield Heading("How each person sees it")
+        yield Heading(Message("How each person sees it"))
         for name, reason in self._reasons.items():
             yield Paragraph(" ".join(self._explanation(name, reason)))
 
@@ -183,23 +203,39 @@ class _Writer:
         if result.status != "optimal":
             gap = (result.bound - result.minimum) / max(abs(result.bound), abs(result.minimum))
             yield Paragraph(
-                f"{worst}. Time ran out, but no allocation takes the worst-off above "
-                f"{self._score(result.bound * due)}, a gap of {max(gap, 1e-5):.3%} at most. {more}",
+                Message(
+                    "{worst}. Time ran out, but no allocation takes the worst-off above {score}, "
+                    "a gap of {max:.3%} at most. {more}",
+                    worst=worst,
+                    score=self._score(result.bound * due),
+                    max=max(gap, 1e-05),
+                    more=more,
+                ),
                 "warning",
             )
             return
-        yield Paragraph(f"{worst}. It is proven that the worst-off cannot do better.", "good")
+        yield Paragraph(
+            Message("{worst}. It is proven that the worst-off cannot do better.", worst=worst),
+            "good",
+        )
         if result.total_proven is not None:
             proven = "the largest possible." if result.total_proven else f"the best found. {more}"
-            yield Paragraph(f"Given that, the sum of the totals is {proven}")
+            yield Paragraph(Message("Given that, the sum of the totals is {proven}", proven=proven))
         elif result.proven_levels < people:
             yield Paragraph(
-                f"The lowest {result.proven_levels} of the {people} totals "
-                f"{'is' if result.proven_levels == 1 else 'are'} proven, and the rest are the best "
-                f"found. {more}"
+                Message(
+                    "The lowest {proven_levels} of the {people} totals {part} proven, and the "
+                    "rest are the best found. {more}",
+                    proven_levels=result.proven_levels,
+                    people=people,
+                    part="is" if result.proven_levels == 1 else "are",
+                    more=more,
+                )
             )
         elif people > 1:
-            yield Paragraph("Given that, neither can the next worst-off, and so on for everyone.")
+            yield Paragraph(
+                Message("Given that, neither can the next worst-off, and so on for everyone.")
+            )
 
     def _product(self) -> Paragraph:
         result = self._result
@@ -209,12 +245,16 @@ class _Writer:
         if self._unequal:
             product += ", each raised to its entitlement,"
         if result.status == "optimal":
-            return Paragraph(f"{product} is proven to be the largest possible.", "good")
+            return Paragraph(
+                Message("{product} is proven to be the largest possible.", product=product), "good"
+            )
         text = f"{product} is the largest found before time ran out."
         if result.nash_welfare and result.nash_bound:
             gap = result.nash_bound / result.nash_welfare - 1
             text += f" No allocation gives everyone over {max(gap, 1e-5):.3%} more."
-        return Paragraph(f"{text} A larger {option('time_limit')} may do better.", "warning")
+        return Paragraph(
+            Message("{text} A larger {option.time_limit} may do better.", text=text), "warning"
+        )
 
     def _why_empty(self, empty: Empty) -> str:
         cash = f"{option('cash', True)} would pay them their share"

@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from evenhand.base.text import listed
+from evenhand.base.messages import Message, listed
 from evenhand.reports.model import Figure, Paragraph, Report, Table
 from evenhand.reports.text import printable
 from evenhand.simulation import Experiment, Measurement
@@ -32,7 +32,9 @@ def experiment_report(experiment: Experiment) -> Report:
     columns: tuple[str, ...] = _COLUMNS
     if not any(row.proven for row in experiment.measurements):  # Drop the empty last column.
         columns, rows = columns[:-1], [row[:-1] for row in rows]
-    return Report("Simulated ratios", [Table("Ratios", columns, rows), Paragraph(meaning)])
+    return Report(
+        Message("Simulated ratios"), [Table(Message("Ratios"), columns, rows), Paragraph(meaning)]
+    )
 
 
 def plot_ratios(path: Path, experiment: Experiment) -> None:

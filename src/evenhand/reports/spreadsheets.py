@@ -9,9 +9,9 @@ from fractions import Fraction
 from typing import Any
 
 from evenhand.base.amounts import FLOAT_DIGITS
-from evenhand.errors import InputError
+from evenhand.base.messages import Message, bad_input, worded
 from evenhand.reports.model import Figure, Paragraph, Report, Table
-from evenhand.reports.text import inert
+from evenhand.reports.text import inert, printable
 
 #: Without it, Excel reads a CSV file in the local code page.
 BYTE_ORDER_MARK = "\ufeff"
@@ -52,17 +52,20 @@ def to_xlsx(report: Report) -> bytes:
 
 def require_excel_rows(count: int) -> None:
     if count >= _EXCEL_ROWS:
-        raise InputError(f"an Excel sheet holds only {_EXCEL_ROWS:,} rows; write a .csv file.")
+        raise bad_input(
+            "an Excel sheet holds only {excel_rows:,} rows; write a .csv file.",
+            excel_rows=_EXCEL_ROWS,
+        )
 
 
 def _summary(report: Report) -> Table:
     sentences = [[block.text] for block in report.blocks if isinstance(block, Paragraph)]
-    return Table("Summary", [report.title], sentences)
+    return Table(Message("Summary"), [report.title], sentences)
 
 
 def _csv_cell(cell: str) -> str:
     if not isinstance(cell, Figure):
-        return inert(cell)
+        return inert(printable(cell))
     if _RATIO.fullmatch(cell):
         # Excel reads "10/3" as a date, and "3 1/3" as the number it is.
         whole, part = divmod(abs(Fraction(cell)), 1)
@@ -72,19 +75,20 @@ def _csv_cell(cell: str) -> str:
 
 def _write_sheet(workbook: Any, table: Table) -> None:
     require_excel_rows(len(table.rows))
-    name = re.sub(r"[\[\]:*?/\\']", " ", table.title)[:31].strip()
+    name = re.sub(r"[\[\]:*?/\\']", " ", worded(table.title))[:31].strip()
     taken = name.casefold() in {sheet.name.casefold() for sheet in workbook.worksheets()}
     sheet = workbook.add_worksheet(None if taken or not name else name)
     bold = workbook.add_format({"bold": True})
     formats: dict[int, Any] = {}
     for column, title in enumerate(table.columns):
-        sheet.write_string(0, column, title, bold)
+        sheet.write_string(0, column, worded(title), bold)
         longest = max(len(row[column]) for row in [table.columns, *table.rows[:200]])
         sheet.set_column(column, column, min(longest + 3, 100))
     sheet.freeze_panes(1, 0)
     for line, row in enumerate(table.rows, 1):
         for column, cell in enumerate(row):
             if not _is_excel_number(cell):
+                cell = worded(cell)
                 if len(cell) > _EXCEL_CELL_LENGTH:
                     cell = cell[: _EXCEL_CELL_LENGTH - 1] + "…"
                 sheet.write_string(line, column, cell.encode(errors="backslashreplace").decode())

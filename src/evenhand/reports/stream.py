@@ -6,8 +6,9 @@ import numpy as np
 
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.grid import Grid
+from evenhand.base.messages import Message, listed, quoted
 from evenhand.base.options import option
-from evenhand.base.text import counted, listed, quoted
+from evenhand.base.text import counted
 from evenhand.reports.model import (
     Bar,
     BarChart,
@@ -75,18 +76,34 @@ def stream_report(
     blocks = [*_standings(summary), Paragraph(_worst_off(summary), "good")]
     if summary.comparable:
         unit = "" if summary.footing.is_plain else " per unit of entitlement"
-        blocks.append(Paragraph(f"The largest envy is {rounded_figure(tally.envy)}{unit}."))
+        blocks.append(
+            Paragraph(
+                Message(
+                    "The largest envy is {rounded_figure}{unit}.",
+                    rounded_figure=rounded_figure(tally.envy),
+                    unit=unit,
+                )
+            )
+        )
     if summary.unallocated:
         names = listed(map(quoted, summary.unallocated))
-        blocks.append(Paragraph(f"Nobody could take {names}.", "warning"))
+        blocks.append(Paragraph(Message("Nobody could take {names}.", names=names), "warning"))
     guarantee = summary.guarantee
     blocks.append(Paragraph(guarantee.statement, "warning" if guarantee.vacuous else "plain"))
     count = int(tally.counts.sum()) + len(summary.unallocated)
     title = f"{counted(count, 'item')}, by the {summary.policy} policy"
     if decisions is None:
         elsewhere = elsewhere or option("output", "FILE.csv")
-        return Report(title, [*blocks, Paragraph(f"For every decision, use {elsewhere}.")])
-    table = Table("Decisions", columns, decisions, on_screen=len(decisions) <= MOST_ON_SCREEN)
+        return Report(
+            title,
+            [
+                *blocks,
+                Paragraph(Message("For every decision, use {elsewhere}.", elsewhere=elsewhere)),
+            ],
+        )
+    table = Table(
+        Message("Decisions"), columns, decisions, on_screen=len(decisions) <= MOST_ON_SCREEN
+    )
     return Report(title, [*blocks, table], sheet=table)
 
 
@@ -126,4 +143,4 @@ def _standings(summary: Summary) -> list[Block]:
         if footing.present[k]:
             bars.append(Bar(agent, standing, rounded_figure(standing), standing == summary.minimum))
     title = "Each agent's total" if footing.is_plain else "Each agent's standing"
-    return [Table("Totals", ["Agent", *shown], rows), BarChart(title, bars)]
+    return [Table(Message("Totals"), ["Agent", *shown], rows), BarChart(title, bars)]

@@ -1,7 +1,7 @@
 """A checker's verdict, for people."""
 
+from evenhand.base.messages import Message, listed, quoted
 from evenhand.base.terms import stated
-from evenhand.base.text import listed, quoted
 from evenhand.base.verdict import Verdict
 from evenhand.reports.model import Paragraph, Report
 
@@ -12,14 +12,31 @@ def verdict_report(verdict: Verdict, subject: str = "result") -> Report:
     return Report(
         _headline(verdict, subject),
         [
-            *(Paragraph(f"Wrong: {failure}", "warning") for failure in verdict.failures),
             *(
-                Paragraph(f"From the result, not the input: {stated(*term)}", "warning")
+                Paragraph(Message("Wrong: {failure}", failure=failure), "warning")
+                for failure in verdict.failures
+            ),
+            *(
+                Paragraph(
+                    Message("From the result, not the input: {stated}", stated=stated(*term)),
+                    "warning",
+                )
                 for term in verdict.terms.items()
             ),
-            *(Paragraph(f"Proved: {claim}", "good") for claim in verdict.proved),
-            *(Paragraph(f"Not proved: {claim}") for claim in verdict.unproved),
-            *([Paragraph(f"Not checked: what it says under {unchecked}.")] if unchecked else []),
+            *(
+                Paragraph(Message("Proved: {claim}", claim=claim), "good")
+                for claim in verdict.proved
+            ),
+            *(Paragraph(Message("Not proved: {claim}", claim=claim)) for claim in verdict.unproved),
+            *(
+                [
+                    Paragraph(
+                        Message("Not checked: what it says under {unchecked}.", unchecked=unchecked)
+                    )
+                ]
+                if unchecked
+                else []
+            ),
         ],
     )
 

@@ -11,10 +11,10 @@ from scipy.special import stdtrit
 from evenhand.allocation.entitlements import Entitlements, read_entitlements
 from evenhand.base.documents import Document, header
 from evenhand.base.feedback import NoteCollector, listening, progress
+from evenhand.base.messages import Message, bad_input
 from evenhand.base.options import note_no_effect, one_of, option, whole_number
 from evenhand.base.results import Printable
-from evenhand.base.text import counted, quoted
-from evenhand.errors import InputError, OptionName
+from evenhand.base.text import counted
 from evenhand.simulation import hard
 from evenhand.simulation.game import Input, PlayKeywords, Proven, play
 from evenhand.simulation.sampled import DISTRIBUTIONS, Independent
@@ -171,7 +171,7 @@ def simulate(
             for items in (sizes if source.has_length else [source.agents])
         ]
     if not trials:
-        raise InputError("there is nothing to simulate; give a policy, an input and a length.")
+        raise bad_input("there is nothing to simulate; give a policy, an input and a length.")
     if agents is not None and all(isinstance(given, Input) for given in inputs):
         note_no_effect("agents", "the input has its own agents")
     if epsilon and not floor and not any("epsilon" in wanted_by(t.policy) for t in trials):
@@ -216,9 +216,13 @@ def measure(
     return Experiment(tuple(measurements), {**recorded, "seed": seed})
 
 
-def _named(keyword: str, flag: str) -> OptionName:
+def _named(keyword: str, flag: str) -> Message:
     """An option whose flag is another word than its keyword."""
-    return option(keyword) if option(keyword) == keyword else OptionName(option(flag), keyword)
+    return (
+        option(keyword)
+        if option(keyword) == keyword
+        else Message("{option}", option=option(flag), field=keyword)
+    )
 
 
 def _input(given: str | Input, agents: int | None) -> Input:
@@ -238,8 +242,10 @@ def _trial(
 ) -> Trial:
     """Builds the policy once, so that a bad option is refused before any worker starts."""
     if isinstance(policy, Policy):
-        raise InputError(
-            f"every run needs a new {quoted(policy.name)} policy; pass its class.", field="policies"
+        raise bad_input(
+            "every run needs a new {name:quoted} policy; pass its class.",
+            name=policy.name,
+            field="policies",
         )
     with listening(NoteCollector()):
         settings = source._policy_options(policy, items, options)

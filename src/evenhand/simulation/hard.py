@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from evenhand.base.arrays import Floats
+from evenhand.base.messages import bad_input
 from evenhand.base.options import option, positive_number
-from evenhand.errors import InputError
 from evenhand.simulation.game import Game, Input, Proven, Random
 from evenhand.stream.policies.baselines import Greedy
 from evenhand.stream.policies.baselines import Random as RandomPolicy
@@ -121,8 +121,10 @@ class Pairs(Input):
     def __init__(self, agents: int = 4) -> None:
         super().__init__(agents)
         if agents % 2:
-            raise InputError(
-                f"the pairs input cannot pair {agents} agents; use an even number.", field="agents"
+            raise bad_input(
+                "the pairs input cannot pair {agents} agents; use an even number.",
+                agents=agents,
+                field="agents",
             )
         self.ceiling = Proven("≤", (6 / 7) ** (agents // 2), "Theorem 6.1")
 

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
+from evenhand.base.messages import bad_input
 from evenhand.base.options import option, whole_number
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
 
 _Value = TypeVar("_Value")
 _CONNECT_SECONDS = 10
@@ -29,16 +28,17 @@ def _on_cluster(work: Sequence[Callable[[], _Value]], scheduler: str) -> Iterato
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError(
-            f'{option("scheduler")} needs Dask; install it with pip install ".[cluster]".',
+        raise bad_input(
+            '{option.scheduler} needs Dask; install it with pip install ".[cluster]".',
             field="scheduler",
         ) from error
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"{option('scheduler')} {quoted(scheduler)} did not answer; check that Dask is "
-            "running there.",
+        raise bad_input(
+            "{option.scheduler} {scheduler:quoted} did not answer; check that Dask is running "
+            "there.",
+            scheduler=scheduler,
             field="scheduler",
         ) from error
     with client:

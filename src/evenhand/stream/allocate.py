@@ -10,7 +10,7 @@ from evenhand.allocation.entitlements import Entitlements, entitlements_of
 from evenhand.base.arrays import Floats, frozen
 from evenhand.base.feedback import progress
 from evenhand.base.grid import Grid
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.solvers.compiled import kernel
 from evenhand.stream.footing import Footing
 from evenhand.stream.policies import PolicyLike, PolicyOptions
@@ -142,7 +142,7 @@ class _Held:
         for block in _blocks(cells):
             checksum = _inspect(cells[block].view(np.uint64).ravel(), checksum)[1]
         if checksum != self.checksum:
-            raise InputError("the values have changed since they were allocated; pass a copy.")
+            raise bad_input("the values have changed since they were allocated; pass a copy.")
         return replace(self.table, cells=barred(cells))
 
 

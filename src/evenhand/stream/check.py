@@ -12,8 +12,8 @@ from evenhand.base.documents import HEADER, Document
 from evenhand.base.feedback import NoteCollector, listening
 from evenhand.base.forms import Unchecked
 from evenhand.base.grid import Counting, Grid
+from evenhand.base.messages import Message
 from evenhand.base.terms import Options, Setting, Term
-from evenhand.base.text import quoted
 from evenhand.base.verdict import Audit, RejectionError, require
 from evenhand.errors import InputError
 from evenhand.stream.problem import CANNOT_TAKE, NOBODY, checked_stream, worth_of
@@ -110,7 +110,9 @@ class _Stream:
             amounts = self._entitlements(options["entitlements"])
         except InputError:
             audit.interpret(entitlements=lambda given: given)
-            raise RejectionError("Its entitlements are not one for each agent, above 0.") from None
+            raise RejectionError(
+                Message("Its entitlements are not one for each agent, above 0.")
+            ) from None
         starts, departed = self._head_starts(options["head_starts"]), options["departed"]
         self.entitlements = np.array(list(amounts.values()))
         self.head_starts = np.array([starts.get(agent, 0.0) for agent in self.agents])
@@ -118,7 +120,11 @@ class _Stream:
         require(self.present.any(), "It says that every agent has left.")
 
     def by_agent(self, document: Document, key: str) -> Floats:
-        require(set(document[key]) == set(self.agents), f"The agents in {key} are not the input's.")
+        require(
+            set(document[key]) == set(self.agents),
+            "The agents in {key} are not the input's.",
+            key=key,
+        )
         return np.array([float(document[key][agent]) for agent in self.agents])
 
     def _entitlements(self, given: object) -> dict[str, float]:
@@ -165,7 +171,14 @@ def _check_owners(stream: _Stream, document: Document, audit: Audit) -> Ints:
     if wrong.any():
         row = int(wrong.argmax())
         fault = "nobody, though someone can" if unplaced[row] else "an agent who cannot"
-        raise RejectionError(f"Item {row + 1:,}, {quoted(items[row])}, goes to {fault} take it.")
+        raise RejectionError(
+            Message(
+                "Item {row:,}, {item:quoted}, goes to {fault} take it.",
+                row=row + 1,
+                item=items[row],
+                fault=fault,
+            )
+        )
     require(
         document.get("unallocated", []) == [items[k] for k in np.flatnonzero(unplaced).tolist()],
         "The unallocated items are not those that nobody can take.",
@@ -198,7 +211,9 @@ def _check_bound(
     require(_close(document["bound"], proven), "The bound is not the one its weights give.")
     require(_close(document["ratio"], minimum / proven if proven else 1), "The ratio is wrong.")
     kept = "" if stream.present.all() else " that leaves those who have left their items"
-    audit.proved(f"No allocation{kept}, even in hindsight, has a minimum above the bound.")
+    audit.proved(
+        "No allocation{kept}, even in hindsight, has a minimum above the bound.", kept=kept
+    )
 
 
 def _check_shares(stream: _Stream, document: Document, worth: Floats, audit: Audit) -> None:

@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 
 from evenhand.base.arrays import Bools, Floats, Ints, frozen
 from evenhand.base.documents import Document
+from evenhand.base.messages import bad_input
 from evenhand.base.options import whole_number
-from evenhand.errors import InputError
 from evenhand.stream.problem import CANNOT_TAKE, NOBODY, checked_stream, worth_of
 
 if TYPE_CHECKING:
@@ -136,8 +136,10 @@ class Policy(ABC):
             return np.empty(0, dtype=np.int64)
         cells = checked_stream(values, self.value_cap).cells
         if cells.shape[1] != self.agents:
-            raise InputError(
-                f"an item has {cells.shape[1]} values for {self.agents} agents; give one for each."
+            raise bad_input(
+                "an item has {shape} values for {agents} agents; give one for each.",
+                shape=cells.shape[1],
+                agents=self.agents,
             )
         return self._decide(frozen(cells))
 
@@ -152,7 +154,7 @@ class Policy(ABC):
     def restore(self, state: Mapping[str, Any]) -> None:
         """Continue from a state saved by a policy of this class with the same options."""
         if state.get("agents") != self.agents:
-            raise InputError("the state was saved for other agents; restore it into a like policy.")
+            raise bad_input("the state was saved for other agents; restore it into a like policy.")
         for key, saved in state.items():
             setattr(self, key, _restored(getattr(self, key, None), saved))
 
@@ -212,9 +214,12 @@ class Policy(ABC):
     def _checked_choice(self, values: Floats) -> int:
         owner = self.choose(values)
         if not isinstance(owner, Integral) or not 0 <= int(owner) < self.agents:
-            raise InputError(
-                f"the {self.name} policy chose {owner!r}; choose() must return an agent's "
-                f"index, from 0 to {self.agents - 1}."
+            raise bad_input(
+                "the {name} policy chose {owner}; choose() must return an agent's index, from 0 "
+                "to {agents}.",
+                name=self.name,
+                owner=repr(owner),
+                agents=self.agents - 1,
             )
         return int(owner)
 

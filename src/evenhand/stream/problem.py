@@ -9,9 +9,10 @@ import numpy as np
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.feedback import note
 from evenhand.base.grid import Counting, Grid, Shape, as_grid
+from evenhand.base.messages import bad_input
 from evenhand.base.options import option
 from evenhand.base.scores import forbids
-from evenhand.base.text import counted, normalised, quoted
+from evenhand.base.text import counted, normalised
 from evenhand.errors import InputError
 
 SHAPE = Shape("item", "agent", rows_may_repeat=True)
@@ -53,9 +54,11 @@ def as_unscanned(data: object) -> Grid:
             if math.isnan(values[row, column]):
                 raise ValueError
         except (TypeError, ValueError, OverflowError):
-            raise InputError(
-                f"{grid.place(row, column)} is {quoted(cell)}, which is not a finite number; "
-                "enter one, 0 or more, or x if they cannot take it."
+            raise bad_input(
+                "{place} is {cell:quoted}, which is not a finite number; enter one, 0 or more, or "
+                "x if they cannot take it.",
+                place=grid.place(row, column),
+                cell=cell,
             ) from None
     note_blanks(grid.prefix, blanks)
     return replace(grid, cells=values)
@@ -71,7 +74,7 @@ def checked_stream(data: object, cap: float = math.inf) -> Grid:
 
 def note_blanks(prefix: str, count: int) -> None:
     if count:
-        note(f"{prefix}{counted(count, 'blank cell')} counted as 0.")
+        note("{prefix}{cells} counted as 0.", prefix=prefix, cells=counted(count, "blank cell"))
 
 
 def worth_of(cells: Floats) -> Floats:
@@ -113,7 +116,12 @@ def find_fault(grid: Grid, cap: float = math.inf) -> tuple[int, InputError] | No
             f", above the {option('max_value')} of {cap:g} that the guarantee rests on; raise "
             f"{option('max_value')} to the most that an item can be worth"
         )
-    return row, InputError(f"{grid.place(row, column)} is {value:.15g}{remedy}.")
+    return row, bad_input(
+        "{place} is {value:.15g}{remedy}.",
+        place=grid.place(row, column),
+        value=value,
+        remedy=remedy,
+    )
 
 
 def top_bits(cap: float) -> np.uint64:

@@ -7,9 +7,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from evenhand.base.options import option
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.web import limits
 
 _BASE_URL = re.compile(r"https?://([\w.-]+|\[[\da-fA-F:.]+\])(:\d{1,5})?(/[\w.~-]+)*", re.ASCII)
@@ -31,9 +29,10 @@ def local_path(scope: Scope) -> str:
 def checked_base_url(text: str) -> str:
     address = text.strip().rstrip("/")
     if not _BASE_URL.fullmatch(address):
-        raise InputError(
-            f"{option('base_url')} is {quoted(text)}; give the address that visitors use, "
-            "such as https://example.org/evenhand.",
+        raise bad_input(
+            "{option.base_url} is {text:quoted}; give the address that visitors use, such as "
+            "https://example.org/evenhand.",
+            text=text,
             field="base_url",
         )
     return address

@@ -219,15 +219,17 @@ def _note_idle_options(
 ) -> None:
     problem, terms = question.problem, question.terms
     if terms["may_close"] and not problem.per_item.lower.any():
-        note_no_effect("may_close", f"no item has a minimum; give one with {option('per_item')}")
+        note_no_effect("may_close", "no item has a minimum; give one with {option.per_item}")
     if terms["minimise"] and question.measure == "ranks":
         note_no_effect("minimise", "the cells are ranks, of which the lowest is best already")
     if terms["unlisted"] == "forbidden" and not question.has_blanks:
         note_no_effect("unlisted", "every pair has an entry")
     if terms["fair_to"] == "items" and objective.name in ("total", "first-choices") and not compare:
         note(
-            f"{option('fair_to')} has no effect on the assignment, because {objective.name} judges "
-            f"no one's own total; add {option('objective', 'maximin')}."
+            "{option.fair_to} has no effect on the assignment, because {name} judges no one's own "
+            "total; add {objective}.",
+            name=objective.name,
+            objective=option("objective", "maximin"),
         )
     if terms["fill"] is not None and not problem.has_optional_pairs:
         note_no_effect("fill", "the limits fix the number of pairs")
@@ -240,6 +242,8 @@ def _note_idle_options(
         and not len(question.defaulted["people"])
     ):
         note(
-            f"Every item adds to a sum of {question.measure}, so people get no more than the "
-            f"minimums need; add {option('fill', True)} to give them as many as fit."
+            "Every item adds to a sum of {measure}, so people get no more than the minimums need; "
+            "add {fill} to give them as many as fit.",
+            measure=question.measure,
+            fill=option("fill", True),
         )

@@ -13,13 +13,12 @@ from evenhand.allocation.model.problem import Priority, Problem, Ranges, Rule, S
 from evenhand.base.amounts import too_large
 from evenhand.base.arrays import Bools, Ints, frozen
 from evenhand.base.feedback import note
+from evenhand.base.messages import bad_input, quoted
+from evenhand.base.messages import listed as in_words
 from evenhand.base.options import option
 from evenhand.base.preferences import Preferences, as_preferences
 from evenhand.base.ranks import SURE_RANKS, rank_evidence
 from evenhand.base.scores import Scores
-from evenhand.base.text import listed as in_words
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
 
 Measure: TypeAlias = Literal["scores", "ranks", "costs"]
 
@@ -74,8 +73,8 @@ def preferences_of(data: object, scores: Scores, ranks: bool | None, minimise: b
     told = ranks is not None or scores is not None or minimise or isinstance(data, Preferences)
     if not told and _look_like_ranks(found):
         note(
-            "These numbers look like ranks, but more is better; if 1 is best, use "
-            f"{option('ranks', True)}."
+            "These numbers look like ranks, but more is better; if 1 is best, use {ranks}.",
+            ranks=option("ranks", True),
         )
     return found
 
@@ -179,9 +178,12 @@ def _pairs(
     if not missing:
         return preferences.person, preferences.item, preferences.values, None
     if missing > _MOST_UNLISTED:
-        raise InputError(
-            f"{missing:,} pairs have no entry, and at most {_MOST_UNLISTED:,} of those can be "
-            f"allowed; add {option('unlisted', 'forbidden')} to use only the listed pairs.",
+        raise bad_input(
+            "{missing:,} pairs have no entry, and at most {most_unlisted:,} of those can be "
+            "allowed; add {unlisted} to use only the listed pairs.",
+            missing=missing,
+            most_unlisted=_MOST_UNLISTED,
+            unlisted=option("unlisted", "forbidden"),
             field="unlisted",
         )
     allowed, listed = np.ones(shape, bool), np.zeros(shape, bool)
@@ -217,9 +219,9 @@ def _located(
     }
     present = sorted(pair for pair in found if None not in pair)
     if found and not present:
-        raise InputError(
-            f"{option(keyword)} has no pair of these people and items; give it the names that "
-            "the table has.",
+        raise bad_input(
+            "{option} has no pair of these people and items; give it the names that the table has.",
+            option=option(keyword),
             field=keyword,
         )
     person, item = np.array(present, np.int64).reshape(-1, 2).T
@@ -238,8 +240,10 @@ def _with_conflicts(
     ):
         if unknown := sorted(name for name in names if roster.find(name) is None):
             note(
-                f"{option('conflicts')} names {roster.side} that the table does not have, and "
-                f"those conflicts are not applied: {in_words(unknown)}."
+                "{option.conflicts} names {side} that the table does not have, and those "
+                "conflicts are not applied: {in_words}.",
+                side=roster.side,
+                in_words=in_words(unknown),
             )
     width = len(items.names)
     cells = np.union1d(
@@ -281,15 +285,18 @@ def _limits(
             else f"since the items need {needed:,} in all"
         )
         note(
-            f"A person gets {f'{least} to ' * (least < most)}{most} items, {reason}; "
-            f"{option('per_person')} changes that."
+            "A person gets {part}{most} items, {reason}; {option.per_person} changes that.",
+            part=f"{least} to " * (least < most),
+            most=most,
+            reason=reason,
         )
     places = items.least_upper(int(np.clip(per_person.lower, 1, per_person.upper).sum()))
     held = int(np.bincount(previous[1], minlength=count[1])[items.defaulted].max(initial=0))
     if len(items.defaulted) and places < count[0] and max(places, held) > 1:
         reason = "as many as before" if held > places else "the fewest that fit everyone"
         note(
-            f"An item takes up to {max(places, held)} people, {reason}; "
-            f"{option('per_item')} changes that."
+            "An item takes up to {max} people, {reason}; {option.per_item} changes that.",
+            max=max(places, held),
+            reason=reason,
         )
     return per_person, items.ranges(0, max(places, held), count[0])

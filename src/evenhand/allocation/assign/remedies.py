@@ -7,8 +7,9 @@ from evenhand.allocation.assign.roster import NOUNS
 from evenhand.allocation.assign.shortage import Party, Shortage, closing_gap
 from evenhand.allocation.assign.terms import RuleRow
 from evenhand.allocation.model.problem import SIDES, Problem, Side, other
+from evenhand.base.messages import listed
 from evenhand.base.options import option
-from evenhand.base.text import counted, listed
+from evenhand.base.text import counted
 
 _SHORTAGES_TOLD = 3
 

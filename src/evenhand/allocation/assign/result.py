@@ -17,9 +17,9 @@ from evenhand.allocation.model.problem import Side
 from evenhand.base.amounts import format_amount
 from evenhand.base.arrays import Ints
 from evenhand.base.documents import FORMAT
+from evenhand.base.messages import bad_input
 from evenhand.base.results import Result, Status
-from evenhand.base.text import counted, quoted, suggestion
-from evenhand.errors import InputError
+from evenhand.base.text import counted, suggestion
 
 
 class Pair(NamedTuple):
@@ -157,7 +157,12 @@ class AssignResult(Facts, Result):
     def _position(self, person: str) -> int:
         if person not in self._positions:
             hint = suggestion(str(person), self.bundles)
-            raise InputError(f"{quoted(person)}{hint} is not one of the people.", field="person")
+            raise bad_input(
+                "{person:quoted}{hint} is not one of the people.",
+                person=person,
+                hint=hint,
+                field="person",
+            )
         return self._positions[person]
 
     @cached_property

@@ -11,9 +11,9 @@ from evenhand.allocation.assign.terms import Member, Span, Spans
 from evenhand.allocation.model.problem import Ranges, Side
 from evenhand.base.arrays import Ints, frozen
 from evenhand.base.feedback import note
+from evenhand.base.messages import bad_input, listed, quoted
 from evenhand.base.options import option
-from evenhand.base.text import counted, listed, normalised, quoted, suggestion
-from evenhand.errors import InputError
+from evenhand.base.text import counted, normalised, suggestion
 
 NOUNS: dict[Side, tuple[str, str]] = {"people": ("person", "people"), "items": ("item", "items")}
 _UNSET, _NO_LIMIT = -1, 10**9
@@ -33,9 +33,11 @@ class Roster:
                 index = self._exact[member["name"]] = len(self.names)
                 self.names.append(member["name"])
             if self._members.setdefault(index, member) is not member:
-                raise InputError(
-                    f"{option(side)} lists {quoted(member['name'])} twice; keep one row, and "
-                    'separate its groups with ";".',
+                raise bad_input(
+                    "{option} lists {name:quoted} twice; keep one row, and separate its groups "
+                    'with ";".',
+                    option=option(side),
+                    name=member["name"],
                     field=side,
                 )
             for group in member["group"]:
@@ -60,15 +62,23 @@ class Roster:
                     *self.names,
                     *(g for each in self._members.values() for g in each["group"]),
                 ]
-                raise InputError(
-                    f"{place} names {quoted(name)}{suggestion(name, known)}, which is neither "
-                    f"one of the {self.side} nor a group in {option(self.side)}; correct it.",
+                raise bad_input(
+                    "{place} names {name:quoted}{guess}, which is neither one of the {side} nor a "
+                    "group in {option}; correct it.",
+                    place=place,
+                    name=name,
+                    guess=suggestion(name, known),
+                    side=self.side,
+                    option=option(self.side),
                     field="rules",
                 )
             if index is not None and group and group != [index]:
-                raise InputError(
-                    f"{place} names {quoted(name)}, which is both one of the {self.side} and a "
-                    "group; rename the group.",
+                raise bad_input(
+                    "{place} names {name:quoted}, which is both one of the {side} and a group; "
+                    "rename the group.",
+                    place=place,
+                    name=name,
+                    side=self.side,
                     field="rules",
                 )
             found += group or [index or 0]
@@ -82,9 +92,13 @@ class Roster:
         }
         for name, span in spans.items() if isinstance(spans, dict) else ():
             if (index := self.find(name)) is None:
-                raise InputError(
-                    f"{option(keyword)} names {quoted(name)}{suggestion(name, self.names)}, which "
-                    f"is not one of the {self.side}; correct it.",
+                raise bad_input(
+                    "{option} names {name:quoted}{guess}, which is not one of the {side}; correct "
+                    "it.",
+                    option=option(keyword),
+                    name=name,
+                    guess=suggestion(name, self.names),
+                    side=self.side,
                     field=keyword,
                 )
             own[index] = [span[0], _NO_LIMIT if span[1] is None else span[1]]
@@ -97,7 +111,9 @@ class Roster:
         changed = np.flatnonzero((flagged[0] != self.lower) | (flagged[1] != self.upper))
         if isinstance(spans, list) and len(changed):
             who = listed((self.names[index] for index in changed), most=5)
-            note(f"Limits of their own overrule {option(keyword)} for {who}.")
+            note(
+                "Limits of their own overrule {option} for {who}.", option=option(keyword), who=who
+            )
 
     def least_upper(self, needed: int, start: int = 1) -> int:
         """The least maximum for those without one that gives this side so many places in all."""
@@ -127,9 +143,12 @@ class Roster:
     def _overrule(self, index: int, lower: int | None, upper: int | None) -> None:
         """A new end pushes the other end along, if the two would cross."""
         if lower is not None and upper is not None and lower > upper:
-            raise InputError(
-                f"{quoted(self.names[index])} has a minimum of {lower}, above the maximum of "
-                f"{upper}; correct one."
+            raise bad_input(
+                "{name:quoted} has a minimum of {lower}, above the maximum of {upper}; correct "
+                "one.",
+                name=self.names[index],
+                lower=lower,
+                upper=upper,
             )
         if lower is not None:
             self.lower[index] = min(lower, _NO_LIMIT)
@@ -144,9 +163,13 @@ class Roster:
         absent = [self.names[index] for index in range(in_table) if index not in self._members]
         added = self.names[in_table:]
         if len(added) >= len(absent) == in_table > 1:
-            raise InputError(
-                f"{option(self.side)} has {listed(map(quoted, added), most=2)}, and none of the "
-                f"table's {self.side}, such as {quoted(absent[0])}; use the table's names.",
+            raise bad_input(
+                "{option} has {added}, and none of the table's {side}, such as {absent:quoted}; "
+                "use the table's names.",
+                option=option(self.side),
+                added=listed(map(quoted, added), most=2),
+                side=self.side,
+                absent=absent[0],
                 field=self.side,
             )
         # A list that has most of the table was meant to have all of it.
@@ -155,14 +178,19 @@ class Roster:
             self._refuse_misspelt(absent)
         if added:
             note(
-                f"{option(self.side)} adds {counted(len(added), *NOUNS[self.side])} that the "
-                f"table does not have: {listed(added)}."
+                "{option} adds {count} that the table does not have: {added}.",
+                option=option(self.side),
+                count=counted(len(added), *NOUNS[self.side]),
+                added=listed(added),
             )
         hints = [quoted(name) + hint for name in added[:20] if (hint := suggestion(name, absent))]
         if hints or ((added or self.side == "items") and nearly_all):
             note(
-                f"The table also has {listed(absent)}, not in {option(self.side)}. If a name is "
-                f"spelt in two ways, correct one{''.join(f'; check {hint}' for hint in hints)}."
+                "The table also has {absent}, not in {option}. If a name is spelt in two ways, "
+                "correct one{names}.",
+                absent=listed(absent),
+                option=option(self.side),
+                names="".join(f"; check {hint}" for hint in hints),
             )
 
     def _refuse_misspelt(self, absent: Sequence[str]) -> None:
@@ -174,10 +202,12 @@ class Roster:
         for name in absent[:20]:
             known = by_digits[_digits(name)]
             if close := get_close_matches(_loose(name), known, n=1, cutoff=0.8):
-                raise InputError(
-                    f"the table has {quoted(name)}, and {option(self.side)} has "
-                    f"{quoted(known[close[0]])}; spell them alike if they are one item, or else "
-                    f"add {quoted(name)} to {option(self.side)}.",
+                raise bad_input(
+                    "the table has {name:quoted}, and {option} has {known:quoted}; spell them "
+                    "alike if they are one item, or else add {name:quoted} to {option}.",
+                    name=name,
+                    option=option(self.side),
+                    known=known[close[0]],
                     field=self.side,
                 )
 

@@ -7,9 +7,10 @@ from typing import Literal, TypeAlias, TypedDict
 
 from evenhand.allocation.model.problem import Side
 from evenhand.base.amounts import format_amount
+from evenhand.base.messages import bad_input, listed, quoted
 from evenhand.base.options import by_label, one_of, option, whole_number
 from evenhand.base.scores import Scores, read_scores
-from evenhand.base.text import listed, quoted, suggestion
+from evenhand.base.text import suggestion
 from evenhand.errors import InputError
 
 Unlisted: TypeAlias = Literal["allowed", "forbidden"]
@@ -85,8 +86,9 @@ def read_terms(given: Mapping[str, object]) -> Terms:
 def read_spans(given: object, keyword: str) -> Spans:
     is_series, given = hasattr(given, "iloc"), by_label(given, option(keyword))
     if is_series and not isinstance(given, Mapping):
-        raise InputError(
-            f"{option(keyword)} is a Series with no labels; give it the names as its index.",
+        raise bad_input(
+            "{option} is a Series with no labels; give it the names as its index.",
+            option=option(keyword),
             field=keyword,
         )
     if isinstance(given, Mapping):
@@ -115,7 +117,7 @@ def read_members(given: object, keyword: str) -> list[Member] | None:
     members = []
     for place, row in _rows(given, keyword, ("name", "min", "max", "group")):
         if _is_blank(row.get("name")):
-            raise InputError(f"{place} has no name; give it one.", field=keyword)
+            raise bad_input("{place} has no name; give it one.", place=place, field=keyword)
         least, most = _bounds(row, place, keyword)
         name, group = str(row["name"]), _names(row.get("group"))
         members.append(Member(name=name, min=least, max=most, group=group))
@@ -127,12 +129,16 @@ def read_rules(given: object) -> list[RuleRow] | None:
     for place, row in _rows(given, "rules", ("people", "items", "each", "min", "max")):
         least, most = _bounds(row, place, "rules")
         if least is None and most is None:
-            raise InputError(f"{place} has neither a min nor a max; give one.", field="rules")
+            raise bad_input(
+                "{place} has neither a min nor a max; give one.", place=place, field="rules"
+            )
         word = "" if _is_blank(row.get("each")) else str(row["each"]).strip().casefold()
         if word not in ("", "person", "people", "item", "items"):
-            raise InputError(
-                f'{place}: each is {quoted(row["each"])}; choose "person" or "item", or leave it '
-                "blank for one count in all.",
+            raise bad_input(
+                '{place}: each is {each:quoted}; choose "person" or "item", or leave it blank for '
+                "one count in all.",
+                place=place,
+                each=row["each"],
                 field="rules",
             )
         each: Literal["person", "item"] = "item" if word.startswith("item") else "person"
@@ -155,8 +161,9 @@ def read_conflicts(given: object) -> dict[str, list[str]] | None:
     found: dict[str, set[str]] = {}
     for row in rows:
         if not isinstance(row, list | tuple) or len(row) != 2:
-            raise InputError(
-                f"{option('conflicts')} holds {quoted(row)}; give (person, item) pairs.",
+            raise bad_input(
+                "{option.conflicts} holds {row:quoted}; give (person, item) pairs.",
+                row=row,
                 field="conflicts",
             )
         found.setdefault(str(row[0]), set()).add(str(row[1]))
@@ -171,8 +178,8 @@ def read_previous(given: object) -> dict[str, list[str]] | None:
     if isinstance(bundles, Mapping) and not all(map(_is_list, bundles.values())):
         bundles = bundles.get("bundles")
     if not isinstance(bundles, Mapping) or not all(map(_is_list, bundles.values())):
-        raise InputError(
-            f"{option('previous')} holds no assignment; give the JSON result of an earlier one.",
+        raise bad_input(
+            "{option.previous} holds no assignment; give the JSON result of an earlier one.",
             field="previous",
         )
     return {str(person): sorted(set(map(str, items))) for person, items in bundles.items()}
@@ -202,12 +209,20 @@ def _span(given: object, keyword: str, place: str) -> Span:
         span = [_count(least, place), None if most in (None, float("inf")) else _count(most, place)]
     except ValueError:
         example = "2 or 1-3" if isinstance(given, str) else "2 or (1, 3), or a dict of them by name"
-        raise InputError(
-            f"{place} is {quoted(given)}; enter a whole number or a range, such as {example}.",
+        raise bad_input(
+            "{place} is {given:quoted}; enter a whole number or a range, such as {example}.",
+            place=place,
+            given=given,
+            example=example,
             field=keyword,
         ) from None
     if span[1] is not None and span[1] < (span[0] or 0):
-        raise InputError(f"{place} is {quoted(given)}; put the smaller first.", field=keyword)
+        raise bad_input(
+            "{place} is {given:quoted}; put the smaller first.",
+            place=place,
+            given=given,
+            field=keyword,
+        )
     return span
 
 
@@ -224,7 +239,13 @@ def _bounds(row: Mapping[str, object], place: str, keyword: str) -> tuple[int | 
     except InputError as error:
         raise InputError(*error.args, field=keyword) from None
     if least is not None and most is not None and least > most:
-        raise InputError(f"{place} has a min of {least}, above its max of {most}.", field=keyword)
+        raise bad_input(
+            "{place} has a min of {least}, above its max of {most}.",
+            place=place,
+            least=least,
+            most=most,
+            field=keyword,
+        )
     return least, most
 
 
@@ -234,8 +255,11 @@ def _rows(
     if hasattr(given, "to_dict") and hasattr(given, "columns"):
         given = given.astype(object).where(given.notna(), None).to_dict("records")  # type: ignore[attr-defined]
     if isinstance(given, str | Mapping) or not isinstance(given, Iterable | None):
-        raise InputError(
-            f"{option(keyword)} is {quoted(given)}; give a list of dicts with {listed(keys)}.",
+        raise bad_input(
+            "{option} is {given:quoted}; give a list of dicts with {keys}.",
+            option=option(keyword),
+            given=given,
+            keys=listed(keys),
             field=keyword,
         )
     for number, row in enumerate(() if given is None else given, 1):
@@ -243,9 +267,12 @@ def _rows(
         fields = row if isinstance(row, Mapping) else {keys[0]: row}
         for key in fields:
             if key not in keys:
-                raise InputError(
-                    f"{place} has {quoted(key)}{suggestion(str(key), keys)}; "
-                    f"use only {listed(keys)}.",
+                raise bad_input(
+                    "{place} has {key:quoted}{guess}; use only {keys}.",
+                    place=place,
+                    key=key,
+                    guess=suggestion(str(key), keys),
+                    keys=listed(keys),
                     field=keyword,
                 )
         yield place, fields

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from evenhand.allocation.assign.reasons import Reason
 from evenhand.base.amounts import format_amount
-from evenhand.base.text import listed
+from evenhand.base.messages import listed
 
 if TYPE_CHECKING:
     from evenhand.allocation.assign.result import AssignResult, Pair

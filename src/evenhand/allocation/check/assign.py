@@ -17,9 +17,10 @@ from evenhand.base.arrays import Ints
 from evenhand.base.documents import HEADER, Document
 from evenhand.base.feedback import NoteCollector, listening
 from evenhand.base.forms import Unchecked
+from evenhand.base.messages import Message, listed, message_of, quoted
 from evenhand.base.preferences import Preferences
 from evenhand.base.terms import Options, Setting, Term
-from evenhand.base.text import counted, listed, quoted
+from evenhand.base.text import counted
 from evenhand.base.verdict import Audit, RejectionError, claimed_amount, require
 from evenhand.errors import InputError
 
@@ -84,7 +85,9 @@ def check(data: object, document: Document, audit: Audit) -> None:
         try:
             question = pose(preferences, terms.read_terms(options))
         except InputError as error:
-            raise RejectionError(f"Its options do not fit this input: {error}") from None
+            raise RejectionError(
+                Message("Its options do not fit this input: {error}", error=message_of(error))
+            ) from None
     meaning = partial(_limit_meaning, preferences, question.terms)
     audit.interpret(
         per_person=partial(meaning, "per_person"), per_item=partial(meaning, "per_item")
@@ -104,7 +107,9 @@ def check(data: object, document: Document, audit: Audit) -> None:
         _check_claims(question, counts, claims, audit.about(f"Compared, {claims['objective']}"))
     apt = [name for name, own in OBJECTIVES.items() if not own.objection(question.problem)]
     if compared and (missing := [name for name in apt if name not in compared]):
-        audit.unproved(f"That the comparison is whole: it leaves out {listed(missing)}.")
+        audit.unproved(
+            "That the comparison is whole: it leaves out {missing}.", missing=listed(missing)
+        )
     return None
 
 
@@ -126,8 +131,14 @@ def _limit_meaning(
 
 def _check_claims(question: Question, counts: Counts, claims: Document, audit: Audit) -> None:
     problem, objective = question.problem, OBJECTIVES[claims["objective"]]
-    require(objective.objection(problem) is None, f"{objective.name} has no meaning on this input.")
-    require(claims["measure"] == question.measure, f"The cells are {question.measure}.")
+    require(
+        objective.objection(problem) is None,
+        "{name} has no meaning on this input.",
+        name=objective.name,
+    )
+    require(
+        claims["measure"] == question.measure, "The cells are {measure}.", measure=question.measure
+    )
     chosen = _chosen(question, claims["bundles"])
     for row in counts.broken(chosen)[:1].tolist():
         rule, _, name = counts.describe(row)
@@ -141,11 +152,14 @@ def _check_claims(question: Question, counts: Counts, claims: Document, audit: A
             else f"{quoted(name)} is in {count}, which is outside the limits."
         )
     rules = f", and the {counted(len(problem.rules), 'rule')}" * bool(problem.rules)
-    audit.proved(f"The assignment uses only allowed pairs, and keeps every limit{rules}.")
+    audit.proved(
+        "The assignment uses only allowed pairs, and keeps every limit{rules}.", rules=rules
+    )
     for field, true in written(facts_of(question, chosen)).items():
         require(
             _same(field, claims[field], true),
-            f"The result's {quoted(field)} does not follow from its bundles and the input.",
+            "The result's {name:quoted} does not follow from its bundles and the input.",
+            name=field,
         )
     audit.proved("The totals, the profile and the lists of names are right.")
 
@@ -174,14 +188,15 @@ def _chosen(question: Question, bundles: Mapping[str, list[str]]) -> Ints:
     )
     require(
         not strangers,
-        f"The input and the result differ in {listed(map(quoted, sorted(strangers)))}.",
+        "The input and the result differ in {strangers}.",
+        strangers=listed(map(quoted, sorted(strangers))),
     )
     named = [(people[name], items[item]) for name, own in bundles.items() for item in own]
     person, item = np.array(named, np.int64).reshape(-1, 2).T
     chosen = problem.find(person, item)
     for k in np.flatnonzero(chosen < 0)[:1].tolist():
         pair = f"{quoted(problem.people[person[k]])} has {quoted(problem.items[item[k]])}"
-        raise RejectionError(f"{pair}, which is forbidden.")
+        raise RejectionError(Message("{pair}, which is forbidden.", pair=pair))
     require(len(np.unique(chosen)) == len(chosen), "Someone has the same item twice.")
     return np.sort(chosen)
 

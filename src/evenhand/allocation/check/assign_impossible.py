@@ -16,7 +16,8 @@ from evenhand.allocation.model.problem import SIDES, Problem, Ranges, Side, othe
 from evenhand.allocation.network import Network
 from evenhand.base.documents import HEADER, Document
 from evenhand.base.forms import Unchecked
-from evenhand.base.text import counted, listed
+from evenhand.base.messages import listed
+from evenhand.base.text import counted
 from evenhand.base.verdict import Audit, require
 
 _PARTY = {"people": [str], "items": [str], "rules": [int]}
@@ -57,22 +58,28 @@ def check_impossible(question: Question, document: Document, audit: Audit) -> No
             "The arithmetic of a shortage does not hold on this input.",
         )
         audit.proved(
-            f"No {claim}: {counted(true['needed'], 'pair')} must be made, and only "
-            f"{true['available']:,} can be."
+            "No {claim}: {pairs} must be made, and only {available:,} can be.",
+            claim=claim,
+            pairs=counted(true["needed"], "pair"),
+            available=true["available"],
         )
     if document["shortages"]:
         return
     if closing_gap(problem):
-        audit.proved(f"No {claim}: no set of open items holds as many pairs as the people take.")
+        audit.proved(
+            "No {claim}: no set of open items holds as many pairs as the people take.", claim=claim
+        )
         return
     if (allocations := every_allocation(problem, MOST_LISTED)) is not None:
-        require(not len(allocations), f"An {claim}.")
+        require(not len(allocations), "An {claim}.", claim=claim)
     elif not any(_ruled_out_among_named(problem, side) for side in SIDES):
         require(not Network(counts).exact, "It shows no shortage, though one would have to exist.")
-        require(next(greedy_assignments(counts), None) is None, f"An {claim}.")
-        audit.unproved(f"That no {claim}. This rests on a search, which leaves no short proof.")
+        require(next(greedy_assignments(counts), None) is None, "An {claim}.", claim=claim)
+        audit.unproved(
+            "That no {claim}. This rests on a search, which leaves no short proof.", claim=claim
+        )
         return
-    audit.proved(f"No {claim}: every way was tried.")
+    audit.proved("No {claim}: every way was tried.", claim=claim)
 
 
 def _ruled_out_among_named(problem: Problem, side: Side) -> bool:

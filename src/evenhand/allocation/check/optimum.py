@@ -17,7 +17,6 @@ from evenhand.allocation.model.problem import Problem
 from evenhand.allocation.network import Network, why_no_flow
 from evenhand.allocation.potentials import Potentials, RowNames
 from evenhand.base.arrays import Ints
-from evenhand.base.text import listed
 from evenhand.base.verdict import Audit, require
 
 MOST_LISTED = 200_000
@@ -55,24 +54,36 @@ def check_optimum(
             proved = max(proved, first + levels_reached(key[first:], cheap))
     claim = _claim(problem, objective, levels, len(key) - first)
     if proved >= depth and min(ceilings) <= bound:
-        return audit.proved(f"{claim[0].upper()}{claim[1:]}.")
+        return audit.proved("{upper}{claim}.", upper=claim[0].upper(), claim=claim[1:])
     if (found := _best(counts, problem, objective)) is not None:
         best = objective.full_key(problem, found)
-        require(best[:depth] == key[:depth], f"It is not true that {claim}.")
+        require(best[:depth] == key[:depth], "It is not true that {claim}.", claim=claim)
         if best[:first] == key[:first]:
             require(best[first] <= bound, "Another assignment is better than its bound.")
-            return audit.proved(f"{claim[0].upper()}{claim[1:]}: every way was tried.")
+            return audit.proved(
+                "{upper}{claim}: every way was tried.", upper=claim[0].upper(), claim=claim[1:]
+            )
     # A flow always has potentials, so none are no excuse.
-    require(why_no_flow(counts.problem, objective), f"Its potentials do not show that {claim}.")
+    require(
+        why_no_flow(counts.problem, objective),
+        "Its potentials do not show that {claim}.",
+        claim=claim,
+    )
     for rival in rivals(counts, objective, chosen):
         theirs = objective.full_key(problem, rival)
-        require(theirs[:depth] <= key[:depth], f"It is not true that {claim}: one was found.")
+        require(
+            theirs[:depth] <= key[:depth],
+            "It is not true that {claim}: one was found.",
+            claim=claim,
+        )
         beyond = theirs[:first] >= key[:first] and theirs[first] > bound
         require(not beyond, "Another assignment is better than its bound.")
     if levels and proved > first:
         part = _claim(problem, objective, proved - first, len(key) - first)
-        audit.proved(f"{part[0].upper()}{part[1:]}.")
-    return audit.unproved(f"That {claim}. This rests on a search, which leaves no short proof.")
+        audit.proved("{upper}{part}.", upper=part[0].upper(), part=part[1:])
+    return audit.unproved(
+        "That {claim}. This rests on a search, which leaves no short proof.", claim=claim
+    )
 
 
 def _best(counts: Counts, problem: Problem, objective: Objective) -> Ints | None:
@@ -91,10 +102,7 @@ def _claim(problem: Problem, objective: Objective, levels: int, of: int) -> str:
         if levels == 1
         else f" in its first {levels:,} levels"
     )
-    before = listed(
-        (_PRIORITIES.get(each.name, each.name) for each in problem.priorities), "or then"
-    )
-    before += ", or then " * bool(before)
+    before = "".join(f"{_PRIORITIES.get(x.name, x.name)}, or then " for x in problem.priorities)
     return f"no assignment {before}does better by {objective.name}{depth}"
 
 

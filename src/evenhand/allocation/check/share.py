@@ -28,6 +28,7 @@ from evenhand.base.amounts import format_amount
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.documents import HEADER, Document
 from evenhand.base.grid import as_grid
+from evenhand.base.messages import Message
 from evenhand.base.terms import Options, Setting, Term, as_amount
 from evenhand.base.verdict import Audit, RejectionError, claimed_amount, require
 from evenhand.errors import InputError
@@ -122,7 +123,7 @@ def _table(data: object, options: Document, audit: Audit) -> ShareTable:
     try:
         entitlements = dues(recorded)
     except InputError:
-        raise RejectionError("An entitlement is not an amount above 0.") from None
+        raise RejectionError(Message("An entitlement is not an amount above 0.")) from None
     return ShareTable.of(grid, entitlements, options["normalise"], options["chores"])
 
 
@@ -168,7 +169,7 @@ class _Result:
         cap = None if document["cap"] is None else float(document["cap"])
         proven = evidence.minimum_bound(self._problem, self._weights("weights"), cap)
         if proven is None:
-            raise RejectionError("The cap on values is not above the bound that it gives.")
+            raise RejectionError(Message("The cap on values is not above the bound that it gives."))
         claim = MinimumAtMost(self._problem, self._totals, bound)
         if proven <= bound:
             self._audit.proved(claim.statement)
@@ -181,7 +182,9 @@ class _Result:
             require(not everyone_can_have_a_good(claim.values), claim.refutation)
             self._audit.proved(claim.statement)
         elif not self._settle(claim):
-            self._audit.proved(f"No allocation has a minimum above {float(proven / scale):.10g}.")
+            self._audit.proved(
+                "No allocation has a minimum above {proven:.10g}.", proven=float(proven / scale)
+            )
 
     def check_levels(self) -> None:
         document, levels = self._document, self._document["proven_levels"]
@@ -212,7 +215,7 @@ class _Result:
         at_bound = document["nash_bound"] == document["nash_welfare"]
         require(at_bound, "It is called optimal, but the product is not at its bound.")
         if not self._settle(BestProduct(problem, self._totals)) and mean:
-            self._audit.proved(f"No allocation has a Nash welfare above {most:.10g}.")
+            self._audit.proved("No allocation has a Nash welfare above {most:.10g}.", most=most)
 
     def check_cash(self) -> None:
         table, document = self._table, self._document
@@ -236,7 +239,9 @@ class _Result:
         if complete := enumerate_rivals(claim):
             self._audit.proved(claim.statement)
         else:
-            self._audit.unproved(f"{claim.statement[:-1]}, which rests on a search.")
+            self._audit.unproved(
+                "{statement}, which rests on a search.", statement=claim.statement[:-1]
+            )
         return complete
 
     def _owners(self) -> Ints:
@@ -256,7 +261,7 @@ class _Result:
 
     def _by_person(self, key: str) -> Floats:
         stated, people = self._document[key], self._table.people
-        require(set(stated) == set(people), f"The people in {key} are not the input's.")
+        require(set(stated) == set(people), "The people in {key} are not the input's.", key=key)
         return np.array([float(stated[name]) for name in people])
 
     def _weights(self, key: str) -> Floats:

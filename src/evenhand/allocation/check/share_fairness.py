@@ -47,8 +47,8 @@ def check_properties(
     }
     for key, holds in found.items():
         truth = f"It is {'' if holds else 'not '}{_NAMES[key]}"
-        require(stated[key] == holds, f"{truth}, and the result says otherwise.")
-        audit.proved(f"{truth}.")
+        require(stated[key] == holds, "{truth}, and the result says otherwise.", truth=truth)
+        audit.proved("{truth}.", truth=truth)
 
 
 def check_settlement(

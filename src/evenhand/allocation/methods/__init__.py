@@ -6,8 +6,8 @@ from importlib import import_module
 from evenhand.allocation.methods.method import Method
 from evenhand.allocation.model.objectives.objective import Objective
 from evenhand.allocation.model.problem import Problem
+from evenhand.base.messages import bad_input
 from evenhand.base.options import option
-from evenhand.errors import InputError
 
 #: Modules of this package, each with a ``METHOD``, the most specialised first.
 METHODS = ("flow", "exhaustive", "program", "descent")
@@ -23,11 +23,13 @@ def choose(problem: Problem, objective: Objective, names: Sequence[str] = METHOD
     """
     if reason := objective.objection(problem):
         named = option("objective", objective.name)
-        raise InputError(f"{named} cannot be used: {reason}.", field="objective")
+        raise bad_input(
+            "{named} cannot be used: {reason}.", named=named, reason=reason, field="objective"
+        )
     objections = []
     for name in names:
         method: Method = import_module(f"{__name__}.{name}").METHOD
         if (reason := method.objection(problem, objective)) is None:
             return method
         objections.append(f"{method.name} is refused, because {reason}")
-    raise InputError(f"No method fits this problem: {'; '.join(objections)}.")
+    raise bad_input("No method fits this problem: {objections}.", objections="; ".join(objections))

@@ -8,7 +8,7 @@ from evenhand.allocation.model.objectives.objective import Evidence, Objective
 from evenhand.allocation.model.problem import Constraint, Problem
 from evenhand.base.arrays import Ints
 from evenhand.base.deadline import Deadline
-from evenhand.base.text import listed
+from evenhand.base.messages import listed
 
 #: What a method honours if it works from the problem's rows and priorities, and its plain totals.
 COUNTED = frozenset(Constraint) - {Constraint.ENTITLEMENTS, Constraint.HUGE_VALUES}

@@ -28,8 +28,7 @@ from evenhand.allocation.model.objectives.goals import (
 )
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.deadline import Deadline
-from evenhand.base.options import option
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 
 if TYPE_CHECKING:
     from evenhand.allocation.methods.linear import Fractional
@@ -125,9 +124,9 @@ class ProgramStages(Stages):
             self.best, answer = model.solve(deadline, self.request.seed, 4 * _SECONDS * effort)
             if self.best is None and answer.finished and core is self.face:
                 raise InfeasibleError
-        raise InputError(
+        raise bad_input(
             "no assignment that keeps every rule was found in time, though none was ruled out; "
-            f"raise {option('time_limit')}, or loosen the rules.",
+            "raise {option.time_limit}, or loosen the rules.",
             field="time_limit",
         )
 

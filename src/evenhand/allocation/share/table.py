@@ -18,10 +18,10 @@ from evenhand.allocation.share.whole import MOST_READ, narrowed, to_whole
 from evenhand.base.arrays import Ints, frozen
 from evenhand.base.feedback import note
 from evenhand.base.grid import Grid, Shape
+from evenhand.base.messages import bad_input, quoted
 from evenhand.base.options import note_no_effect, option
 from evenhand.base.scores import forbids
-from evenhand.base.text import counted, quoted
-from evenhand.errors import InputError
+from evenhand.base.text import counted
 
 SHAPE = Shape("item", "agent", rows_may_repeat=True)
 
@@ -63,14 +63,17 @@ class ShareTable:
         values, scale = to_whole(_numbers(grid, chores))
         if chores and sum(values.sum(axis=0).tolist()) >= 0:
             if values.min() < 0:
-                note(f"With {option('chores')}, a negative value is a chore that someone enjoys.")
+                note("With {option.chores}, a negative value is a chore that someone enjoys.")
             values = -values
         elif chores:
             note_no_effect("chores", "the burdens are written as negative numbers already")
         elif values.min() >= 0 and _CHORES.search(grid.corner):
             note(
-                f"{grid.prefix}The rows are headed {quoted(grid.corner)}, but a higher value "
-                f"counts as more wanted. If it is a larger burden, use {option('chores', True)}."
+                "{prefix}The rows are headed {corner:quoted}, but a higher value counts as more "
+                "wanted. If it is a larger burden, use {chores}.",
+                prefix=grid.prefix,
+                corner=grid.corner,
+                chores=option("chores", True),
             )
         return cls(grid.rows, tuple(grid.columns), frozen(values), scale, dues, normalise)
 
@@ -112,7 +115,12 @@ def _numbers(grid: Grid, chores: bool) -> NDArray[np.generic]:
         blanks = np.equal(cells, np.array(None))
         if count := int(blanks.sum()):
             effect = ", so the chore goes to someone who left it blank" if chores else ""
-            note(f"{grid.prefix}{counted(count, 'blank cell')} counted as 0{effect}.")
+            note(
+                "{prefix}{cells} counted as 0{effect}.",
+                prefix=grid.prefix,
+                cells=counted(count, "blank cell"),
+                effect=effect,
+            )
         cells = np.where(blanks, 0, cells)
         try:
             floats = cells.astype(np.float64)
@@ -120,7 +128,9 @@ def _numbers(grid: Grid, chores: bool) -> NDArray[np.generic]:
             floats = np.frompyfunc(_as_float, 1, 1)(cells).astype(np.float64)
     if not (sound := np.abs(floats.astype(np.float64, copy=False)) <= _LARGEST_VALUE).all():
         row, column = map(int, np.argwhere(~sound)[0])
-        raise InputError(f"{grid.place(row, column)} is {_fault(cells[row, column])}.")
+        raise bad_input(
+            "{place} is {fault}.", place=grid.place(row, column), fault=_fault(cells[row, column])
+        )
     if cells.dtype != object or cells.size > MOST_READ:
         return floats
     is_exact = np.frompyfunc(lambda cell: isinstance(cell, Rational | Decimal), 1, 1)(cells)

@@ -8,9 +8,8 @@ from evenhand.allocation.share.documents import ShareOptions
 from evenhand.allocation.share.table import OBJECTIVE_NAMES, ShareObjective, ShareTable
 from evenhand.base.amounts import format_amount, to_amount
 from evenhand.base.feedback import note
+from evenhand.base.messages import bad_input
 from evenhand.base.options import note_no_effect, one_of, option, positive_number, whole_number
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
 
 DEFAULT_UNIT = "0.01"
 #: People's sums differ widely when one is this many times another.
@@ -52,13 +51,13 @@ class Terms:
             to_amount(unit, option("unit")),
         )
         if terms.unit <= 0:
-            raise InputError(
-                f"{option('unit')} is {quoted(unit)}; enter an amount above 0.", field="unit"
+            raise bad_input(
+                "{option.unit} is {unit:quoted}; enter an amount above 0.", unit=unit, field="unit"
             )
         if terms.cash and terms.normalise:
-            raise InputError(
-                f"{option('cash')} needs values that are money, and {option('normalise')} would "
-                "turn them into points; leave one of them out.",
+            raise bad_input(
+                "{option.cash} needs values that are money, and {option.normalise} would turn "
+                "them into points; leave one of them out.",
                 field="normalise",
             )
         return terms
@@ -83,14 +82,15 @@ class Terms:
             note_no_effect("entitlements", "they are all equal")
         if max(table.dues) < 1 and abs(table.all_dues - 1) > _ROUNDED:
             note(
-                f"The entitlements add up to {float(table.all_dues):.1%}, and not to 100%. "
-                "Everything is shared out, in proportion to them."
+                "The entitlements add up to {all_dues:.1%}, and not to 100%. Everything is shared "
+                "out, in proportion to them.",
+                all_dues=float(table.all_dues),
             )
         if self.cash:
             self._review_cash(table)
             return
         if self.unit != Fraction(DEFAULT_UNIT):
-            note_no_effect("unit", f"there are no payments without {option('cash')}")
+            note_no_effect("unit", "there are no payments without {option.cash}")
         sizes = [size for size in table.sizes if size] or [1]
         if self.normalise and min(sizes) == max(sizes):
             note_no_effect("normalise", "everyone's values already add up to the same size")
@@ -111,8 +111,9 @@ class Terms:
             and (table.values != table.values[:, :1]).any()
         ):
             note(
-                f"Everyone's values add up to {budget}, as points would. {option('cash')} takes "
-                "them as money, so the payments are in the same unit."
+                "Everyone's values add up to {budget}, as points would. {option.cash} takes them "
+                "as money, so the payments are in the same unit.",
+                budget=budget,
             )
 
 
@@ -123,13 +124,22 @@ def _note_scales(table: ShareTable, least: int, most: int) -> None:
     )
     signs = ", ignoring signs" if table.values.min() < 0 else ""
     note(
-        f"People's values are on different scales: {low} and {high}{signs}. Totals are compared "
-        f"as written, so that changes who gets what; use {option('normalise', True)} to put "
-        "everyone on the same scale."
+        "People's values are on different scales: {low} and {high}{signs}. Totals are compared as "
+        "written, so that changes who gets what; use {normalise} to put everyone on the same "
+        "scale.",
+        low=low,
+        high=high,
+        signs=signs,
+        normalise=option("normalise", True),
     )
 
 
 def _switch(value: object, keyword: str) -> bool:
     if value not in (True, False):
-        raise InputError(f"{option(keyword)} is {quoted(value)}; use True or False.", field=keyword)
+        raise bad_input(
+            "{option} is {value:quoted}; use True or False.",
+            option=option(keyword),
+            value=value,
+            field=keyword,
+        )
     return bool(value)

@@ -5,8 +5,7 @@ from decimal import Decimal
 
 from evenhand.base.amounts import to_amount
 from evenhand.base.feedback import note
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.files.source import Source
 from evenhand.market.definition import Market
 from evenhand.market.valuations.bundles import Bundles
@@ -29,24 +28,30 @@ def read_cats(source: Source, encoding: str | None = None) -> Market:
             counts[words[0].lower()] = _whole(words[1], place)
         elif words:
             if "goods" not in counts:
-                raise InputError(
-                    f'{place} comes before the count of goods; add "goods N" above it.'
+                raise bad_input(
+                    '{place} comes before the count of goods; add "goods N" above it.', place=place
                 )
             bid, goods, price = _bid(words, place, counts)
             if bid in bids:
-                raise InputError(f"{place} repeats the number of bid {bid}; renumber it.")
+                raise bad_input(
+                    "{place} repeats the number of bid {bid}; renumber it.", place=place, bid=bid
+                )
             bids[bid] = goods, price
     if not bids or counts.get("bids", len(bids)) != len(bids):
-        raise InputError(
-            f"{source.name} has {len(bids)} bids where it should have "
-            f"{counts.get('bids') or 'some'}; check that it is whole, or correct the count."
+        raise bad_input(
+            "{name} has {count} bids where it should have {part}; check that it is whole, or "
+            "correct the count.",
+            name=source.name,
+            count=len(bids),
+            part=counts.get("bids") or "some",
         )
     size = counts["goods"]
     if any(
         sum(good >= size for good in goods) > 1 or min(goods) >= size for goods, _ in bids.values()
     ):
         note(
-            f"{source.name}: its dummy goods do not each tie one bidder's bids, so they are items."
+            "{name}: its dummy goods do not each tie one bidder's bids, so they are items.",
+            name=source.name,
         )
         size = 1 + max(size - 1, *(max(goods) for goods, _ in bids.values()))
     bidders: dict[str, list[tuple[list[int], Decimal]]] = {}
@@ -61,20 +66,30 @@ def read_cats(source: Source, encoding: str | None = None) -> Market:
 
 def _bid(words: list[str], place: str, counts: dict[str, int]) -> tuple[int, list[int], Decimal]:
     if len(words) < 4 or words[-1] != "#":
-        raise InputError(f'{place} is not a bid; write "number price goods… #".')
+        raise bad_input('{place} is not a bid; write "number price goods… #".', place=place)
     if to_amount(words[1], f"{place}: the price") < 0 or "/" in words[1]:
-        raise InputError(f"{place}: the price is {quoted(words[1])}; enter a decimal, 0 or more.")
+        raise bad_input(
+            "{place}: the price is {word:quoted}; enter a decimal, 0 or more.",
+            place=place,
+            word=words[1],
+        )
     goods = [_whole(word, place) for word in words[2:-1]]
     if len(set(goods)) < len(goods):
-        raise InputError(f"{place} names a good twice; keep one.")
+        raise bad_input("{place} names a good twice; keep one.", place=place)
     if max(goods) >= counts["goods"] + counts.get("dummy", 0):
-        raise InputError(
-            f"{place} names good {max(goods)}, past the last; correct it or the counts."
+        raise bad_input(
+            "{place} names good {max}, past the last; correct it or the counts.",
+            place=place,
+            max=max(goods),
         )
     return _whole(words[0], place), goods, Decimal(words[1])
 
 
 def _whole(word: str, place: str) -> int:
     if not _WHOLE.fullmatch(word):
-        raise InputError(f"{place} has {quoted(word)} where a whole number should be; correct it.")
+        raise bad_input(
+            "{place} has {word:quoted} where a whole number should be; correct it.",
+            place=place,
+            word=word,
+        )
     return int(word)

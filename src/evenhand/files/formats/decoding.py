@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from evenhand.base.feedback import note
+from evenhand.base.messages import bad_input
 from evenhand.base.options import option
-from evenhand.base.text import quoted
 from evenhand.errors import InputError
 from evenhand.files.formats.code_pages import likeliest_code_page
 
@@ -40,9 +40,11 @@ def decode(name: str, chunks: Iterable[bytes], encoding: str | None = None) -> I
             text, fault = "", error  # type: ignore[assignment]
         if "\0" in text:
             line += text.count("\n", 0, text.index("\0"))
-            raise InputError(
-                f"{name}: line {line} has a zero byte, which no text has; remove it, or save the "
-                "file as CSV or .xlsx."
+            raise bad_input(
+                "{name}: line {line} has a zero byte, which no text has; remove it, or save the "
+                "file as CSV or .xlsx.",
+                name=name,
+                line=line,
             )
         # A line that ends in CR is passed on at once, so its LF may open the next chunk.
         skip, after_return = after_return and text.startswith("\n"), text.endswith("\r")
@@ -56,9 +58,12 @@ def decode(name: str, chunks: Iterable[bytes], encoding: str | None = None) -> I
 
 
 def _undecodable(name: str, line: int, encoding: str | None) -> InputError:
-    return InputError(
-        f"{name}: line {line} is not valid {encoding} text; save the file as UTF-8, "
-        f"or name its encoding with {option('encoding')}.",
+    return bad_input(
+        "{name}: line {line} is not valid {encoding} text; save the file as UTF-8, or name its "
+        "encoding with {option.encoding}.",
+        name=name,
+        line=line,
+        encoding=encoding,
         field="encoding",
     )
 
@@ -67,8 +72,9 @@ def _decoder(encoding: str) -> codecs.IncrementalDecoder:
     try:
         "a".encode(encoding)  # Refuses codecs such as zip, which are not for text.
     except (LookupError, ValueError):
-        raise InputError(
-            f"{option('encoding')} {quoted(encoding)} is unknown; try utf-8, cp1252 or cp932.",
+        raise bad_input(
+            "{option.encoding} {encoding:quoted} is unknown; try utf-8, cp1252 or cp932.",
+            encoding=encoding,
             field="encoding",
         ) from None
     return codecs.getincrementaldecoder(encoding)()
@@ -104,5 +110,10 @@ def _guess_code_page(name: str, data: bytes) -> str:
     page = likeliest_code_page(sample)
     if page != "utf-8":
         remedy = f"if names look wrong, use {option('encoding')}"
-        note(f"{name} is not UTF-8 and was read as {page}; {remedy}.")
+        note(
+            "{name} is not UTF-8 and was read as {page}; {remedy}.",
+            name=name,
+            page=page,
+            remedy=remedy,
+        )
     return page

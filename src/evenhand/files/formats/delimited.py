@@ -5,8 +5,7 @@ import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.files.cells import Cell, Record
 from evenhand.files.limits import LINE_CHARACTERS, MIB
 from evenhand.files.numbers import is_number
@@ -50,9 +49,11 @@ class DelimitedText:
             try:
                 cells: list[Cell] = list(map(str.strip, next(reader)))
             except csv.Error:
-                raise InputError(
-                    f"{self.name}: line {line} starts a cell that never ends, or is far too long; "
-                    "look for a stray quotation mark."
+                raise bad_input(
+                    "{name}: line {line} starts a cell that never ends, or is far too long; look "
+                    "for a stray quotation mark.",
+                    name=self.name,
+                    line=line,
                 ) from None
             if len(cells) == 1 and _FENCE.fullmatch(str(cells[0])):
                 cells = []
@@ -99,8 +100,9 @@ def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 def _checked(separator: str) -> str:
     mark = _NAMED_SEPARATORS.get(separator.lower(), separator)
     if len(mark) != 1 or mark in '"\r\n' or mark.isalnum():
-        raise InputError(
-            f'the separator {quoted(separator)} cannot be used; try ",", ";" or "tab".'
+        raise bad_input(
+            'the separator {separator:quoted} cannot be used; try ",", ";" or "tab".',
+            separator=separator,
         )
     return mark
 
@@ -117,9 +119,11 @@ def _whole_lines(name: str, pieces: Iterable[str]) -> Iterator[str]:
         if end:
             yield lines + end
         if len(rest) > LINE_CHARACTERS:
-            raise InputError(
-                f"{name} has a line over the limit of {LINE_CHARACTERS // MIB} MiB; "
-                "check that it is a table."
+            raise bad_input(
+                "{name} has a line over the limit of {line_characters} MiB; check that it is a "
+                "table.",
+                name=name,
+                line_characters=LINE_CHARACTERS // MIB,
             )
     if rest:
         yield rest + "\n"

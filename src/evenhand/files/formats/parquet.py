@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evenhand.base.arrays import Floats
+from evenhand.base.messages import bad_input, message_of
 from evenhand.base.reading import Remark
-from evenhand.errors import InputError
 from evenhand.files.cells import Cell, Record
 from evenhand.files.limits import MIB
 from evenhand.files.roles.words import NAME_HEADING, matches
@@ -34,7 +34,11 @@ def parquet_records(source: Source) -> tuple[list[Record], "ParquetTable"]:
     source.require_cells(table.row_count * len(table.columns))
     if table.unpacked_bytes > source.limits.unpacked_bytes:
         limit = source.limits.unpacked_bytes // MIB
-        raise InputError(f"{source.name} unpacks to more than the limit of {limit} MiB; split it.")
+        raise bad_input(
+            "{name} unpacks to more than the limit of {limit} MiB; split it.",
+            name=source.name,
+            limit=limit,
+        )
     return table.records(), table
 
 
@@ -136,6 +140,8 @@ def _reading(name: str) -> Iterator[None]:
     try:
         yield
     except (pa.ArrowException, OSError, KeyError, ValueError, OverflowError) as error:
-        raise InputError(
-            f"{name} is not a sound Parquet file ({error}); write it again."
+        raise bad_input(
+            "{name} is not a sound Parquet file ({error}); write it again.",
+            name=name,
+            error=message_of(error),
         ) from error

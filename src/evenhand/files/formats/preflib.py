@@ -13,9 +13,9 @@ from evenhand.base.arrays import Bools, Ints
 from evenhand.base.entries import Entries
 from evenhand.base.feedback import note
 from evenhand.base.grid import Counting, Grid
+from evenhand.base.messages import bad_input, listed, quoted
 from evenhand.base.options import option
 from evenhand.base.scores import FORBIDDING, Scores, read_scores
-from evenhand.base.text import listed, quoted
 from evenhand.errors import InputError
 from evenhand.files.source import Source
 from evenhand.market.tables import ScoredBids
@@ -85,11 +85,16 @@ def _read(source: Source, scores: Scores, encoding: str | None, with_ranks: bool
     highest = max((max(ballot.items) + 1 - first for ballot in ballots if ballot.items), default=0)
     size = _stated(source.name, facts, "NUMBER ALTERNATIVES", highest)
     if not voters or not size:
-        raise InputError(f'{source.name} has no preferences; add lines such as "1: 3,1,2".')
+        raise bad_input(
+            '{name} has no preferences; add lines such as "1: 3,1,2".', name=source.name
+        )
     if _stated(source.name, facts, "NUMBER VOTERS", voters) != voters:
-        raise InputError(
-            f"{source.name} says it has {facts['NUMBER VOTERS']} voters, and its lines add up to "
-            f"{voters}; check that it is whole, or correct NUMBER VOTERS."
+        raise bad_input(
+            "{name} says it has {fact} voters, and its lines add up to {voters}; check that it is "
+            "whole, or correct NUMBER VOTERS.",
+            name=source.name,
+            fact=facts["NUMBER VOTERS"],
+            voters=voters,
         )
     source.require_cells(voters * size)
     is_cat = facts.get("DATA TYPE", source.suffix[1:]).lower() == "cat"
@@ -107,9 +112,14 @@ def _read(source: Source, scores: Scores, encoding: str | None, with_ranks: bool
     for row, ballot in enumerate(ballots):
         items = np.array(ballot.items, dtype=np.int64) - first
         if ballot.items and max(ballot.items) - first >= size:
-            raise InputError(
-                f"{source.name}: line {ballot.line} names alternative {max(ballot.items)} of only "
-                f"{size}, which count from {first}; correct it or NUMBER ALTERNATIVES."
+            raise bad_input(
+                "{name}: line {line} names alternative {max} of only {size}, which count from "
+                "{first}; correct it or NUMBER ALTERNATIVES.",
+                name=source.name,
+                line=ballot.line,
+                max=max(ballot.items),
+                size=size,
+                first=first,
             )
         lengths = np.array(ballot.sizes, dtype=np.int64)
         if places is not None:
@@ -129,7 +139,12 @@ def _read(source: Source, scores: Scores, encoding: str | None, with_ranks: bool
 
 def _ballot(name: str, number: int, line: str) -> _Ballot:
     def fault(what: str) -> InputError:
-        return InputError(f'{name}: line {number} {what}; write it like "2: 3,{{1,4}},2".')
+        return bad_input(
+            '{name}: line {number} {what}; write it like "2: 3,{{1,4}},2".',
+            name=name,
+            number=number,
+            what=what,
+        )
 
     count, colon, rest = line.strip().partition(":")
     if not colon or not _WHOLE.fullmatch(count):
@@ -149,13 +164,23 @@ def _ballot(name: str, number: int, line: str) -> _Ballot:
         position = found.end()
     if len(set(items)) < len(items):
         item = Counter(items).most_common(1)[0][0]
-        raise InputError(f"{name}: line {number} names alternative {item} twice; keep one.")
+        raise bad_input(
+            "{name}: line {number} names alternative {item} twice; keep one.",
+            name=name,
+            number=number,
+            item=item,
+        )
     return _Ballot(number, int(count), tuple(items), tuple(sizes))
 
 
 def _stated(name: str, facts: dict[str, str], key: str, otherwise: int) -> int:
     if facts.get(key) and not _WHOLE.fullmatch(facts[key]):
-        raise InputError(f"{name}: {key} is {quoted(facts[key])}; enter a whole number.")
+        raise bad_input(
+            "{name}: {key} is {fact:quoted}; enter a whole number.",
+            name=name,
+            key=key,
+            fact=facts[key],
+        )
     return int(facts.get(key) or otherwise)
 
 
@@ -181,9 +206,13 @@ def _category_points(
     count = _stated(name, facts, "NUMBER CATEGORIES", len(named) or len(ballots[0].sizes))
     for ballot in ballots:
         if len(ballot.sizes) != count:
-            raise InputError(
-                f"{name}: line {ballot.line} has {len(ballot.sizes)} categories where the file "
-                f"has {count}; write {{}} for an empty one."
+            raise bad_input(
+                "{name}: line {line} has {count} categories where the file has {other_count}; "
+                "write {{}} for an empty one.",
+                name=name,
+                line=ballot.line,
+                count=len(ballot.sizes),
+                other_count=count,
             )
     first = 0 if 0 in named else 1
     words = [named.get(number, str(number)).casefold() for number in range(first, count + first)]
@@ -194,10 +223,17 @@ def _category_points(
         given = {word: Fraction(len(ordinary) - k) for k, word in enumerate(ordinary, 1)}
         scale = ",".join(f"{word}={format_amount(x or 0)}" for word, x in given.items())
         remedy = f"choose with {option('scores')}"
-        note(f"{name}: scored the categories as {quoted(scale, 200)}; {remedy}.")
+        note(
+            "{name}: scored the categories as {scale}; {remedy}.",
+            name=name,
+            scale=quoted(scale, 200),
+            remedy=remedy,
+        )
     if missing := [quoted(word) for word in ordinary if word not in given]:
-        raise InputError(
-            f"{name}: {option('scores')} has no points for {listed(missing)}; add them.",
+        raise bad_input(
+            "{name}: {option.scores} has no points for {missing}; add them.",
+            name=name,
+            missing=listed(missing),
             field="scores",
         )
     return [given.get(word) for word in words]
@@ -208,10 +244,16 @@ def _rank_points(
 ) -> list[Fraction | None]:
     if given and 0 not in given and list(given) != [str(k + 1) for k in range(len(given))]:
         remedy = f'list {option("scores")} by rank, as in "5,3,1"'
-        raise InputError(f"{name} holds rankings; {remedy}.", field="scores")
+        raise bad_input(
+            "{name} holds rankings; {remedy}.", name=name, remedy=remedy, field="scores"
+        )
     longest = max(len(ballot.sizes) for ballot in ballots)
     if 0 < len(given) < longest:
-        note(f"{name}: ranks after the {len(given)} in {option('scores')} count as 0.")
+        note(
+            "{name}: ranks after the {count} in {option.scores} count as 0.",
+            name=name,
+            count=len(given),
+        )
     return [*given.values(), *[Fraction(0)] * (longest - len(given))] if given else []
 
 

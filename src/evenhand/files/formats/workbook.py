@@ -10,8 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from evenhand.base.amounts import FLOAT_DIGITS
 from evenhand.base.feedback import note
-from evenhand.base.options import option
-from evenhand.base.text import listed, quoted
+from evenhand.base.messages import bad_input, listed, quoted
 from evenhand.errors import InputError
 from evenhand.files.cells import Cell, Record
 from evenhand.files.formats.sheet_scan import Scan, SheetScan, scan_ods, scan_xlsx
@@ -55,15 +54,18 @@ def read_sheet(source: Source, wanted: str | None) -> tuple[list[Record], set[in
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # A panic in the Rust reader is not an Exception.
-        raise InputError(
-            f"{source.name} is damaged, locked by a password or not a workbook; "
-            "save it again as .xlsx or CSV."
+        raise bad_input(
+            "{name} is damaged, locked by a password or not a workbook; save it again as .xlsx or "
+            "CSV.",
+            name=source.name,
         ) from error
     if not wanted and len(visible) > 1:
         others = listed(quoted(other) for other in visible if other != name)
         note(
-            f"{source.name}: read sheet {quoted(name)} and not {others}; "
-            f"choose with {option('sheet')}."
+            "{name}: read sheet {other_name:quoted} and not {others}; choose with {option.sheet}.",
+            name=source.name,
+            other_name=name,
+            others=others,
         )
     records = [Record(number, list(map(_cell, row))) for number, row in enumerate(page.rows, 1)]
     return records, {row + 1 for row in page.hidden_rows}, set(page.hidden_columns)
@@ -181,9 +183,10 @@ def _scan(source: Source) -> Scan:
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         limit = source.limits.unpacked_bytes
         if sum(member.file_size for member in archive.infolist()) > limit:
-            raise InputError(
-                f"{source.name} unpacks to more than the limit of {limit // MIB} MiB; "
-                "save the sheet as CSV."
+            raise bad_input(
+                "{name} unpacks to more than the limit of {limit} MiB; save the sheet as CSV.",
+                name=source.name,
+                limit=limit // MIB,
             )
         if archive.testzip():  # Catches a member that is larger than it declares.
             raise zlib.error
@@ -197,8 +200,12 @@ def _chosen(source: Source, names: list[str], wanted: str) -> str:
     if re.fullmatch("[0-9]{1,6}", wanted) and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
     choices = listed(map(quoted, names), "or")
-    raise InputError(
-        f"{source.name} has no sheet {quoted(wanted)}; choose {choices}.", field="sheet"
+    raise bad_input(
+        "{name} has no sheet {wanted:quoted}; choose {choices}.",
+        name=source.name,
+        wanted=wanted,
+        choices=choices,
+        field="sheet",
     )
 
 

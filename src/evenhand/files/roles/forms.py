@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import takewhile
 
-from evenhand.base.text import quoted
+from evenhand.base.messages import quoted
 from evenhand.base.vocabulary import RANK, VALUE
 from evenhand.files.roles import doubts, words
 from evenhand.files.roles.lines import Column, Line

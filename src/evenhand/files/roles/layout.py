@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
+from evenhand.base.messages import bad_input
 from evenhand.base.options import option
 from evenhand.base.reading import Remark
-from evenhand.base.text import counted, quoted
-from evenhand.errors import InputError
+from evenhand.base.text import counted
 from evenhand.files.cells import Cell, Record, as_name, cell_at, column_letters
 from evenhand.files.job import Job
 from evenhand.files.numbers import is_number
@@ -44,16 +44,23 @@ def check_width(source: str, record: Record, needed: int, width: int, gaps: Sequ
     """Refuse a row that is short, or has a value where no column is."""
     cells = record.cells
     if len(cells) < needed:
-        raise InputError(
-            f"{source}: row {record.line} has {counted(len(cells), 'cell')} where the "
-            f"table has {width}; add the missing ones."
+        raise bad_input(
+            "{source}: row {line} has {cells} where the table has {width}; add the missing ones.",
+            source=source,
+            line=record.line,
+            cells=counted(len(cells), "cell"),
+            width=width,
         )
     for position in (*gaps, *range(width, len(cells))):
         if position < len(cells) and cells[position] != "":
-            raise InputError(
-                f"{source}: row {record.line} has {quoted(cells[position])} in column "
-                f"{column_letters(position)}, outside the table; remove it, head the column, "
-                "or put quotation marks round a cell that contains the separator."
+            raise bad_input(
+                "{source}: row {line} has {cell:quoted} in column {column_letters}, outside the "
+                "table; remove it, head the column, or put quotation marks round a cell that "
+                "contains the separator.",
+                source=source,
+                line=record.line,
+                cell=cells[position],
+                column_letters=column_letters(position),
             )
 
 
@@ -137,9 +144,11 @@ def _refuse_second_table(source: str, rows: Sequence[Record]) -> None:
             and is_number(below.cells[filled[-1]])
             and len(as_name(row.cells[filled[-1]])) > 1
         ):
-            raise InputError(
-                f"{source}: a second table starts in row {row.line}; move it to a file of its own. "
-                "evenhand assign takes a list of items and their places as a second file."
+            raise bad_input(
+                "{source}: a second table starts in row {line}; move it to a file of its own. "
+                "evenhand assign takes a list of items and their places as a second file.",
+                source=source,
+                line=row.line,
             )
 
 
@@ -245,10 +254,14 @@ def _has_header(source: str, rows: Sequence[Record], job: Job) -> bool:
     ):
         return True
     if texts and texts[0] != first[corner]:
-        raise InputError(
-            f"{source}: row {rows[0].line} has {quoted(texts[0])} among numbers; correct cell "
-            f"{column_letters(first.index(texts[0]))}{rows[0].line}, or use "
-            f"{option('header', True)} if this row names the columns.",
+        raise bad_input(
+            "{source}: row {line} has {text:quoted} among numbers; correct cell "
+            "{column_letters}{line}, or use {header} if this row names the columns.",
+            source=source,
+            line=rows[0].line,
+            text=texts[0],
+            column_letters=column_letters(first.index(texts[0])),
+            header=option("header", True),
             field="header",
         )
     return False

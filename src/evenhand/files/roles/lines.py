@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import Literal, TypeAlias
 
 from evenhand.base.dates import DAY_NUMBER
-from evenhand.base.options import note_no_effect, option
+from evenhand.base.messages import bad_input, listed, quoted
+from evenhand.base.options import note_no_effect
 from evenhand.base.reading import Axis
-from evenhand.base.text import listed, normalised, quoted, suggestion
-from evenhand.errors import InputError
+from evenhand.base.text import normalised, suggestion
 from evenhand.files.cells import Cell, Record, as_name, column_letters
 from evenhand.files.job import Job, Limit
 from evenhand.files.numbers import is_number
@@ -176,9 +176,14 @@ def part_called(part: str, name: str, lines: Sequence[Line], source: str) -> Lin
     if found := called(name, lines):
         return found[0]
     titles = [line.title for line in lines if line.axis == "column"]
-    raise InputError(
-        f"{source} has no column {quoted(name)} for {option('columns')} to take as the {part}"
-        f"{suggestion(name, titles)}; choose {listed(map(quoted, titles), 'or')}.",
+    raise bad_input(
+        "{source} has no column {name:quoted} for {option.columns} to take as the {part}{guess}; "
+        "choose {titles}.",
+        source=source,
+        name=name,
+        part=part,
+        guess=suggestion(name, titles),
+        titles=listed(map(quoted, titles), "or"),
         field="columns",
     )
 
@@ -188,7 +193,9 @@ def note_unknown_names(options: ReadOptions, lines: Sequence[Line]) -> None:
     for keyword, names in (("ignore", options.ignore), ("keep", options.keep)):
         for name in (name for name in names if not called(name, lines)):
             close = suggestion(name, [line.name for line in lines[:1000]])
-            note_no_effect(keyword, f"no row or column is called {quoted(name)}{close}")
+            note_no_effect(
+                keyword, "no row or column is called {name:quoted}{close}", name=name, close=close
+            )
 
 
 def parts_of(cell: Cell) -> list[str]:

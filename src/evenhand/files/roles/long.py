@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from evenhand.base.options import option
+from evenhand.base.messages import bad_input, listed, quoted
 from evenhand.base.reading import Choice, Question, Remark
-from evenhand.base.text import counted, listed, quoted
+from evenhand.base.text import counted
 from evenhand.base.vocabulary import ITEM, PERSON
-from evenhand.errors import InputError
 from evenhand.files.cells import Record, as_name
 from evenhand.files.job import LIMITS, PERSONAL, Job, Limit
 from evenhand.files.options import ReadOptions
@@ -91,9 +90,11 @@ def find_long_columns(
     free = pairs.fill_gaps(found, columns)
     if not (found["person"] and found["item"] and (found["value"] or found["conflict"] or free)):
         if told:
-            raise InputError(
-                f"{source} has {counted(len(columns), 'column')}; give bidder, item, bid, or say "
-                f"which is which with {option('columns')}."
+            raise bad_input(
+                "{source} has {columns}; give bidder, item, bid, or say which is which with "
+                "{option.columns}.",
+                source=source,
+                columns=counted(len(columns), "column"),
             )
         return None
     if not told and not pairs.is_long(found, headed, free, job):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenhand.base.arrays import Bools, Floats, Ints
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.files.roles import doubts, sums, words
 from evenhand.files.roles.lines import Line
 from evenhand.files.roles.words import matches
@@ -55,12 +55,16 @@ def named_totals(
         if abs(numbers[row] - expected) <= 1e-11 * abs(expected) and (is_total or not own):
             found[row] = names[0] if called[0][row] else names[1] or names[0]
         elif is_total and lacking[row]:
-            raise InputError(
-                f"{place(row)} is a total, but the other rows add up to {expected:.15g}; "
-                "correct it or remove it."
+            raise bad_input(
+                "{place} is a total, but the other rows add up to {expected:.15g}; correct it or "
+                "remove it.",
+                place=place(row),
+                expected=expected,
             )
         elif lacking[row]:
-            raise InputError(f"{place(row)} does not fit the table; give bidder, item, bid.")
+            raise bad_input(
+                "{place} does not fit the table; give bidder, item, bid.", place=place(row)
+            )
     return found
 
 

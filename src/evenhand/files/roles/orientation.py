@@ -4,8 +4,8 @@ import numpy as np
 
 from evenhand.base.arrays import Floats
 from evenhand.base.feedback import note
+from evenhand.base.messages import quoted
 from evenhand.base.options import option
-from evenhand.base.text import quoted
 from evenhand.base.vocabulary import NAME
 from evenhand.files.roles import doubts, words
 from evenhand.files.roles.likeness import are_alike, common_sum, is_round
@@ -50,7 +50,11 @@ def is_swapped(survey: Survey, is_form: bool) -> bool:
         wide = 1 < len(table) < table.shape[1] > 3
         if wide and NAME.names(heading) and are_alike(table) and _spread(table.T) > 5:
             remedy = option("transpose", True)
-            note(f"{source}: each row was read as an item; if it is a person, use {remedy}.")
+            note(
+                "{source}: each row was read as an item; if it is a person, use {remedy}.",
+                source=source,
+                remedy=remedy,
+            )
     elif len(columns) > 1 and all(words.matches(words.ACCOUNT, c.name) for c in columns):
         return True
     elif side == "item" and not is_form and not survey.options:
@@ -61,7 +65,11 @@ def is_swapped(survey: Survey, is_form: bool) -> bool:
             raise headed
         # Which side bids is often the user's own choice, and the best total is the same.
         remedy = option("transpose", True)
-        note(f"{source}: each row was read as a person; if it is an item, use {remedy}.")
+        note(
+            "{source}: each row was read as a person; if it is an item, use {remedy}.",
+            source=source,
+            remedy=remedy,
+        )
     return False
 
 

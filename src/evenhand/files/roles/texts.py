@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from evenhand.base.text import quoted
+from evenhand.base.messages import quoted
 from evenhand.files.cells import as_name
 from evenhand.files.roles import headings, words
 from evenhand.files.roles.choices import sharing_words

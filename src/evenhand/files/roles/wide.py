@@ -11,9 +11,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from evenhand.base.arrays import Floats, Ints
-from evenhand.base.options import option
+from evenhand.base.messages import bad_input
 from evenhand.base.reading import Axis, Remark
-from evenhand.errors import InputError
 from evenhand.files.job import LIMITS, PERSONAL, Job
 from evenhand.files.numbers import NumberStyle
 from evenhand.files.options import ReadOptions
@@ -69,9 +68,10 @@ class Roles(Survey):
         self._find_questions()
         self._act(text_columns(self, self._is_form))
         if not self.having("column"):
-            raise InputError(
-                f"{self._source}: no column holds numbers; check the file, or name what separates "
-                f"its cells with {option('separator')}."
+            raise bad_input(
+                "{source}: no column holds numbers; check the file, or name what separates its "
+                "cells with {option.separator}.",
+                source=self._source,
             )
         self._act(text_rows(self))
         self.measure(style)

@@ -10,10 +10,10 @@ import numpy as np
 from evenhand.base.arrays import Floats
 from evenhand.base.feedback import note
 from evenhand.base.grid import Counting, Grid, require_distinct
+from evenhand.base.messages import bad_input
 from evenhand.base.options import option
 from evenhand.base.reading import Account, Remark
 from evenhand.base.scores import FORBIDDING
-from evenhand.base.text import quoted
 from evenhand.errors import InputError
 from evenhand.files.cells import Cell, Record, cell_at, column_letters
 from evenhand.files.job import Job
@@ -48,9 +48,11 @@ def as_float(value: object, place: Callable[[], str]) -> float:
     except (TypeError, ValueError, OverflowError):
         number = math.nan
     if not math.isfinite(number):
-        raise InputError(
-            f"{place()} is {quoted(value)}, which is not a finite number; enter one, or x if they "
-            "cannot take it."
+        raise bad_input(
+            "{place} is {value:quoted}, which is not a finite number; enter one, or x if they "
+            "cannot take it.",
+            place=place(),
+            value=value,
         )
     return number
 
@@ -191,9 +193,13 @@ class Blocks:
             self.remarks.append(Remark("ignored", (name,), "row"))
             return True
         if name.casefold() in self._watched:
-            raise InputError(
-                f"{self._name}: {row} on line {line} comes too late to give entitlements; move it "
-                f"to the top, or use {option('keep', name)} if it is an item."
+            raise bad_input(
+                "{name}: {row} on line {line} comes too late to give entitlements; move it to the "
+                "top, or use {keep} if it is an item.",
+                name=self._name,
+                row=row,
+                line=line,
+                keep=option("keep", name),
             )
         if line in self._left_out or any(
             s.any() and agree(stated, s).all() for s in (self._sums, self._section)
@@ -246,7 +252,11 @@ class Blocks:
         undecided = self.style.study(cells)
         if undecided and (mark := self.style.likely_mark(undecided, self._separator)):
             self.style.settle(mark, undecided[0])
-            note(f"{self._name}: {assumed_mark(undecided[0], mark)}.")
+            note(
+                "{name}: {assumed_mark}.",
+                name=self._name,
+                assumed_mark=assumed_mark(undecided[0], mark),
+            )
 
     def _side(self, row: Line) -> Grid:
         record = self._roles.layout.body[row.index]

@@ -16,10 +16,9 @@ from evenhand.base.dates import latest, orders
 from evenhand.base.entries import Entries, first_repeat
 from evenhand.base.feedback import note
 from evenhand.base.grid import Grid
+from evenhand.base.messages import bad_input, quoted
 from evenhand.base.reading import Remark
 from evenhand.base.scores import forbids
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
 from evenhand.files.cells import Cell, as_name, column_letters
 from evenhand.files.job import PERSONAL, Job
 from evenhand.files.numbers import NumberStyle, Value, assumed_mark
@@ -43,7 +42,7 @@ def read_entries(
     """People and items come in order of first mention."""
     if not columns.layout.body:
         name = sheet.source.name
-        raise InputError(f"{name}: the table is empty; give rows of bidder, item, bid.")
+        raise bad_input("{name}: the table is empty; give rows of bidder, item, bid.", name=name)
     table = _LongTable(sheet, columns, options, job)
     return table.entries(), table.remarks
 
@@ -156,7 +155,11 @@ class _LongTable:
         undecided = self._style.study(cells)
         if undecided and (mark := self._style.likely_mark(undecided, self._sheet.separator)):
             self._style.settle(mark, undecided[0])
-            note(f"{self._source}: {assumed_mark(undecided[0], mark)}.")
+            note(
+                "{source}: {assumed_mark}.",
+                source=self._source,
+                assumed_mark=assumed_mark(undecided[0], mark),
+            )
 
         def place(code: int) -> str:
             line = self._table.lines(int(np.argmax(codes == code)))
@@ -204,9 +207,12 @@ class _LongTable:
         if self._columns.time is None:
             earlier, later = (self._table.lines(self._rows[k]) for k in repeat)
             pair = f"{quoted(people[person[repeat[1]]])} for {quoted(items[item[repeat[1]]])}"
-            raise InputError(
-                f"{self._source}: row {later} repeats the bid of {pair} from row {earlier}; "
-                "keep one."
+            raise bad_input(
+                "{source}: row {later} repeats the bid of {pair} from row {earlier}; keep one.",
+                source=self._source,
+                later=later,
+                pair=pair,
+                earlier=earlier,
             )
         coded = self._table[self._columns.time]
         possible = orders([as_name(coded.cells[code]) for code in coded.codes[self._rows]])
@@ -251,10 +257,16 @@ class _LongTable:
         for k in np.sort(np.unique(own.codes * len(values) + codes, return_index=True)[1]):
             name, value = own.names[own.codes[k]], values[codes[k]]
             if value is not None and found.setdefault(name, value) != value:
-                raise InputError(
-                    f"{self._source}: cell {column.label}{self._table.lines(self._rows[k])} gives "
-                    f"{quoted(name)} {value} under {quoted(column.title)}, and an earlier row "
-                    f"gives {found[name]}; make them agree."
+                raise bad_input(
+                    "{source}: cell {label}{lines} gives {name:quoted} {value} under "
+                    "{title:quoted}, and an earlier row gives {found}; make them agree.",
+                    source=self._source,
+                    label=column.label,
+                    lines=self._table.lines(self._rows[k]),
+                    name=name,
+                    value=value,
+                    title=column.title,
+                    found=found[name],
                 )
         return found
 
@@ -285,7 +297,12 @@ def _note_near_twins(source: str, names: Sequence[str]) -> None:
     first: dict[str, str] = {}
     for name in names:
         if (other := first.setdefault(same_name(name), name)) != name:
-            note(f"{source}: {quoted(other)} and {quoted(name)} were read as two names.")
+            note(
+                "{source}: {other:quoted} and {name:quoted} were read as two names.",
+                source=source,
+                other=other,
+                name=name,
+            )
             return
 
 

@@ -7,12 +7,11 @@ from fractions import Fraction
 
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.feedback import note
+from evenhand.base.messages import bad_input, quoted
 from evenhand.base.options import option
 from evenhand.base.ranks import SURE_RANKS, rank_evidence
 from evenhand.base.reading import Choice, Question, Remark
-from evenhand.base.text import quoted
 from evenhand.base.vocabulary import RANK, VALUE
-from evenhand.errors import InputError
 from evenhand.files.job import Job
 from evenhand.files.numbers import Value
 from evenhand.files.roles import words
@@ -120,16 +119,22 @@ def are_ranks(
         "assign": f"use {option('ranks', True)}",
         "rent": "give each room a bid in money instead",
     }.get(job.name, f"use evenhand assign, or {option('ranks', True)}")
-    note(f"{source}: these numbers look like ranks, but more is better; if 1 is best, {remedy}.")
+    note(
+        "{source}: these numbers look like ranks, but more is better; if 1 is best, {remedy}.",
+        source=source,
+        remedy=remedy,
+    )
     return False
 
 
 def require_scoring(asked: bool, items: int, job: Job, source: str) -> None:
     """Stop unless the user has said what ranks are worth to a job that adds values up."""
     if job.name == "rent":
-        raise InputError(
-            f"{source} holds ranks, which do not say what a room is worth; give bids in money, "
-            f"use evenhand assign to share out the rooms alone, or use {option('ranks', False)}.",
+        raise bad_input(
+            "{source} holds ranks, which do not say what a room is worth; give bids in money, use "
+            "evenhand assign to share out the rooms alone, or use {ranks}.",
+            source=source,
+            ranks=option("ranks", False),
             field="ranks",
         )
     if not asked:

@@ -6,6 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from evenhand.base.grid import Grid, as_grid
+from evenhand.base.messages import bad_input, message_of
 from evenhand.base.reading import Remark
 from evenhand.errors import InputError
 from evenhand.files.cells import Cell, Record
@@ -36,7 +37,7 @@ def read_nested(
     try:
         grid = replace(as_grid(document, job.shape), source=source.name)
     except InputError as error:
-        raise InputError(f"{source.name}: {error}") from None
+        raise bad_input("{name}: {error}", name=source.name, error=message_of(error)) from None
     options.note_unused(
         f"{source.name} is JSON", "encoding", "transpose", "ignore", "keep", "ranks"
     )

@@ -8,8 +8,9 @@ import numpy as np
 
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.grid import Counting, Grid
+from evenhand.base.messages import bad_input
 from evenhand.base.reading import Remark
-from evenhand.base.text import normalised, quoted, suggestion
+from evenhand.base.text import normalised, suggestion
 from evenhand.errors import InputError
 from evenhand.files.cells import Cell, Record, as_name
 from evenhand.files.job import LIMITS, PERSONAL, Job, Limit
@@ -183,10 +184,14 @@ class WideTable:
                     if name in known:
                         own.cells[k, known[name]] = "conflict"
                     elif name not in words.NO_CONFLICT:
-                        raise InputError(
-                            f"{self._source}: {line} names {quoted(name)} for "
-                            f"{quoted(own.rows[k])}, which is not in the table"
-                            f"{suggestion(name, own.columns)}; correct it."
+                        raise bad_input(
+                            "{source}: {line} names {name:quoted} for {row:quoted}, which is not "
+                            "in the table{guess}; correct it.",
+                            source=self._source,
+                            line=line,
+                            name=name,
+                            row=own.rows[k],
+                            guess=suggestion(name, own.columns),
                         )
 
 
@@ -206,9 +211,12 @@ class Outline:
 
 
 def empty_table(name: str, job: Job) -> InputError:
-    return InputError(
-        f"{name}: the table is empty; give one row of numbers for each {job.shape.row}, "
-        f"with a column for each {job.shape.column}."
+    return bad_input(
+        "{name}: the table is empty; give one row of numbers for each {row}, with a column for "
+        "each {column}.",
+        name=name,
+        row=job.shape.row,
+        column=job.shape.column,
     )
 
 
@@ -227,9 +235,18 @@ def _require_names(source: str, rows: Sequence[Line], letters: str) -> None:
     for row in rows:
         cell = f"cell {letters}{row.label}"
         if not row.name:
-            raise InputError(f"{source}: {cell} is blank; give row {row.label} a name.")
+            raise bad_input(
+                "{source}: {cell} is blank; give row {label} a name.",
+                source=source,
+                cell=cell,
+                label=row.label,
+            )
         if first_line.setdefault(row.name, row.label) != row.label:
-            raise InputError(
-                f"{source}: {cell} repeats the name {quoted(row.name)} from row "
-                f"{first_line[row.name]}; give each row a different name, or remove one."
+            raise bad_input(
+                "{source}: {cell} repeats the name {name:quoted} from row {first_line}; give each "
+                "row a different name, or remove one.",
+                source=source,
+                cell=cell,
+                name=row.name,
+                first_line=first_line[row.name],
             )

@@ -51,7 +51,9 @@ def _check(document: Document, audit: Audit, problem: Problem) -> None:
         try:
             check_extreme(problem, demand, side, audit)
         except RejectionError:
-            audit.unproved(f"That the prices are the {side}, which they are not, as it warns.")
+            audit.unproved(
+                "That the prices are the {side}, which they are not, as it warns.", side=side
+            )
     else:
         check_extreme(problem, demand, side, audit)
     check_payments(problem, held, demand, document, audit, is_proved)
@@ -120,9 +122,11 @@ def _check_best_buys(
     demand = check_demand(problem, held, amounts(problem, texts), bids)
     claim = "each bundle is its holder's best buy at the prices"
     if demand.is_certain:
-        audit.proved(f"{claim.capitalize()}, so no allocation has more welfare.")
+        audit.proved(
+            "{capitalize}, so no allocation has more welfare.", capitalize=claim.capitalize()
+        )
     else:
-        audit.unproved(f"That {claim}, since a valuation is too large to test.")
+        audit.unproved("That {claim}, since a valuation is too large to test.", claim=claim)
     return demand
 
 
@@ -134,5 +138,5 @@ def _check_without_evidence(
     if is_proved := check_bound(problem, held, bound, Effort(), "An allocation beats the bound"):
         audit.proved("No allocation has more welfare than the bound.")
     else:
-        audit.unproved(f"The bound of {problem.text(bound)}, which rests on a search.")
+        audit.unproved("The bound of {text}, which rests on a search.", text=problem.text(bound))
     return is_proved

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.base.arrays import Bools
-from evenhand.base.text import quoted
+from evenhand.base.messages import quoted
 from evenhand.base.verdict import claimed_amount, require
 from evenhand.market.problem import Problem
 
@@ -19,7 +19,7 @@ _Entry = TypeVar("_Entry")
 
 
 def in_order(by_name: Mapping[str, _Entry], names: Sequence[str], what: str) -> list[_Entry]:
-    require(set(by_name) == set(names), f"The names in {what} are not the input's.")
+    require(set(by_name) == set(names), "The names in {what} are not the input's.", what=what)
     return [by_name[name] for name in names]
 
 
@@ -39,9 +39,13 @@ def bundle_row(problem: Problem, number: int, bundle: Sequence[int]) -> Bools:
     bidder, row = problem.bidders[number], np.zeros(len(problem.items), dtype=bool)
     require(all(0 <= item < len(row) for item in bundle), "A bundle has an unknown item.")
     row[list(bundle)] = True
-    require(row.sum() == len(bundle), f"{quoted(bidder.name)} has two copies of one item.")
-    require(bidder.allowed[row].all(), f"{quoted(bidder.name)} has an item that is forbidden.")
-    require(len(bundle) <= bidder.capacity, f"{quoted(bidder.name)} is over their capacity.")
+    require(row.sum() == len(bundle), "{name:quoted} has two copies of one item.", name=bidder.name)
+    require(
+        bidder.allowed[row].all(), "{name:quoted} has an item that is forbidden.", name=bidder.name
+    )
+    require(
+        len(bundle) <= bidder.capacity, "{name:quoted} is over their capacity.", name=bidder.name
+    )
     return row
 
 
@@ -49,7 +53,11 @@ def allocation(problem: Problem, bundles: Sequence[Sequence[int]]) -> Bools:
     require(len(bundles) == len(problem.bidders), "The bundles do not match the bidders.")
     held = np.array([bundle_row(problem, number, bundle) for number, bundle in enumerate(bundles)])
     left = problem.unsold(held)
-    require(left.min() >= 0, f"{quoted(problem.items[int(left.argmin())])} is given out too often.")
+    require(
+        left.min() >= 0,
+        "{item:quoted} is given out too often.",
+        item=problem.items[int(left.argmin())],
+    )
     wrong = (
         f"{quoted(problem.items[int(left.argmax())])} is left over, though all must be allocated."
     )

@@ -5,7 +5,6 @@ from itertools import combinations
 import numpy as np
 
 from evenhand.base.documents import Document
-from evenhand.base.text import quoted
 from evenhand.base.verdict import Audit, require
 from evenhand.market.check.claims import bundle_row, in_order
 from evenhand.market.problem import Problem
@@ -18,7 +17,7 @@ def check_classes(problem: Problem, document: Document, audit: Audit) -> None:
     for number, (bidder, stated) in enumerate(zip(problem.bidders, classes, strict=True)):
         found = [stated[key] for key in ("class", "monotone", "gross_substitutes", "basis")]
         actual = [bidder.kind, bidder.monotone, bidder.substitutes.holds, bidder.substitutes.basis]
-        require(found == actual, f"The class of {quoted(bidder.name)} is wrong.")
+        require(found == actual, "The class of {name:quoted} is wrong.", name=bidder.name)
         if violation := stated["violation"]:
             bundle, items = (
                 [index[item] for item in violation[key]] for key in ("bundle", "items")

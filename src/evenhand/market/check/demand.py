@@ -6,7 +6,6 @@ import numpy as np
 
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.feedback import progress
-from evenhand.base.text import quoted
 from evenhand.base.verdict import require
 from evenhand.market.check.claims import Amounts
 from evenhand.market.check.optimum import every_bundle
@@ -64,7 +63,9 @@ def check_demand(
                 own_bids = None if bids is None else bids[number]
                 best_buy = _no_bundle_pays(problem, bidder, row, demand, own_bids)
             require(
-                best_buy, f"{quoted(bidder.name)} would rather have another bundle at the prices."
+                best_buy,
+                "{name:quoted} would rather have another bundle at the prices.",
+                name=bidder.name,
             )
             task.update(number + 1)
     return demand

@@ -45,7 +45,12 @@ def check_bound(
     except ExhaustedError:
         best, is_proof = climb(problem, held, bound, effort), False
     assert best is not None
-    require(best <= bound, f"{failure}: a welfare of {problem.text(best)} is possible.")
+    require(
+        best <= bound,
+        "{failure}: a welfare of {text} is possible.",
+        failure=failure,
+        text=problem.text(best),
+    )
     return is_proof
 
 

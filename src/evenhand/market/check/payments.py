@@ -7,7 +7,7 @@ import numpy as np
 from evenhand.base.arrays import Bools
 from evenhand.base.documents import Document
 from evenhand.base.effort import Effort, ExhaustedError
-from evenhand.base.text import quoted
+from evenhand.base.messages import quoted
 from evenhand.base.verdict import Audit, require
 from evenhand.market.check.claims import Amounts, allocation, amounts, in_order
 from evenhand.market.check.demand import Demand, check_demand
@@ -50,19 +50,26 @@ def check_payments(
         wrong = f"The payment of {quoted(name)} is not what their presence costs the others"
         payment, others = payments[number], welfare - values[number]
         if not held[number].any() or len(names) == 1:
-            require(payment == 0, f"{wrong}: it is 0.")
+            require(payment == 0, "{wrong}: it is 0.", wrong=wrong)
             continue
         exact = f": it is {problem.text(most[number])}" if least[number] == most[number] else ""
-        require(least[number] <= payment <= most[number], f"{wrong}{exact}.")
+        require(
+            least[number] <= payment <= most[number], "{wrong}{exact}.", wrong=wrong, exact=exact
+        )
         if name in proofs:
             rest = problem.without(number)
             is_proved &= _check_evidence(rest, proofs[name], others + payment, effort, wrong)
         elif least[number] < most[number]:
             cost = _cost_by_enumeration(problem, number, others, effort) if may_enumerate else None
-            require(cost in (None, payment), f"{wrong}: it is {problem.text(cost or 0)}.")
+            require(
+                cost in (None, payment),
+                "{wrong}: it is {text}.",
+                wrong=wrong,
+                text=problem.text(cost or 0),
+            )
             is_proved &= (may_enumerate := cost is not None)
             has_excuse = may_enumerate or held.size > _WITH_EVIDENCE
-            require(has_excuse, f"The payment of {quoted(name)} lacks its evidence.")
+            require(has_excuse, "The payment of {name:quoted} lacks its evidence.", name=name)
     if is_proved:
         audit.proved("Each payment is what that bidder's presence costs the others.")
     else:
@@ -95,9 +102,9 @@ def _check_evidence(
 ) -> bool:
     """Whether the evidence proves this to be the most welfare without the bidder."""
     instead = allocation(rest, proof["bundles"])
-    require(rest.welfare(instead) == welfare, f"{wrong}.")
+    require(rest.welfare(instead) == welfare, "{wrong}.", wrong=wrong)
     if proof["prices"] is None:
-        require(rest.non_substitutes_bidder, f"{wrong}, or its evidence lacks prices.")
+        require(rest.non_substitutes_bidder, "{wrong}, or its evidence lacks prices.", wrong=wrong)
     elif check_demand(rest, instead, amounts(rest, proof["prices"])).is_certain:
         return True
     return check_bound(rest, instead, welfare, effort, f"{wrong}. Without them")
@@ -108,7 +115,7 @@ def _cost_by_enumeration(problem: Problem, number: int, others: int, effort: Eff
     with suppress(ExhaustedError):
         best = best_by_enumeration(problem.without(number), effort)
         name = quoted(problem.bidders[number].name)
-        require(best is not None, f"Without {name} not everything can be allocated.")
+        require(best is not None, "Without {name} not everything can be allocated.", name=name)
         return (best or 0) - others
     return None
 
@@ -123,7 +130,9 @@ def _check_no_payments(problem: Problem, held: Bools, audit: Audit) -> None:
             room = np.minimum(rest.capacities, rest.allowed.sum(axis=1)).sum()
             is_short = room < rest.supply.sum() or (rest.allowed.sum(axis=0) < rest.copies).any()
             if is_short or best_by_enumeration(rest, effort) is None:
-                audit.proved(f"There are no payments: without {name}, some items lack takers.")
+                audit.proved(
+                    "There are no payments: without {name}, some items lack takers.", name=name
+                )
                 return
         except ExhaustedError:
             is_settled = False

@@ -10,7 +10,7 @@ import numpy as np
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.documents import Document
 from evenhand.base.effort import Effort, ExhaustedError
-from evenhand.base.text import quoted
+from evenhand.base.messages import Message, quoted
 from evenhand.base.verdict import Audit, RejectionError, claimed_amount, require
 from evenhand.market.check.claims import bundle_row
 from evenhand.market.check.demand import Demand
@@ -26,20 +26,22 @@ def check_extreme(problem: Problem, demand: Demand, side: str, audit: Audit) -> 
     exchanges = [pair if side == "lowest" else pair[::-1] for pair in demand.exchanges]
     loose = _unanchored(len(problem.items), exchanges)
     if not len(loose) and demand.is_certain:
-        audit.proved(f"The prices are the {side} that do so.")
+        audit.proved("The prices are the {side} that do so.", side=side)
         return
     if demand.has_every_tie and not demand.ties:
         item = quoted(problem.items[loose[0]])
-        raise RejectionError(f"The price of {item} is not the {side} possible.")
+        raise RejectionError(
+            Message("The price of {item} is not the {side} possible.", item=item, side=side)
+        )
     try:
         if not demand.has_every_tie:
             raise ExhaustedError
         is_extreme = _sum_is_held(demand, 1 if side == "lowest" else -1)
     except ExhaustedError:
-        audit.unproved(f"That the prices add up to the {side} total possible.")
+        audit.unproved("That the prices add up to the {side} total possible.", side=side)
         return
-    require(is_extreme, f"The prices do not add up to the {side} total possible.")
-    audit.proved(f"The prices add up to the {side} total that does so.")
+    require(is_extreme, "The prices do not add up to the {side} total possible.", side=side)
+    audit.proved("The prices add up to the {side} total that does so.", side=side)
 
 
 def is_lowest(demand: Demand) -> bool:
@@ -66,7 +68,7 @@ def check_no_prices(
         audit.proved("Some prices could fall without limit, so none are the lowest.")
         return
     may_lack = problem.non_substitutes_bidder and "prices" not in certificate
-    require(may_lack, f"It has no prices, though the {side} ones exist.")
+    require(may_lack, "It has no prices, though the {side} ones exist.", side=side)
     audit.unproved("The reason given for having no prices.")
 
 

@@ -7,7 +7,7 @@ from importlib import import_module
 
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.deadline import Deadline
-from evenhand.base.text import quoted
+from evenhand.base.messages import quoted
 from evenhand.market.constraints import Constraint
 from evenhand.market.prices import PriceSide, Pricing
 from evenhand.market.problem import Problem

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from evenhand.base.amounts import LARGEST, Amount, too_large
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.exact import to_integers
+from evenhand.base.messages import bad_input
 from evenhand.base.options import by_label
 from evenhand.base.scores import forbids
-from evenhand.base.text import quoted, suggestion
-from evenhand.errors import InputError
+from evenhand.base.text import suggestion
 from evenhand.market.valuations.bidder import Allowance, Bidder
 
 #: Amounts by item name, where an item left out is worth 0; or one for each item, in order.
@@ -49,7 +49,9 @@ class Binder:
 
     def indices(self, items: Iterable[object], distinct: bool = True) -> Ints:
         if isinstance(items, str) or not isinstance(items, Iterable):
-            raise InputError(f"{self.path} is {quoted(items)}; give a list of items.")
+            raise bad_input(
+                "{path} is {items:quoted}; give a list of items.", path=self.path, items=items
+            )
         index, items = (
             self._index(),
             items.tolist() if isinstance(items, np.ndarray) else list(items),
@@ -60,14 +62,19 @@ class Binder:
             found = [self._named(str(item)) for item in items]
         if distinct and len(set(found)) < len(found):
             twice = self.names[int(np.bincount(found).argmax())]
-            raise InputError(f"{self.path} names {quoted(twice)} twice; keep one.")
+            raise bad_input(
+                "{path} names {twice:quoted} twice; keep one.", path=self.path, twice=twice
+            )
         return np.array(found, dtype=np.int64)
 
     def _named(self, name: str) -> int:
         if name not in self._index():
-            raise InputError(
-                f"{self.path} names {quoted(name)}, which is not one of the market's items"
-                f"{suggestion(name, self.names[:5000])}; correct it or add the item."
+            raise bad_input(
+                "{path} names {name:quoted}, which is not one of the market's items{guess}; "
+                "correct it or add the item.",
+                path=self.path,
+                name=name,
+                guess=suggestion(name, self.names[:5000]),
             )
         return self._index()[name]
 
@@ -100,9 +107,12 @@ class Binder:
             where = where if names == self.keys else self.indices(names)
             cells, place = _flat(given.values(), self.path), lambda k: f"{self.path}.{names[k]}"
         elif len(cells := _flat(given, self.path)) != len(found):
-            raise InputError(
-                f"{self.path} has {len(cells)} amounts for {len(found)} items; give one for each, "
-                "or name them in a dict."
+            raise bad_input(
+                "{path} has {count} amounts for {other_count} items; give one for each, or name "
+                "them in a dict.",
+                path=self.path,
+                count=len(cells),
+                other_count=len(found),
             )
         if allowed is not None and (forbidden := _forbidding(cells)).any():
             allowed[where] &= ~forbidden
@@ -145,7 +155,7 @@ def _flat(given: object, path: str) -> NDArray[Any]:
     if isinstance(given, np.ndarray) and given.ndim == 1:
         return given if given.dtype.kind in "iuf" else given.astype(object)
     if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
-        raise InputError(f"{path} is {quoted(given)}; give a list of amounts.")
+        raise bad_input("{path} is {given:quoted}; give a list of amounts.", path=path, given=given)
     cells = list(given)
     kinds = set(map(type, cells))
     if bool in kinds:

@@ -9,7 +9,7 @@ import numpy as np
 
 from evenhand.base.amounts import Amount
 from evenhand.base.arrays import Ints
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.market.valuations.bidder import (
     MIXED,
     MOST_ENUMERATED,
@@ -36,14 +36,20 @@ class Bundles(Valuation):
         at = binder.at(".bids")
         for number, bid in enumerate(self.bids):
             if not isinstance(bid, Sequence) or len(bid) != 2:
-                raise InputError(f"{at.path}[{number}] is not a bid; write it as (items, amount).")
+                raise bad_input(
+                    "{path}[{number}] is not a bid; write it as (items, amount).",
+                    path=at.path,
+                    number=number,
+                )
         amounts = at.amounts([bid[1] for bid in self.bids], lambda k: f"{at.path}[{k}][1]").tolist()
         bids = []
         for number, (bid, amount) in enumerate(zip(self.bids, amounts, strict=True)):
             items = at.at(f"[{number}][0]").indices(bid[0])
             if amount < 0 or (amount and not len(items)):
                 fault = "is negative; bid 0 or more" if amount < 0 else "has no items; name some"
-                raise InputError(f"{at.path}[{number}] {fault}.")
+                raise bad_input(
+                    "{path}[{number}] {fault}.", path=at.path, number=number, fault=fault
+                )
             if amount and len(items) <= allowance.capacity and allowance.allowed[items].all():
                 bids.append((items, amount))
         bidder = BundlesBidder(allowance, bids)

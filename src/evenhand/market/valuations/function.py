@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from evenhand.base.amounts import Amount, to_amount, too_large
 from evenhand.base.arrays import Ints
 from evenhand.base.feedback import note
+from evenhand.base.messages import bad_input, message_of
 from evenhand.errors import InputError
 from evenhand.market.valuations.bidder import (
     NO_ITEMS,
@@ -41,7 +42,9 @@ class Function(Valuation):
     def _bind(self, binder: Binder, allowance: Allowance) -> Bidder:
         bidder = FunctionBidder(allowance, self.function, binder)
         if bidder.value(NO_ITEMS):
-            raise InputError(f"{binder.path} does not give 0 for no items; subtract what it gives.")
+            raise bad_input(
+                "{path} does not give 0 for no items; subtract what it gives.", path=binder.path
+            )
         return bidder
 
 
@@ -88,12 +91,18 @@ class FunctionBidder(Bidder):
         try:
             amount = to_amount(given, "")
         except InputError as error:
-            raise InputError(f"{self._place(items)}{error}") from None
+            raise bad_input(
+                "{place}{error}", place=self._place(items), error=message_of(error)
+            ) from None
         if isinstance(given, float) and amount != round(amount, _FLOAT_PLACES):
             # A sum of short decimals is off only by noise, which needs no note.
             if not self._has_rounded and abs(given - round(given, _FLOAT_PLACES - 3)) > 1e-10:
                 self._has_rounded = True
-                note(f"{self._path} gives floats that were rounded to {_FLOAT_PLACES} places.")
+                note(
+                    "{path} gives floats that were rounded to {float_places} places.",
+                    path=self._path,
+                    float_places=_FLOAT_PLACES,
+                )
             amount = round(amount, _FLOAT_PLACES)
         if self._scale % amount.denominator:
             raise FinerScaleError(math.lcm(self._scale, amount.denominator))

@@ -8,7 +8,7 @@ import numpy as np
 
 from evenhand.base.amounts import Amount
 from evenhand.base.arrays import Bools, Ints
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.market.valuations.bidder import NO_ITEMS, Allowance, Bidder, Network, magnitude
 from evenhand.market.valuations.binding import Binder, Valuation, Values
 from evenhand.matroid.families import is_non_increasing, nesting
@@ -30,13 +30,16 @@ class Laminar(Valuation):
         for number, group in enumerate(self.groups):
             at = binder.at(f".groups[{number}]")
             if not isinstance(group, Sequence) or len(group) != 2:
-                raise InputError(f"{at.path} is not a group; write it as (items, marginals).")
+                raise bad_input(
+                    "{path} is not a group; write it as (items, marginals).", path=at.path
+                )
             groups.append(at.at(".items").indices(group[0]))
             marginals.append(at.at(".marginals").amounts(group[1]))
             if not is_non_increasing(marginals[-1].tolist(), len(groups[-1])):
-                raise InputError(
-                    f"{at.path}.marginals rise, counting the 0 past their end; make each at most "
-                    "the one before."
+                raise bad_input(
+                    "{path}.marginals rise, counting the 0 past their end; make each at most the "
+                    "one before.",
+                    path=at.path,
                 )
         tree = nesting(groups, len(binder.names), lambda g: f"{binder.path}.groups[{g}]")
         values = binder.at(".values").per_item(self.values, allowance.allowed)

@@ -9,8 +9,7 @@ import numpy as np
 
 from evenhand.base.amounts import Amount
 from evenhand.base.arrays import Ints
-from evenhand.base.text import quoted
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.market.valuations import bidder as base
 from evenhand.market.valuations.additive import AdditiveBidder
 from evenhand.market.valuations.bidder import Allowance, Bidder, Finding, Network, PairTerms
@@ -45,7 +44,9 @@ class Quadratic(Valuation):
     def _bind(self, binder: Binder, allowance: Allowance) -> Bidder:
         values = binder.at(".values").per_item(self.values, allowance.allowed)
         if _is_sparse(self.pairs) or (self.matrix is not None and len(self.pairs)):
-            raise InputError(f"{binder.path} takes a list as pairs, or else a matrix; give one.")
+            raise bad_input(
+                "{path} takes a list as pairs, or else a matrix; give one.", path=binder.path
+            )
         if self.matrix is None:
             found = _from_list(frame_rows(self.pairs), binder.at(".pairs"))
         else:
@@ -68,24 +69,33 @@ def require_each_pair_once(
     first: Ints, second: Ints, names: Sequence[str], place: Callable[[int], str], remedy: str
 ) -> None:
     for pair in np.flatnonzero(first == second)[:1]:
-        raise InputError(
-            f"{place(pair)} pairs {quoted(names[first[pair]])} with itself; add the amount to the "
-            "item's own value."
+        raise bad_input(
+            "{place} pairs {name:quoted} with itself; add the amount to the item's own value.",
+            place=place(pair),
+            name=names[first[pair]],
         )
     keys = np.minimum(first, second) * len(names) + np.maximum(first, second)
     ranked = keys if (keys[1:] > keys[:-1]).all() else np.sort(keys)
     for key in ranked[1:][ranked[1:] == ranked[:-1]][:1]:
         pair = np.flatnonzero(keys == key)[1]
-        raise InputError(
-            f"{place(pair)} gives the pair of {quoted(names[first[pair]])} and "
-            f"{quoted(names[second[pair]])} a second time; {remedy}."
+        raise bad_input(
+            "{place} gives the pair of {name:quoted} and {other_name:quoted} a second time; "
+            "{remedy}.",
+            place=place(pair),
+            name=names[first[pair]],
+            other_name=names[second[pair]],
+            remedy=remedy,
         )
 
 
 def _from_list(pairs: Sequence[Any], binder: Binder) -> tuple[Ints, Ints, Ints]:
     for number, pair in enumerate(pairs):
         if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 3:
-            raise InputError(f"{binder.path}[{number}] is not a pair; write (item, item, amount).")
+            raise bad_input(
+                "{path}[{number}] is not a pair; write (item, item, amount).",
+                path=binder.path,
+                number=number,
+            )
     first, second = (
         binder.indices([pair[end] for pair in pairs], distinct=False) for end in (0, 1)
     )
@@ -112,7 +122,12 @@ def _from_matrix(matrix: Any, binder: Binder) -> tuple[Ints, Ints, Ints]:
     size = len(binder.names)
     matrix = matrix if _is_sparse(matrix) else np.asarray(_in_item_order(matrix, binder))
     if matrix.shape != (size, size):
-        raise InputError(f"{binder.path} has the shape {matrix.shape}; make it {size} × {size}.")
+        raise bad_input(
+            "{path} has the shape {shape}; make it {size} × {size}.",
+            path=binder.path,
+            shape=matrix.shape,
+            size=size,
+        )
     if _is_sparse(matrix):
         entries = matrix.tocoo()
         rows, columns, cells = entries.row, entries.col, entries.data

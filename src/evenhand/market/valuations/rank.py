@@ -8,8 +8,8 @@ import numpy as np
 
 from evenhand import matroid
 from evenhand.base.arrays import Ints
+from evenhand.base.messages import bad_input
 from evenhand.base.options import whole_number
-from evenhand.errors import InputError
 from evenhand.market.valuations.bidder import Allowance, Bidder, Network, magnitude
 from evenhand.market.valuations.binding import Binder, Valuation, Values
 from evenhand.market.valuations.slots import SlotsBidder
@@ -40,9 +40,12 @@ class WeightedRank(Valuation):
             most = [whole_number(k, f"{place(g)}.limit") for g, (_, k) in enumerate(rule)]
             rule = matroid.Laminar(len(weights), zip(groups, most, strict=True))
         if rule.size != len(weights):
-            raise InputError(
-                f"{binder.path} has a matroid of {rule.size} elements; give it one for each of "
-                f"the {len(weights)} items."
+            raise bad_input(
+                "{path} has a matroid of {size} elements; give it one for each of the {count} "
+                "items.",
+                path=binder.path,
+                size=rule.size,
+                count=len(weights),
             )
         if isinstance(rule, matroid.Transversal):
             rows = np.zeros((len(rule.slots) + 1, len(weights)), dtype=np.int64)

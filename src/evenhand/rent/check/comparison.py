@@ -28,7 +28,8 @@ def _part(whole: Document, part: Document, **own: str) -> Document:
     same = all(part[key] == whole[key] for key in ("format", "problem"))
     require(
         same and defaults | dict(part["options"]) == options,
-        f"The entry for {own['rule']} is another rule's, or was solved with other options.",
+        "The entry for {rule} is another rule's, or was solved with other options.",
+        rule=own["rule"],
     )
     return {**part, "options": options}
 
@@ -36,10 +37,12 @@ def _part(whole: Document, part: Document, **own: str) -> Document:
 def _check_refusal(problem: RentProblem, rule: str, audit: Audit) -> None:
     if rule in ENVY_FREE_RULES:
         may_refuse = problem.has_budgets or problem.has_spare_beds
-        require(may_refuse, f"The {rule} rule has an answer for every such household.")
+        require(may_refuse, "The {rule} rule has an answer for every such household.", rule=rule)
         audit.unproved("That the rule has no answer for this household.")
     else:
-        require(not suits_own_bids(problem), f"The {rule} rule does apply to this household.")
+        require(
+            not suits_own_bids(problem), "The {rule} rule does apply to this household.", rule=rule
+        )
         audit.proved("The rule does not apply to this household.")
 
 
@@ -70,7 +73,7 @@ def _check_answer(problem: RentProblem, document: Document, question: str, audit
     if audit.doubts == doubts:
         # An exact division would be the only envy-free one, and an equitable one has a gap of 0.
         has_rooms = problem.has_spare_beds and (basis.get("rooms") or "people" in basis)
-        audit.proved(f"There is none{' in these rooms' if has_rooms else ''}.")
+        audit.proved("There is none{part}.", part=" in these rooms" if has_rooms else "")
 
 
 def _basis(problem: RentProblem, whole: Document, result: Document, audit: Audit) -> Document:

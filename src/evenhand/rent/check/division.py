@@ -82,10 +82,14 @@ def check_division(problem: RentProblem, document: Document, audit: Audit) -> Cl
     require(sum(paid) == total, "The rents do not add up to the total.")
     for i, name in enumerate(problem.people):
         bid, budget = int(problem.values[i, rooms[i]]), problem.budgets[i]
-        require(surpluses[i] == bid - rents[i], f"{name}'s surplus is not bid less rent.")
-        require(paid[i] % problem.unit == 0, f"{name}'s rent is not a multiple of the unit.")
-        require(paid[i] >= 0 or rents[i] < 0, f"Rounding made {name}'s rent negative.")
-        require(budget is None or max(paid[i], rents[i]) <= budget, f"{name} is over budget.")
+        require(surpluses[i] == bid - rents[i], "{name}'s surplus is not bid less rent.", name=name)
+        require(
+            paid[i] % problem.unit == 0, "{name}'s rent is not a multiple of the unit.", name=name
+        )
+        require(paid[i] >= 0 or rents[i] < 0, "Rounding made {name}'s rent negative.", name=name)
+        require(
+            budget is None or max(paid[i], rents[i]) <= budget, "{name} is over budget.", name=name
+        )
     _check_rounding(problem, paid, rents)
     gap = claimed_amount(document["gap"], "The gap") * problem.scale
     require(gap == max(surpluses) - min(surpluses), "The gap is misstated.")
@@ -104,7 +108,13 @@ def check_division(problem: RentProblem, document: Document, audit: Audit) -> Cl
     }
     for name, holds in properties.items():
         stated = document["properties"][name]
-        require(stated is holds, f"The result says {name} is {stated}, and it is {holds}.")
+        require(
+            stated is holds,
+            "The result says {name} is {stated}, and it is {holds}.",
+            name=name,
+            stated=stated,
+            holds=holds,
+        )
     envy = 0
     if properties["envy_free"]:
         envy = -int(margins_at(problem, rooms, paid).min())
@@ -121,7 +131,7 @@ def check_max_sum(claim: Claim, proof: Proof, audit: Audit) -> None:
     is_best = same_beds and claim.bid_sum == proof.bid_sum
     require(is_best, "The assignment does not have the largest sum of bids.")
     where = "" if proof.uses_best_beds else " to these beds"
-    audit.proved(f"No assignment{where} has a larger sum of bids.")
+    audit.proved("No assignment{where} has a larger sum of bids.", where=where)
 
 
 def check_ties(claim: Claim, proof: Proof) -> None:
@@ -144,7 +154,7 @@ def _check_rounding(problem: RentProblem, paid: list[Fraction], rents: list[Frac
     )
     for name, rounded, exact in zip(problem.people, paid, rents, strict=True):
         near = -problem.unit < rounded - exact and (blocked or rounded - exact < problem.unit)
-        require(near, f"{name}'s rent is not their exact rent rounded.")
+        require(near, "{name}'s rent is not their exact rent rounded.", name=name)
 
 
 def margins_at(problem: RentProblem, rooms: list[int], rents: list[Fraction]) -> NDArray[Any]:

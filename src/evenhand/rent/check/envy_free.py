@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from evenhand.base.effort import ExhaustedError
-from evenhand.base.text import listed
+from evenhand.base.messages import listed
 from evenhand.base.verdict import Audit, require
 from evenhand.rent.check.division import Claim, check_max_sum
 from evenhand.rent.check.margins import check_widest, has_wider_margins
@@ -33,7 +33,7 @@ def check_envy_free(claim: Claim, proof: Proof, audit: Audit) -> None:
     if claim.has_negative_rent:
         require(document["options"]["negative"] == "if-needed", "A rent is negative.")
         require(not proof.fits(allow_negative=False), "A rent is negative, and none need be.")
-        audit.proved(f"No envy-free division{claim.scope} avoids a negative rent.")
+        audit.proved("No envy-free division{scope} avoids a negative rent.", scope=claim.scope)
     rule.check(claim, proof, audit)
     optimises = rule.beats or document["status"] == "feasible"
     require(optimises, "This rule optimises nothing, so it cannot be called optimal.")
@@ -57,7 +57,11 @@ def _check_other_beds(claim: Claim, proof: Proof, rule: _Rule, audit: Audit) -> 
         rooms = listed(rival.room_names)
         if rival.bid_sum > proof.bid_sum:
             fits = rival.fits(document["options"]["negative"] == "if-needed")
-            require(not fits, f"{rooms} have a larger sum of bids, and an envy-free division.")
+            require(
+                not fits,
+                "{rooms} have a larger sum of bids, and an envy-free division.",
+                rooms=rooms,
+            )
             if rival.bid_sum > best_sum:
                 best_sum, passed_over = rival.bid_sum, []
             if rival.bid_sum == best_sum:
@@ -69,14 +73,20 @@ def _check_other_beds(claim: Claim, proof: Proof, rule: _Rule, audit: Audit) -> 
             better = f"{rooms} are tied with these rooms, and need no negative rent"
         elif not better and rule.beats and rival.fits(negative) and rule.beats(rival, claim):
             better = f"{rooms} are tied with these rooms, and do better by this rule"
-        require(not (better and document["status"] == "optimal"), f"It is not optimal: {better}.")
+        require(
+            not (better and document["status"] == "optimal"),
+            "It is not optimal: {better}.",
+            better=better,
+        )
     named = document.get("passed_over", [])
     is_named = set(named) in passed_over and len(set(named)) == len(named)
     require(is_named, "The rooms that were passed over are misnamed.")
     if better:
         is_cut_short = ties > _TIES_COMPARED or (named and not claim.problem.is_small)
-        require(is_cut_short, f"The rule chooses other rooms: {better}.")
-        audit.unproved(f"That no other choice of rooms does better, which one does: {better}.")
+        require(is_cut_short, "The rule chooses other rooms: {better}.", better=better)
+        audit.unproved(
+            "That no other choice of rooms does better, which one does: {better}.", better=better
+        )
     elif named:
         audit.proved("No better choice of rooms has a division that fits, and no tied one wins.")
     else:
@@ -138,13 +148,17 @@ def _tightest(seating: Seating, claim: Claim) -> tuple[Fraction, Fraction]:
 
 def _check_least_gap(claim: Claim, proof: Proof, audit: Audit) -> None:
     require(claim.gap == -_tightest(proof, claim)[0], "The gap between surpluses could be less.")
-    audit.proved(f"No envy-free division{claim.scope} has a smaller gap between surpluses.")
+    audit.proved(
+        "No envy-free division{scope} has a smaller gap between surpluses.", scope=claim.scope
+    )
 
 
 def _check_fairest(claim: Claim, proof: Proof, audit: Audit) -> None:
     _check_least_gap(claim, proof, audit)
     require(min(claim.surpluses) == _fairest(proof, claim)[0], "The worst-off could do better.")
-    audit.proved(f"No envy-free division{claim.scope} leaves the worst-off person better off.")
+    audit.proved(
+        "No envy-free division{scope} leaves the worst-off person better off.", scope=claim.scope
+    )
 
 
 def _check_min_gap(claim: Claim, proof: Proof, audit: Audit) -> None:

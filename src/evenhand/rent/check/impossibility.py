@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from evenhand.base.documents import Document
 from evenhand.base.effort import ExhaustedError
-from evenhand.base.text import listed
+from evenhand.base.messages import listed
 from evenhand.base.verdict import Audit, claimed_amount, require
 from evenhand.rent.check.proofs import Proof
 from evenhand.rent.check.seating import Seating
@@ -21,11 +21,13 @@ def check_impossibility(proof: Proof, document: Document, audit: Audit) -> None:
             not too_high and 0 < needed == stated,
             "The certificate does not show the budgets that far short.",
         )
-        audit.proved(f"The stated raise is the least that allows an envy-free division{where}.")
+        audit.proved(
+            "The stated raise is the least that allows an envy-free division{where}.", where=where
+        )
         blamed = _blamed_budgets(proof, document["conflicting_budgets"])
     else:
         require(too_high, "The certificate does not rule out non-negative envy-free rents.")
-        audit.proved(f"Every envy-free division{where} has a negative rent.")
+        audit.proved("Every envy-free division{where} has a negative rent.", where=where)
     named = document.get("rooms")
     require(named in (None, proof.room_names), "The rooms named are not the certificate's.")
     try:
@@ -69,18 +71,26 @@ def _check_other_beds(
         misfit, rooms = rival.misfit(allow_negative, rival.ceiling), listed(rival.room_names)
         if not any(misfit):
             found = f"an envy-free division of {rooms} fits"
-            require(is_cut_short, f"It is not impossible: {found}.")
-            audit.unproved(f"That it is impossible in other rooms, which it is not: {found}.")
+            require(is_cut_short, "It is not impossible: {found}.", found=found)
+            audit.unproved(
+                "That it is impossible in other rooms, which it is not: {found}.", found=found
+            )
             return
         if not misfit[0] and (too_high or misfit[1] < needed):
             doubt = f"raising the budgets by {proof.problem.format(misfit[1])} would do for {rooms}"
         elif blamed is not None and not doubt and not _conflict(rival, blamed, allow_negative):
             doubt = f"the budgets named do not rule out {rooms}"
         covers_all = "rooms" in document and not is_cut_short
-        require(not (doubt and covers_all), f"It does not hold for every choice of rooms: {doubt}.")
+        require(
+            not (doubt and covers_all),
+            "It does not hold for every choice of rooms: {doubt}.",
+            doubt=doubt,
+        )
     if doubt:
         audit.proved("No other choice of rooms has an envy-free division that fits.")
-        audit.unproved(f"That the reason holds for other rooms, which it does not: {doubt}.")
+        audit.unproved(
+            "That the reason holds for other rooms, which it does not: {doubt}.", doubt=doubt
+        )
     else:
         audit.proved("The same holds for every other choice of rooms.")
 

@@ -36,7 +36,9 @@ class Proof(Seating):
         require(in_use, "The certificate's beds are not those of its assignment.")
         self._check_prices()
         for name in certificate.get("chains", ()):
-            require(getattr(self, name), f"The certificate's {name} chains bound nothing.")
+            require(
+                getattr(self, name), "The certificate's {name} chains bound nothing.", name=name
+            )
 
     @cached_property
     def prices(self) -> Ints:

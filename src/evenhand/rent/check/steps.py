@@ -18,7 +18,11 @@ def check_steps(claim: Claim, proof: Proof, audit: Audit) -> None:
         stated = {room: claimed_amount(x, "A step's rent") for room, x in step["rents"].items()}
         is_rise = amount > 0 and raised if number else amount == 0 and not raised
         is_named = raised <= set(rents) and len(raised) == len(step["raised"])
-        require(is_rise and is_named and stated == rents, f"Step {number + 1} does not add up.")
+        require(
+            is_rise and is_named and stated == rents,
+            "Step {number} does not add up.",
+            number=number + 1,
+        )
     last: list[Fraction] = [rents[room] * problem.scale for room in rooms]
     surpluses = [bid - rent for bid, rent in zip(proof.bids.tolist(), last, strict=True)]
     require(

@@ -13,8 +13,9 @@ from evenhand.base.arrays import Floats, frozen
 from evenhand.base.documents import Document
 from evenhand.base.feedback import NoteCollector, listening, note
 from evenhand.base.grid import Counting
+from evenhand.base.messages import bad_input, listed, message_of, quoted
 from evenhand.base.options import note_no_effect, one_of, option, positive_number, whole_number
-from evenhand.base.text import counted, listed, quoted
+from evenhand.base.text import counted
 from evenhand.errors import InputError
 from evenhand.stream.policies.adaptive import Adaptive
 from evenhand.stream.policies.baselines import Highest, Pace, Poorest, Random, RoundRobin
@@ -133,20 +134,24 @@ class PolicyOptions:
             given = {k: v for k, v in offered.items() if k in wanted and v is not None}
             policy = _factory(policy)(count, **given)
         if not isinstance(policy, Policy):
-            raise InputError(
-                f"{quoted(policy)} is not a policy; subclass evenhand.stream.Policy.",
+            raise bad_input(
+                "{policy:quoted} is not a policy; subclass evenhand.stream.Policy.",
+                policy=policy,
                 field="policy",
             )
         if policy.agents != count:
-            raise InputError(
-                f"the policy is for {policy.agents} agents; make one for {count}.", field="policy"
+            raise bad_input(
+                "the policy is for {agents} agents; make one for {count}.",
+                agents=policy.agents,
+                count=count,
+                field="policy",
             )
         if entitlements is not None and "entitlements" not in wanted:
             _require_made_with(entitlements, policy)
         if self.floor is None:
             return policy
         if policy.seen:
-            raise InputError(
+            raise bad_input(
                 "a floor must hold from the first item; start with a new policy.", field="floor"
             )
         epsilon = self.chosen_epsilon or _DEFAULT_EPSILON
@@ -161,23 +166,31 @@ class PolicyOptions:
             value = getattr(self, keyword)
             given = value is not None if default is None else value != default
             if given and keyword not in {*used, "floor", "entitlements"}:
-                note_no_effect(keyword, f"the {name} policy does not use it")
+                note_no_effect(keyword, "the {name} policy does not use it", name=name)
         if policy == "plan" and self.expected_items is None:
             assumed = (
                 "goes on as if any item might be the last, which adaptive does better"
                 if self.history is None
                 else f"expects as many items as {option('history')} has"
             )
-            note(f"Without {option('expected_items')}, plan {assumed}.")
+            note("Without {option.expected_items}, plan {assumed}.", assumed=assumed)
 
     def _require_one_epsilon(self, wanted: set[str]) -> None:
         setters = {"epsilon", "expected_items", "expected_optimum"} - wanted.difference({"epsilon"})
         given = [name for name in _NUMBERS if name in setters and getattr(self, name) is not None]
         if len(given) > 1:
-            raise InputError(f"{listed(map(option, given))} each set ε; keep one.", field=given[0])
+            raise bad_input(
+                "{given} each set ε; keep one.", given=listed(map(option, given)), field=given[0]
+            )
 
     def _refusal(self, name: str, remedy: str) -> InputError:
-        return InputError(f"{option(name)} is {quoted(getattr(self, name))}; {remedy}.", field=name)
+        return bad_input(
+            "{option} is {getattr:quoted}; {remedy}.",
+            option=option(name),
+            getattr=getattr(self, name),
+            remedy=remedy,
+            field=name,
+        )
 
 
 def make_policy(policy: PolicyLike, agents: int, **options: Unpack[PolicyKeywords]) -> Policy:
@@ -234,9 +247,11 @@ def _relative(entitlements: object) -> Floats | None:
 def _require_made_with(entitlements: Floats, policy: Policy) -> None:
     if not np.array_equal(getattr(unfloored(policy), "entitlements", ()), entitlements):
         able = [name for name in POLICIES if "entitlements" in wanted_by(name)]
-        raise InputError(
-            f"this {policy.name} policy treats all agents alike, so it cannot honour unequal "
-            f"entitlements; choose {listed(able, 'or')}.",
+        raise bad_input(
+            "this {name} policy treats all agents alike, so it cannot honour unequal "
+            "entitlements; choose {able}.",
+            name=policy.name,
+            able=listed(able, "or"),
             field="entitlements",
         )
 
@@ -248,7 +263,9 @@ def _history_of(table: object, agents: Sequence[str]) -> Floats:
         with listening(NoteCollector()):  # A row of entitlements in it is neither used nor an item.
             grid, _ = entitlements_of(checked_stream(table))
     except InputError as error:
-        raise InputError(f"{place}: {error}", field="history") from None
+        raise bad_input(
+            "{place}: {error}", place=place, error=message_of(error), field="history"
+        ) from None
     if isinstance(grid.columns, Counting) or isinstance(agents, Counting):
         if len(grid.columns) == len(agents):
             return frozen(worth_of(grid.cells))
@@ -258,10 +275,16 @@ def _history_of(table: object, agents: Sequence[str]) -> Floats:
         missing = [name for name, k in zip(agents, positions, strict=True) if k is None]
         if not missing:
             if others := [name for k, name in enumerate(grid.columns) if k not in positions]:
-                note(f"{place}: left out the past values of {listed(others)}.")
+                note(
+                    "{place}: left out the past values of {others}.",
+                    place=place,
+                    others=listed(others),
+                )
             return frozen(worth_of(np.ascontiguousarray(grid.cells[:, cast(list[int], positions)])))
         fault = f"no column for {listed(map(quoted, missing))}"
-    raise InputError(
-        f"{place} has {fault}; give each agent a column, if need be by copying a similar one's.",
+    raise bad_input(
+        "{place} has {fault}; give each agent a column, if need be by copying a similar one's.",
+        place=place,
+        fault=fault,
         field="history",
     )

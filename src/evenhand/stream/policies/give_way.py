@@ -6,7 +6,7 @@ from typing import Self
 
 from evenhand.base.arrays import Floats
 from evenhand.base.documents import Document
-from evenhand.errors import InputError
+from evenhand.base.messages import bad_input
 from evenhand.stream.policies.floor import share_guarantee
 from evenhand.stream.policy import Guarantee, Policy
 from evenhand.stream.tally import Tally
@@ -50,9 +50,11 @@ class GiveWay(Policy):
 
     def choose(self, values: Floats) -> int:
         if isinstance(self.trie, dict) and self.nodes + self.agents > MOST_COUNTERS:
-            raise InputError(
-                f"give-way has reached its limit of {MOST_COUNTERS:,} counters after {self.seen:,} "
-                "items; use proportional, whose guarantee is stronger and whose memory is fixed."
+            raise bad_input(
+                "give-way has reached its limit of {most_counters:,} counters after {seen:,} "
+                "items; use proportional, whose guarantee is stronger and whose memory is fixed.",
+                most_counters=MOST_COUNTERS,
+                seen=self.seen,
             )
         row, trie, agents = values.tolist(), self.trie, self.agents
         order = sorted(range(agents), key=row.__getitem__, reverse=True)

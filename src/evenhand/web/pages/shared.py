@@ -12,6 +12,8 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from evenhand.base import messages
+from evenhand.base.messages import Message
 from evenhand.reports.model import Report
 from evenhand.reports.spreadsheets import to_xlsx
 from evenhand.web import limits
@@ -32,7 +34,9 @@ _TEMPLATES = Environment(
     undefined=StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
+    finalize=lambda value: messages.worded(value) if isinstance(value, Message) else value,
 )
+_TEMPLATES.globals.update(Message=Message, plural=messages.plural, in_context=messages.in_context)
 _TEMPLATES.filters.update(figure="{:,.10g}".format, exact=Fraction, number=money_text)
 # The address of a static file changes with the files, so a browser may keep what it has fetched.
 _STATIC = sorted(resources.files("evenhand.web").joinpath("static").iterdir(), key=str)

@@ -1,7 +1,8 @@
 """Clearing a market for a visitor."""
 
 from evenhand.base.documents import Document
-from evenhand.errors import ImpossibleError, InputError
+from evenhand.base.messages import bad_input
+from evenhand.errors import ImpossibleError
 from evenhand.files.options import ReadOptions
 from evenhand.files.source import Source
 
@@ -25,6 +26,6 @@ def clear(
     except ImpossibleError as error:
         result = error.to_dict()
     except MemoryError:
-        raise InputError("the market does not fit in memory; use a smaller one.") from None
+        raise bad_input("the market does not fit in memory; use a smaller one.") from None
     result["options"] |= reading.recorded() | ({} if long is None else {"long": long})
     return {"result": result, "verdict": verify(data, result).to_dict()}, workbook

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from evenhand.base.documents import Document
 from evenhand.base.feedback import NoteCollector, listening
-from evenhand.base.options import spelling_options
+from evenhand.base.messages import spelling_options
 from evenhand.base.reading import AccountLine, Question
 from evenhand.errors import InputError
 from evenhand.files.options import ReadOptions
