@@ -24,6 +24,8 @@ from evenhand.errors import InputError, StorageError
 
 #: How long a writer waits for another, and a fork for another thread's transaction.
 _BUSY_SECONDS, _FORK_SECONDS = 120, 10
+#: How soon to try again to empty a log that someone is reading.
+_PURGE_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class Database:
         self._closed = self._read_only = False
         self._log = Path()
         self._log_number: int | None = None
+        self._purge: threading.Timer | None = None
         try:
             with self.lock:
                 self._prepare(create, read_only)
@@ -91,8 +94,24 @@ class Database:
         """One moment's view, whatever others write meanwhile."""
         return self._transaction("BEGIN")
 
+    def purge_log(self) -> None:
+        """After a deletion: empty the write-ahead log, which still holds the old pages.
+
+        It waits for nobody, since a checkpoint that waits for a reader keeps every writer out.
+        While the log is in use, or inside a transaction, it tries again in the background.
+        """
+        with self.lock:
+            if self._purge:
+                self._purge.cancel()
+            if not (self._closed or self._emptied_log()):
+                self._purge = threading.Timer(_PURGE_SECONDS, self.purge_log)
+                self._purge.daemon = True
+                self._purge.start()
+
     def close(self) -> None:
         with self.lock:
+            if self._purge:
+                self._purge.cancel()
             self._closed = True
             self._disconnect()
             if self._copy:
@@ -131,7 +150,7 @@ class Database:
                 )
             self._connection = connection = sqlite3.connect(
                 address_of(self._file, "rwc" if create else "rw"),
-                _BUSY_SECONDS,
+                timeout=_BUSY_SECONDS,
                 isolation_level=None,
                 check_same_thread=False,
                 uri=True,
@@ -176,6 +195,21 @@ class Database:
     def _back_up(self, _source: Path, target: Path) -> None:
         with closing(sqlite3.connect(target)) as copy:
             self.connection.backup(copy)
+
+    def _emptied_log(self) -> bool:
+        connection = self.connection
+        if connection.in_transaction:
+            return False
+        connection.execute("PRAGMA busy_timeout = 0")
+        try:
+            # The first copies the pages without the write lock, which leaves the second no work.
+            _, pages, copied = connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone()
+            truncate = "PRAGMA wal_checkpoint(TRUNCATE)"
+            return pages == copied and not connection.execute(truncate).fetchone()[0]
+        except sqlite3.OperationalError:
+            return False
+        finally:
+            connection.execute(f"PRAGMA busy_timeout = {1000 * _BUSY_SECONDS}")
 
     def _require_same_log(self) -> None:
         if _file_number(self._log) != self._log_number:
