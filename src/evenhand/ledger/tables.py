@@ -65,6 +65,8 @@ VERSION_2 = (
     )""",
 )
 
+VERSION_3: tuple[str, ...] = ()
+
 STEPS = (VERSION_1, VERSION_2)
 FORMAT = Format("ledger", int.from_bytes(b"EvLd"), STEPS)
 
