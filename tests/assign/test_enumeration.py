@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 from evenhand import ImpossibleError, assign_items, verify
-from evenhand.allocation.assign import assign
+from evenhand.allocation.assign import solving
 from evenhand.allocation.check import optimum
 from evenhand.allocation.check.assign_best import best_by_turns
 from evenhand.allocation.counts import Counts
@@ -47,7 +47,7 @@ def test_the_integer_program_alone(with_rules, merges, monkeypatch):
     """Tiny cases would otherwise be enumerated, and never reach it."""
     if not merges:
         monkeypatch.setattr(merging, "_PAIRS", 0)
-    monkeypatch.setattr(assign, "choose", partial(choose, names=["program"]))
+    monkeypatch.setattr(solving, "choose", partial(choose, names=["program"]))
     for seed in range(1000, 1000 + 60):
         case = random_case(seed, with_rules)
         for verdict in assert_agrees(case):

@@ -4,17 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Literal, TypeAlias
 
-import numpy as np
-
-from evenhand.allocation.assign.draw import shuffled
-from evenhand.allocation.assign.facts import facts_of, first_level
+from evenhand.allocation.assign.draw import seed_of
 from evenhand.allocation.assign.question import Question, pose, preferences_of
 from evenhand.allocation.assign.result import AssignResult
-from evenhand.allocation.assign.shortage import closing_gap
+from evenhand.allocation.assign.solving import compared, solve
 from evenhand.allocation.assign.terms import Unlisted, read_terms, recorded_scores
-from evenhand.allocation.cliques import with_cliques
-from evenhand.allocation.methods import choose
-from evenhand.allocation.methods.method import InfeasibleError, Request
+from evenhand.allocation.methods.method import InfeasibleError
 from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.allocation.model.objectives.objective import Objective
 from evenhand.allocation.model.problem import Side
@@ -48,7 +43,7 @@ def assign_items(
     conflicts: Iterable[tuple[str, str]] | Mapping[str, Iterable[str]] | None = None,
     previous: AssignResult | Mapping[str, object] | None = None,
     scores: Scores = None,
-    seed: int = 0,
+    seed: int | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     explain: bool = False,
     compare: bool = False,
@@ -103,7 +98,8 @@ def assign_items(
     scores
         Points for words, as in ``{"yes": 3, "maybe": 2}``, or for ranks, as in ``[5, 3, 1]``.
     seed
-        Draws among equally good assignments. The order of the rows has no part in the draw.
+        Draws among equally good assignments. The default is that of ``previous``, or else one
+        derived from the whole input. The order of the rows has no part in either.
     time_limit
         Seconds of search, for each objective. Then, or at Ctrl-C, the best so far is returned.
     explain
@@ -148,7 +144,7 @@ def assign_items(
         | {"fair_to": fair_to, "rules": rules, "conflicts": conflicts, "previous": previous}
     )
     aim = OBJECTIVES[one_of(objective, OBJECTIVES, option("objective"))]
-    seed = whole_number(seed, option("seed"))
+    seed = None if seed is None else whole_number(seed, option("seed"))
     seconds = positive_number(time_limit, option("time_limit"))
     options: dict[str, object] = {**terms, "objective": aim.name, "scores": recorded_scores(scores)}
     options |= {
@@ -162,56 +158,14 @@ def assign_items(
     preferences = preferences_of(values, scores, ranks, minimise)
     question = pose(preferences, terms, rules)
     _note_idle_options(question, aim, seconds != DEFAULT_TIME_LIMIT, compare)
+    options["seed"] = seed_of(question, previous) if seed is None else seed
     try:
-        result = _solve(question, aim, options, deadline := Deadline(seconds), seed)
+        result = solve(question, aim, options, deadline := Deadline(seconds))
     except InfeasibleError:
         from evenhand.allocation.assign.impossible import impossibility
 
         raise impossibility(question, options, seconds) from None
-    if not compare:
-        return result
-    compared = []
-    for other in OBJECTIVES.values():
-        interrupted = deadline.expired and deadline.elapsed < seconds
-        if other is aim:
-            compared.append(result)
-        elif not interrupted and other.objection(question.problem) is None:
-            try:
-                compared.append(
-                    _solve(question, other, options, deadline := Deadline(seconds), seed)
-                )
-            except KeyboardInterrupt:
-                deadline.end()
-    return replace(result, comparison=tuple(compared))
-
-
-def _solve(
-    question: Question,
-    objective: Objective,
-    options: Mapping[str, object],
-    deadline: Deadline,
-    seed: int,
-) -> AssignResult:
-    if closing_gap(question.problem):
-        raise InfeasibleError
-    problem, pairs = shuffled(with_cliques(question.problem), seed)
-    solution = choose(problem, objective).solve(Request(problem, objective, deadline, seed))
-    chosen = np.sort(pairs[solution.chosen])
-    key = objective.key(problem, solution.chosen)
-    bounds = [key[0]] if solution.proven else [objective.bound(problem)[0], solution.bound]
-    return AssignResult(
-        **vars(facts_of(question, chosen)),
-        status="optimal" if solution.proven >= objective.decisive(len(key)) else "feasible",
-        bound=first_level(question, objective, min(each for each in bounds if each is not None)),
-        proven_levels=min(solution.proven, objective.counted_levels or len(key)),
-        fully_proven=solution.proven == len(key),
-        comparison=None,
-        _question=question,
-        _objective=objective,
-        _chosen=chosen,
-        _options=options,
-        _evidence=solution.evidence,
-    )
+    return replace(result, comparison=compared(result, deadline)) if compare else result
 
 
 def _note_idle_options(

@@ -1,12 +1,34 @@
 """The draw among ties: the solvers see the people and items in an order that the seed decides."""
 
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from evenhand.allocation.assign.question import Question
 from evenhand.allocation.model.problem import Problem, Ranges
 from evenhand.base.arrays import Ints
+from evenhand.base.seeds import derived_seed
+
+
+def seed_of(question: Question, previous: object) -> int | str:
+    """The seed that the previous result records, or else one derived from the whole question."""
+    is_document = isinstance(previous, Mapping)
+    earlier = previous.get("options") if is_document else getattr(previous, "_options", None)  # type: ignore[attr-defined]
+    seed = earlier.get("seed") if isinstance(earlier, Mapping) else None
+    if isinstance(seed, str) or (type(seed) is int and seed >= 0):
+        return seed
+    problem = question.problem
+    cells = problem.person, problem.item
+    return derived_seed(problem.people, problem.items, problem.value, cells, question.terms)
+
+
+def as_number(seed: int | str) -> int:
+    """A seed for the solvers, from one that may be any text."""
+    if isinstance(seed, int):
+        return seed
+    return int.from_bytes(hashlib.sha256(seed.encode(errors="backslashreplace")).digest()[:4]) >> 1
 
 
 def shuffled(problem: Problem, seed: int) -> tuple[Problem, Ints]:
