@@ -1,15 +1,19 @@
-"""An objective is one definition and one registration, and methods declare their scope."""
+"""An objective or a constraint is one definition and one registration."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 
 from evenhand import InputError, assign_items, verify
 from evenhand.allocation.methods import choose, flow
+from evenhand.allocation.methods.method import Request
+from evenhand.allocation.model.constraints import CONSTRAINTS, Constraint, Rows, Rule, Violation
 from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.allocation.model.objectives.objective import Objective
-from evenhand.allocation.model.problem import Constraint, Problem, Rule
+from evenhand.allocation.model.objectives.total import TOTAL
+from evenhand.allocation.model.problem import Feature, Problem, Ranges
+from evenhand.base.deadline import Deadline
 
 
 def key(problem, chosen):
@@ -43,21 +47,64 @@ def test_such_an_objective_is_searched_where_it_cannot_be_enumerated(monkeypatch
     assert verify(values, results[0]).accepted
 
 
-def test_a_method_is_refused_for_a_constraint_that_it_does_not_declare():
-    plain = Problem.of_sharing(["Ann", "Bo"], ["Art", "Chess"], np.ones((2, 2), np.int64), 1)
-    assert choose(plain, OBJECTIVES["maximin"], ["share_branching"])
-    with_rule = replace(plain, rules=(Rule(None, None, "people", 0, 1, (1,)),))
-    with pytest.raises(InputError, match="is refused, because it does not honour rules"):
-        choose(with_rule, OBJECTIVES["maximin"], ["share_branching"])
+def renamed(objective):
+    return replace(objective, name=f"{objective.name}-again")
 
 
-def test_the_next_method_takes_what_one_does_not_declare(monkeypatch):
-    plain = Problem.of_sharing(["Ann", "Bo"], ["Art", "Chess"], np.ones((2, 2), np.int64), 1)
-    problem = replace(plain, rules=(Rule(None, None, "people", 0, 1, (1,)),))
-    assert choose(problem, OBJECTIVES["total"]).name == "flow"
-    narrower = replace(flow.METHOD, constraints=flow.METHOD.constraints - {Constraint.RULES})
+@pytest.mark.parametrize("name", list(OBJECTIVES))
+def test_a_renamed_objective_is_solved_by_a_flow_and_proven(name, monkeypatch):
+    again = renamed(OBJECTIVES[name])
+    monkeypatch.setitem(OBJECTIVES, again.name, again)
+    values = np.random.default_rng(0).integers(1, 30, (40, 40))
+    square = replace(plain(40), per_person=Ranges.alike(40, 1, 1))
+    assert choose(square, again).name == "flow"
+    result = assign_items(values, objective=again.name)
+    assert result.fully_proven
+    assert result.total == assign_items(values, objective=name).total
+    assert verify(values, result).complete
+
+
+def plain(size):
+    names = [str(k) for k in range(size)]
+    return Problem.of_sharing(names, names, np.arange(size**2).reshape(size, size), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class NothingFor(Constraint):
+    person: int
+
+    def violations(self, problem, chosen):
+        return [Violation(self, self.person)] if problem.bundle(chosen, self.person) else []
+
+    def rows(self, problem):
+        return Rows.of([(dict.fromkeys(problem.pairs_of(self.person).values(), 1), 0, 0, 0)])
+
+    def renumbered(self, new_person, new_item):
+        return NothingFor(int(new_person[self.person]))
+
+
+@pytest.mark.parametrize("field", ["constraints", "wishes"])
+@pytest.mark.parametrize("size", [3])
+def test_a_constraint_is_refused_until_it_is_registered(field, size):
+    problem = replace(plain(size), **{field: (NothingFor(size - 1),)})
+    with pytest.raises(InputError, match="does not honour NothingFor"):
+        choose(problem, TOTAL)
+    CONSTRAINTS.append(NothingFor)
+    try:
+        solution = choose(problem, TOTAL).solve(Request(problem, TOTAL, Deadline(60), 0))
+    finally:
+        CONSTRAINTS.remove(NothingFor)
+    assert solution.proven
+    assert problem.bundle(solution.chosen, size - 2) == set(range(size))
+
+
+def test_the_next_method_takes_what_one_does_not_list(monkeypatch):
+    maximin, sharing = OBJECTIVES["maximin"], ["share_branching"]
+    assert choose(plain(2), maximin, sharing).name == "branching"
+    problem = replace(plain(2), rules=(Rule(None, None, "people", 0, 1, (1,)),))
+    assert choose(problem, maximin, sharing).name == "exhaustive"
+    assert choose(problem, TOTAL).name == "flow"
+    narrower = replace(flow.METHOD, honours=flow.METHOD.honours - {Feature.RULES})
     monkeypatch.setattr(flow, "METHOD", narrower)
-    assert choose(problem, OBJECTIVES["total"]).name != "flow"
-    assert (
-        flow.METHOD.objection(plain, LEAST_SPREAD) == "it does not know the objective least-spread"
-    )
+    assert choose(problem, TOTAL).name != "flow"
+    assert "does not know the goals" in flow.METHOD.objection(plain(2), LEAST_SPREAD)

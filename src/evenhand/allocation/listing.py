@@ -53,21 +53,25 @@ def every_allocation(problem: Problem, most: int) -> Bools | None:
         held, tally = held[old] | bundles[new], grown[old, new]
         if len(held) > most:
             return None
-    return held[~counts.outside(tally).any(axis=1)]
+    held = held[~counts.outside(tally).any(axis=1)]
+    for constraint in problem.constraints:
+        held = held[[not constraint.violations(problem, np.flatnonzero(own)) for own in held]]
+    return held
 
 
 def best_of(allocations: Bools, problem: Problem, objective: Objective) -> Ints:
     """The first allocation with the greatest key. Its leading goals sift them faster than keys."""
     judged = problem.members(problem.fair_to)[:, None] == range(len(problem.names(problem.fair_to)))
+    plain = problem.level_start and problem.judged.all()
     for goal in objective.all_goals(problem):
         if isinstance(goal, Sum):
             scores = allocations @ goal.gains
-        elif isinstance(goal, Floor) and problem.entitlements is None:
+        elif isinstance(goal, Floor) and plain:
             scores = (allocations @ (judged * problem.value[:, None])).min(axis=1)
         else:
             break
         allocations = allocations[scores == scores.max()]
-    if problem.entitlements is None and LogSum() in objective.goals(problem):
+    if plain and LogSum() in objective.goals(problem) and not (problem.wishes or problem.spreads):
         totals = allocations @ (judged * problem.value[:, None])
         above, logs = (totals > 0).sum(axis=1), np.log(np.maximum(totals, 1)).sum(axis=1)
         logs[above < above.max()] = -1

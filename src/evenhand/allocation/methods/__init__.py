@@ -9,12 +9,14 @@ from evenhand.allocation.model.problem import Problem
 from evenhand.base.messages import bad_input
 from evenhand.base.options import option
 
-#: Modules of this package, each with a ``METHOD``, the most specialised first.
-METHODS = ("flow", "exhaustive", "program", "descent")
+#: Modules of this package, each with a ``METHOD``, in the order in which they are tried.
+METHODS = ("flow", "exhaustive", "program", "descent", "share_portfolio", "share_branching")
 
 
-def choose(problem: Problem, objective: Objective, names: Sequence[str] = METHODS) -> Method:
-    """The first of these methods that honours the objective and all of the problem's constraints.
+def choose(problem: Problem, objective: Objective, prefer: Sequence[str] = ()) -> Method:
+    """The first method that honours the objective's goals and all of the problem's constraints.
+
+    Those in ``prefer`` are tried before the rest.
 
     Raises
     ------
@@ -27,7 +29,7 @@ def choose(problem: Problem, objective: Objective, names: Sequence[str] = METHOD
             "{named} cannot be used: {reason}.", named=named, reason=reason, field="objective"
         )
     objections = []
-    for name in names:
+    for name in dict.fromkeys((*prefer, *METHODS)):
         method: Method = import_module(f"{__name__}.{name}").METHOD
         if (reason := method.objection(problem, objective)) is None:
             return method

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from evenhand.allocation.counts import Counts
 from evenhand.allocation.methods import choose
-from evenhand.allocation.methods.method import COUNTED, Method, Request, Solution
+from evenhand.allocation.methods.method import FLOW_FEATURES, Method, Request, Solution
 from evenhand.allocation.model.objectives.objective import levels_reached
 from evenhand.allocation.model.objectives.total import TOTAL
+from evenhand.allocation.model.problem import Feature
 from evenhand.allocation.moves import better_neighbour
 from evenhand.base.feedback import note, progress
 
@@ -29,4 +30,4 @@ def solve(request: Request) -> Solution:
     return Solution(chosen, reached if start.proven or not problem.priorities else 0)
 
 
-METHOD = Method("descent", None, COUNTED, solve)
+METHOD = Method("descent", None, FLOW_FEATURES | {Feature.CLOSING}, solve)

@@ -1,9 +1,15 @@
 """Trying every allocation. It needs only an objective's key, and loads no solver."""
 
 from evenhand.allocation.listing import best_of, every_allocation
-from evenhand.allocation.methods.method import COUNTED, InfeasibleError, Method, Request, Solution
+from evenhand.allocation.methods.method import (
+    GENERAL_FEATURES,
+    InfeasibleError,
+    Method,
+    Request,
+    Solution,
+)
 from evenhand.allocation.model.objectives.objective import Objective
-from evenhand.allocation.model.problem import Constraint, Problem
+from evenhand.allocation.model.problem import Problem
 
 _MOST = 10_000
 
@@ -14,11 +20,12 @@ def solve(request: Request) -> Solution:
     if allocations is None or not len(allocations):
         raise InfeasibleError
     chosen = best_of(allocations, problem, objective)
-    return Solution(chosen, len(objective.key(problem, chosen)))
+    levels, broken = len(objective.key(problem, chosen)), len(problem.broken_wishes(chosen))
+    return Solution(chosen, levels, wishes_proven=True, fewest_broken=broken)
 
 
 def too_large(problem: Problem, objective: Objective) -> str | None:
     return "the problem is too large" if every_allocation(problem, _MOST) is None else None
 
 
-METHOD = Method("exhaustive", None, COUNTED | {Constraint.ENTITLEMENTS}, solve, too_large)
+METHOD = Method("exhaustive", None, GENERAL_FEATURES, solve, too_large, by_rows=True)

@@ -1,7 +1,7 @@
 """Min-cost flow: exact, in polynomial time, with potentials as its proof."""
 
-from evenhand.allocation.methods.method import COUNTED, Method, Request, Solution
-from evenhand.allocation.model.problem import Constraint
+from evenhand.allocation.methods.method import FLOW_FEATURES, Method, Request, Solution
+from evenhand.allocation.model.objectives.goals import EvenLoads, Floor, LogSum, Profile, Sum
 from evenhand.allocation.network import why_no_flow
 
 
@@ -11,10 +11,4 @@ def solve(request: Request) -> Solution:
     return Stages(request).solve()
 
 
-METHOD = Method(
-    "flow",
-    ("total", "maximin", "leximin", "nash", "first-choices"),
-    COUNTED - {Constraint.CLOSING},
-    solve,
-    why_no_flow,
-)
+METHOD = Method("flow", (Sum, EvenLoads, Profile, Floor, LogSum), FLOW_FEATURES, solve, why_no_flow)

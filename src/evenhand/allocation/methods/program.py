@@ -1,7 +1,17 @@
 """Integer programming, for what flows cannot do: crossing rules, closing, and sums made fair."""
 
 from evenhand.allocation.counts import Counts
-from evenhand.allocation.methods.method import COUNTED, Method, Request, Solution
+from evenhand.allocation.methods.method import FLOW_FEATURES, Method, Request, Solution
+from evenhand.allocation.model.objectives.goals import (
+    AboveZero,
+    EvenLoads,
+    Floor,
+    LogSum,
+    Profile,
+    SortedTotals,
+    Sum,
+)
+from evenhand.allocation.model.problem import Feature
 
 
 def solve(request: Request) -> Solution:
@@ -12,4 +22,9 @@ def solve(request: Request) -> Solution:
     return ProgramStages(request, best_by_merging(Counts(request.problem), goals)).solve()
 
 
-METHOD = Method("program", ("total", "maximin", "leximin", "nash", "first-choices"), COUNTED, solve)
+METHOD = Method(
+    "program",
+    (Sum, EvenLoads, Profile, Floor, SortedTotals, AboveZero, LogSum),
+    FLOW_FEATURES | {Feature.CLOSING},
+    solve,
+)

@@ -9,10 +9,15 @@ from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
+from evenhand.allocation.model.constraints import Constraint as Condition
+from evenhand.allocation.model.constraints import Rule as Rule
+from evenhand.allocation.model.constraints import Violation
+from evenhand.allocation.model.spread import Spread
 from evenhand.base.arrays import Bools, Ints, frozen
 
 Side: TypeAlias = Literal["people", "items"]
@@ -23,7 +28,7 @@ def other(side: Side) -> Side:
     return "items" if side == "people" else "people"
 
 
-class Constraint(Enum):
+class Feature(Enum):
     """What a problem can ask beyond "give each item to one of the people, who all may like it"."""
 
     PERSON_LIMITS = "limits on how many items a person takes"
@@ -33,9 +38,15 @@ class Constraint(Enum):
     CLOSING = "items that may close"
     PRIORITIES = "pairs to keep or to avoid"
     ENTITLEMENTS = "entitlements"
+    START = "totals that do not start at 0"
+    WISHES = "wishes"
+    SPREADS = "numbers to spread evenly"
     FAIR_TO_ITEMS = "fairness to items"
     NEGATIVE_VALUES = "negative values"
     HUGE_VALUES = "values beyond 64 bits"
+
+
+Constraint = Feature  # The old name.
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,32 +59,6 @@ class Ranges:
     @classmethod
     def alike(cls, members: int, lower: int, upper: int) -> Self:
         return cls(*(frozen(np.full(members, end, np.int64)) for end in (lower, upper)))
-
-
-@dataclass(frozen=True, eq=False)
-class Rule:
-    """Bounds the number of chosen pairs among some people and some items.
-
-    Attributes
-    ----------
-    people, items
-        Indexes in increasing order, or None for all.
-    each
-        The side whose members are each counted apart, or None for one count in all.
-    numbers
-        The places, from 1, of the rules that it stands for in the user's list.
-    """
-
-    people: Ints | None
-    items: Ints | None
-    each: Side | None
-    lower: int
-    upper: int | None
-    numbers: tuple[int, ...]
-
-    def among(self, side: Side, problem: "Problem") -> Ints:
-        named = self.people if side == "people" else self.items
-        return np.arange(len(problem.names(side))) if named is None else named
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +80,14 @@ class Problem:
     value
         Each pair's amount × ``scale``. More is better, so costs and ranks are negated. The array
         holds 64-bit integers whose sums cannot overflow, or else Python integers.
+    rules, constraints
+        What must hold: the plain counts, and all other kinds.
+    wishes, spreads
+        What should hold. The fewest violations come first, and then the least gaps.
+    wishes_first
+        Whether those come before the objective, or after it.
+    start
+        What each member of the side that is judged has already, in the units of ``value``.
     may_close
         Whether an item may take nobody, instead of its minimum.
     entitlements
@@ -122,6 +115,11 @@ class Problem:
     fair_to: Side = "people"
     listed: Bools | None = None
     ranked: bool = False
+    constraints: tuple[Condition, ...] = ()
+    wishes: tuple[Condition, ...] = ()
+    spreads: tuple[Spread, ...] = ()
+    wishes_first: bool = True
+    start: Ints | None = None
 
     @classmethod
     def of_sharing(
@@ -167,6 +165,25 @@ class Problem:
         found = np.searchsorted(self._cells, wanted)
         return np.where(self._cells[found] == wanted, found, -1)
 
+    def pairs_of(self, person: int) -> dict[int, int]:
+        """A person's allowed pairs, by item."""
+        first, end = np.searchsorted(self.person, [person, person + 1]).tolist()
+        return dict(zip(self.item[first:end].tolist(), range(first, end), strict=True))
+
+    def pairs_among(self, people: Ints, items: Ints) -> Ints:
+        """The allowed pairs of these people and items, in increasing order."""
+        first, end = np.searchsorted(self.person, [people, people + 1])
+        sizes = end - first
+        if len(people) * len(items) * 4 < sizes.sum():
+            found = self.find(np.repeat(people, len(items)), np.tile(items, len(people)))
+            return found[found >= 0]
+        pairs = np.arange(sizes.sum()) + np.repeat(end - sizes.cumsum(), sizes)
+        return pairs[np.isin(self.item[pairs], items)]
+
+    def bundle(self, chosen: Ints, person: int) -> frozenset[int]:
+        """A person's items."""
+        return frozenset(self.item[chosen[self.person[chosen] == person]].tolist())
+
     def loads(self, chosen: Ints, side: Side) -> Ints:
         """How many pairs each member of a side is in."""
         return np.bincount(self.members(side)[chosen], minlength=len(self.names(side)))
@@ -178,35 +195,78 @@ class Problem:
         np.add.at(totals, self.members(side)[chosen], self.value[chosen])
         return totals
 
+    def running(self, totals: Ints) -> Ints:
+        """Each member's start and total."""
+        return totals if self.start is None else totals + self.start
+
     def per_entitlement(self, totals: Ints) -> Sequence[int | Fraction]:
-        """Totals for each unit of entitlement, which is what maximin and leximin compare."""
-        plain: list[int] = totals.tolist()
+        """Each member's start and total, for each unit of their entitlement."""
+        plain: list[int] = self.running(totals).tolist()
         if self.entitlements is None:
             return plain
         return [total / due for total, due in zip(plain, self.entitlements, strict=True)]
 
+    def standings(self, totals: Ints) -> list[int | Fraction]:
+        """The same for the members who are judged, which is what maximin and leximin compare."""
+        return list(compress(self.per_entitlement(totals), self.judged.tolist()))
+
     @cached_property
-    def constraints(self) -> frozenset[Constraint]:
+    def judged(self) -> Bools:
+        """Whether each member of the ``fair_to`` side counts: not if they can take nothing."""
+        taking = self.ranges(self.fair_to).upper > 0
+        return taking if taking.any() else ~taking
+
+    def violations(self, chosen: Ints) -> list[Violation]:
+        """Of the rules and the other constraints, but not of the limits."""
+        hard = (*self.rules, *self.constraints)
+        return [each for constraint in hard for each in constraint.violations(self, chosen)]
+
+    def broken_wishes(self, chosen: Ints) -> list[Violation]:
+        return [each for wish in self.wishes for each in wish.violations(self, chosen)]
+
+    def wish_key(self, chosen: Ints) -> tuple[int | Fraction, ...]:
+        """A level for the wishes and one for the spreads, if there are any. Larger is better."""
+        broken = (-len(self.broken_wishes(chosen)),) if self.wishes else ()
+        gaps = sum(spread.gap(self, chosen) / spread.width for spread in self.spreads)
+        return (*broken, -gaps) if self.spreads else broken
+
+    @property
+    def levels_before(self) -> int:
+        """How many levels of a full key come before the objective's."""
+        wished = bool(self.wishes) + bool(self.spreads)
+        return len(self.priorities) + wished * self.wishes_first
+
+    @cached_property
+    def features(self) -> frozenset[Feature | type[Condition]]:
         """What a method must honour to be chosen for this problem."""
         people, items = self.per_person, self.per_item
         asked = {
-            Constraint.PERSON_LIMITS: people.lower.any() or (people.upper < len(self.items)).any(),
-            Constraint.ITEM_LIMITS: (items.lower != 1).any() or (items.upper != 1).any(),
-            Constraint.FORBIDDEN_PAIRS: len(self.person) < len(self.people) * len(self.items),
-            Constraint.RULES: self.rules,
-            Constraint.CLOSING: self.may_close and (items.lower > 1).any(),
-            Constraint.PRIORITIES: self.priorities,
-            Constraint.ENTITLEMENTS: self.entitlements,
-            Constraint.FAIR_TO_ITEMS: self.fair_to == "items",
-            Constraint.NEGATIVE_VALUES: (self.value < 0).any(),
-            Constraint.HUGE_VALUES: self.value.dtype == object,
+            Feature.PERSON_LIMITS: people.lower.any() or (people.upper < len(self.items)).any(),
+            Feature.ITEM_LIMITS: (items.lower != 1).any() or (items.upper != 1).any(),
+            Feature.FORBIDDEN_PAIRS: len(self.person) < len(self.people) * len(self.items),
+            Feature.RULES: self.rules,
+            Feature.CLOSING: self.may_close and (items.lower > 1).any(),
+            Feature.PRIORITIES: self.priorities,
+            Feature.ENTITLEMENTS: self.entitlements,
+            Feature.START: self.start is not None and self.start.any(),
+            Feature.WISHES: self.wishes,
+            Feature.SPREADS: self.spreads,
+            Feature.FAIR_TO_ITEMS: self.fair_to == "items",
+            Feature.NEGATIVE_VALUES: (self.value < 0).any(),
+            Feature.HUGE_VALUES: self.value.dtype == object,
         }
-        return frozenset(constraint for constraint, present in asked.items() if present)
+        kinds = {type(each) for each in (*self.constraints, *self.wishes)}
+        return frozenset({feature for feature, present in asked.items() if present} | kinds)
 
     @property
     def one_each(self) -> bool:
         """Whether no judged member takes more than one pair, so that a flow can be fair."""
         return bool((self.ranges(self.fair_to).upper <= 1).all())
+
+    @property
+    def level_start(self) -> bool:
+        """Whether the standings are the plain totals."""
+        return self.features.isdisjoint((Feature.START, Feature.ENTITLEMENTS))
 
     @property
     def has_optional_pairs(self) -> bool:

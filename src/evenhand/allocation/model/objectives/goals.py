@@ -38,22 +38,34 @@ class Profile:
 
 @dataclass(frozen=True)
 class Floor:
-    """The least total of a judged member."""
+    """The least standing of a judged member."""
 
 
 @dataclass(frozen=True)
 class SortedTotals:
-    """The judged members' totals, from the least up."""
+    """The judged members' standings, from the least up."""
 
 
 @dataclass(frozen=True)
 class LogSum:
-    """The sum of the logarithms of the judged members' totals that are above 0."""
+    """The sum of the logarithms of the running totals above 0, each times its entitlement."""
 
 
 @dataclass(frozen=True)
 class AboveZero:
-    """The number of judged members whose total is above 0."""
+    """The number of judged members whose running total is above 0."""
 
 
-Goal: TypeAlias = Sum | EvenLoads | Profile | Floor | SortedTotals | LogSum | AboveZero
+@dataclass(frozen=True)
+class Wishes:
+    """The number of broken wishes, negated."""
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """The sum of the spreads' gaps, each as a part of its range, negated."""
+
+
+Goal: TypeAlias = (
+    Sum | EvenLoads | Profile | Floor | SortedTotals | LogSum | AboveZero | Wishes | Gaps
+)

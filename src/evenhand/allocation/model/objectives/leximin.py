@@ -9,12 +9,12 @@ from evenhand.base.arrays import Ints
 
 
 def key(problem: Problem, chosen: Ints) -> Key:
-    return tuple(sorted(problem.per_entitlement(problem.totals(chosen))))
+    return tuple(sorted(problem.standings(problem.totals(chosen))))
 
 
 def bound(problem: Problem) -> Key:
     """Nobody has more than their best alone, so the same holds at each place in sorted order."""
-    return tuple(sorted(problem.per_entitlement(problem.best_alone)))
+    return tuple(sorted(problem.standings(problem.best_alone)))
 
 
 def goals(problem: Problem) -> list[Goal]:
@@ -22,7 +22,7 @@ def goals(problem: Problem) -> list[Goal]:
 
     Whoever has no pair has 0, so the fewest at 0 means the most pairs of any other value.
     """
-    if not problem.one_each:
+    if not (problem.one_each and problem.level_start):
         return [Floor(), SortedTotals()]
     value = problem.value
     level = np.unique(value, return_inverse=True)[1] + 1

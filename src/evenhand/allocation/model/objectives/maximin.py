@@ -8,12 +8,12 @@ from evenhand.base.arrays import Ints
 
 def key(problem: Problem, chosen: Ints) -> Key:
     totals = problem.totals(chosen)
-    return (min(problem.per_entitlement(totals)), int(totals.sum()))
+    return (min(problem.standings(totals)), int(totals.sum()))
 
 
 def bound(problem: Problem) -> Key:
     best = problem.best_alone
-    return (min(problem.per_entitlement(best)), int(best.sum()))
+    return (min(problem.standings(best)), int(best.sum()))
 
 
 def goals(problem: Problem) -> list[Goal]:

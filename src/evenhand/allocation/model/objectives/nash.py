@@ -13,7 +13,7 @@ import numpy as np
 
 from evenhand.allocation.model.objectives.goals import AboveZero, Goal, LogSum, Sum
 from evenhand.allocation.model.objectives.objective import Key, Objective
-from evenhand.allocation.model.problem import Constraint, Problem
+from evenhand.allocation.model.problem import Feature, Problem
 from evenhand.base.arrays import Ints
 from evenhand.base.options import option
 
@@ -66,9 +66,8 @@ def exponents(problem: Problem) -> list[int]:
 
 
 def key_of_totals(problem: Problem, totals: Ints) -> Key:
-    factors = [
-        pair for pair in zip(totals.tolist(), exponents(problem), strict=True) if pair[0] > 0
-    ]
+    running = (problem.running(totals) * problem.judged).tolist()
+    factors = [pair for pair in zip(running, exponents(problem), strict=True) if pair[0] > 0]
     # The product is of amounts, so that it does not depend on how finely they are counted.
     unit = (problem.scale, -sum(power for _, power in factors))
     return (len(factors), Product([*factors, unit]))
@@ -83,7 +82,8 @@ def bound(problem: Problem) -> Key:
 
 
 def objection(problem: Problem) -> str | None:
-    if Constraint.NEGATIVE_VALUES not in problem.constraints:
+    owing = problem.start is not None and (problem.start < 0).any()
+    if Feature.NEGATIVE_VALUES not in problem.features and not owing:
         return None
     return (
         "a product of totals has no meaning for ranks, costs, chores or other negative values; "
@@ -92,7 +92,8 @@ def objection(problem: Problem) -> str | None:
 
 
 def goals(problem: Problem) -> list[Goal]:
-    above = Sum((problem.value > 0).astype(np.int64)) if problem.one_each else AboveZero()
+    by_pairs = problem.one_each and problem.level_start
+    above = Sum((problem.value > 0).astype(np.int64)) if by_pairs else AboveZero()
     return [above, LogSum()]
 
 

@@ -1,10 +1,10 @@
-"""What an objective provides: an exact key, a bound on it, and a check of its evidence."""
+"""What an objective provides: an exact key, a bound on it, and the goals that make it up."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from evenhand.allocation.model.objectives.goals import Goal, Sum
+from evenhand.allocation.model.objectives.goals import Gaps, Goal, Sum, Wishes
 from evenhand.allocation.model.problem import Problem
 from evenhand.base.arrays import Ints
 
@@ -37,9 +37,6 @@ class Objective:
         Of an allocation. It is the whole definition: a general method needs nothing else.
     bound
         The first levels of a key that no allocation's key exceeds, found without any search.
-    check
-        The same, proved from a result's evidence, or ``()`` if there is none of its kind. It
-        raises ``RejectionError`` if the evidence is malformed.
     objection
         Why the objective has no meaning for a problem, or None.
     goals
@@ -52,12 +49,13 @@ class Objective:
     separable
         Whether two allocations with the same loads keep their order when the other judged members
         take the same bundles in both. A checker can then prove larger cases.
+    tie_breaks
+        How many of the last levels, each one goal, only break ties. Wishes come before those.
     """
 
     name: str
     key: Callable[[Problem, Ints], Key]
     bound: Callable[[Problem], Key]
-    check: Callable[[Problem, Evidence], Key] = _no_levels
     objection: Callable[[Problem], str | None] = _no_objection
     goals: Callable[[Problem], Sequence[Goal]] = _no_levels
     aim: str = "by the objective that was chosen"
@@ -65,19 +63,27 @@ class Objective:
     in_amounts: bool = False
     counted_levels: int | None = None
     separable: bool = False
+    tie_breaks: int = 0
 
     def decisive(self, levels: int) -> int:
         """How many of a key's levels must be proven for the status to be "optimal"."""
         return 1 if self.in_amounts else levels
 
     def all_goals(self, problem: Problem) -> list[Goal]:
-        """The problem's priorities, and then the goals."""
-        return [*(Sum(priority.gains) for priority in problem.priorities), *self.goals(problem)]
+        """The goals, with the problem's priorities and wishes, in the order of ``full_key``."""
+        wishes: list[Goal] = [*[Wishes()] * bool(problem.wishes), *[Gaps()] * bool(problem.spreads)]
+        goals = self._with_wishes(problem, self.goals(problem), wishes)
+        return [*(Sum(priority.gains) for priority in problem.priorities), *goals]
 
     def full_key(self, problem: Problem, chosen: Ints) -> Key:
-        """The problem's priorities, and then the key."""
+        """The problem's priorities, and then the key, with the wishes before it or after it."""
         first = (int(priority.gains[chosen].sum()) for priority in problem.priorities)
-        return (*first, *self.key(problem, chosen))
+        key = self._with_wishes(problem, self.key(problem, chosen), problem.wish_key(chosen))
+        return (*first, *key)
+
+    def _with_wishes(self, problem: Problem, own: Sequence[Any], wishes: Sequence[Any]) -> Key:
+        place = 0 if problem.wishes_first else len(own) - self.tie_breaks
+        return (*own[:place], *wishes, *own[place:])
 
 
 def levels_reached(key: Key, bound: Key) -> int:

@@ -28,4 +28,5 @@ TOTAL = Objective(
     first_level="the total",
     in_amounts=True,
     separable=True,
+    tie_breaks=2,
 )
