@@ -3,34 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from importlib import import_module
 from numbers import Number
-from typing import Protocol, cast
+from typing import TypeAlias
 
 from evenhand.base.documents import FORMAT, Document
-from evenhand.base.messages import bad_input, listed, quoted
+from evenhand.base.messages import Message, bad_input, listed, verbatim
 from evenhand.base.options import by_label, one_of, option
-from evenhand.base.terms import Meaning, Options, Term, stated
+from evenhand.base.terms import Meaning, contrasted
 from evenhand.base.text import suggestion
 from evenhand.base.verdict import Audit, Verdict, require
+from evenhand.files.options import ReadOptions
+from evenhand.jobs import JOBS, job_named
+from evenhand.jobs.option import Kind, Option
 
-#: The module that checks each job.
-CHECKERS = {
-    "rent": "evenhand.rent.check",
-    "market": "evenhand.market.check",
-    "assign": "evenhand.allocation.check.assign",
-    "stream": "evenhand.stream.check",
-    "share": "evenhand.allocation.check.share",
-}
-
-
-class Checker(Protocol):
-    """A job's checker is a module with these names. It imports no solver."""
-
-    OPTIONS: Options
-
-    def check(self, data: object, document: Document, audit: Audit) -> None:
-        """Judge a result whose options are all known, well formed and present."""
+_THE_RESULT = Message("the result")
+_Options: TypeAlias = Mapping[str, Option]
 
 
 def verify(
@@ -79,15 +66,15 @@ def verify(
     5(2), 2011.
     """
     document = as_document(result)
-    checker, recorded = checker_of(document["problem"]), document["options"]
+    job, recorded = job_named(document["problem"]), document["options"]
     known = _known_options(document["problem"])
     expected = _expected({} if terms is None else terms, known, document["problem"])
     if not (verdict := verify_options(document)):
         return verdict
     audit = Audit()
-    defaults = {keyword: own.default for keyword, own in checker.OPTIONS.items()}
+    defaults = {keyword: own.default for keyword, own in job.recorded.items()}
     document["options"] = {**defaults, **recorded}
-    verdict = audit.run(partial(checker.check, data, document))
+    verdict = audit.run(partial(job.check, data, document))
     verdict = _Settlement(known, recorded, audit.meanings).added_to(verdict, expected)
     return _strictly(verdict) if strict else verdict
 
@@ -98,12 +85,7 @@ def verify_options(document: Document) -> Verdict:
     return Audit().run(partial(_check_options, document["options"], known))
 
 
-def checker_of(job: str) -> Checker:
-    """It is loaded only now, so that checking one job does not load the others."""
-    return cast(Checker, import_module(CHECKERS[job]))
-
-
-def as_document(result: object, name: str = "the result") -> Document:
+def as_document(result: object, name: str = _THE_RESULT) -> Document:
     """The result's JSON form, if it is one that this version can check."""
     document = result.to_dict() if hasattr(result, "to_dict") else result
     if not (
@@ -120,23 +102,25 @@ def as_document(result: object, name: str = "the result") -> Document:
             part=document.get("format"),
             format=FORMAT,
         )
-    one_of(document.get("problem"), CHECKERS, f'{name}: "problem"')
+    one_of(document.get("problem"), JOBS, Message("{name}: {key:quoted}", name=name, key="problem"))
     return dict(document)
 
 
-def _known_options(job: str) -> Options:
-    """Another reading of a file is another question. The readers lie above, so go by name."""
-    plain = import_module("evenhand.files.options").ReadOptions()
-    names = [field.name for field in fields(plain)]
-    reading = {name: Term(object, getattr(plain, name), _unordered) for name in names}
-    return {**reading, **checker_of(job).OPTIONS}
+def _known_options(job: str) -> _Options:
+    """Another reading of a file is another question, so how it was read is among the terms."""
+    kind, plain = Kind(None, None, meaning=_unordered), ReadOptions()
+    reading = {
+        each.name: Option(each.name, kind, verbatim(each.name), getattr(plain, each.name))
+        for each in fields(plain)
+    }
+    return reading | job_named(job).recorded
 
 
 def _unordered(value: object) -> object:
     return sorted(set(value)) if isinstance(value, list | tuple) else value
 
 
-def _expected(terms: object, known: Options, job: str) -> dict[str, object]:
+def _expected(terms: object, known: _Options, job: str) -> dict[str, object]:
     if not isinstance(terms, Mapping):
         raise bad_input(
             "{option.terms} is {terms:quoted}; give a dict of options by their keywords.",
@@ -155,10 +139,13 @@ def _expected(terms: object, known: Options, job: str) -> dict[str, object]:
     return {keyword: by_label(value, option(keyword)) for keyword, value in terms.items()}
 
 
-def _check_options(recorded: Mapping[str, object], known: Options, audit: Audit) -> None:
+def _check_options(recorded: Mapping[str, object], known: _Options, audit: Audit) -> None:
     for keyword, value in recorded.items():
-        unknown = f"The result has an option {quoted(keyword)} that this version does not know."
-        require(keyword in known, unknown)
+        require(
+            keyword in known,
+            "The result has an option {keyword:quoted} that this version does not know.",
+            keyword=keyword,
+        )
         audit.form(value, known[keyword].form, f"options.{keyword}")
 
 
@@ -166,7 +153,7 @@ def _check_options(recorded: Mapping[str, object], known: Options, audit: Audit)
 class _Settlement:
     """Compares the result's options with the caller's, and with what the input alone implies."""
 
-    known: Options
+    known: _Options
     recorded: Mapping[str, object]
     meanings: Mapping[str, Meaning]
 
@@ -175,16 +162,19 @@ class _Settlement:
         for keyword, own in self.known.items():
             found = self._meaning(keyword, self.recorded.get(keyword, own.default))
             if keyword not in expected:
-                if isinstance(own, Term) and found != self._meaning(keyword, own.default):
+                if own.role == "term" and found != self._meaning(keyword, own.default):
                     shown[keyword] = found
             elif found == (wanted := self._meaning(keyword, expected[keyword])):
                 agreed.append(option(keyword))
             else:
+                used, given = contrasted(keyword, found, wanted)
                 failures.append(
-                    f"It was solved with {stated(keyword, found)}, and you expect "
-                    f"{stated(keyword, wanted)}."
+                    Message(
+                        "It was solved with {used}, and you expect {given}.", used=used, given=given
+                    )
                 )
-        proved = [f"It was solved with the {listed(agreed)} that you gave."] if agreed else []
+        same = Message("It was solved with the {options} that you gave.", options=listed(agreed))
+        proved = [same] if agreed else []
         return replace(
             verdict,
             proved=(*proved, *verdict.proved),
@@ -195,18 +185,21 @@ class _Settlement:
     def _meaning(self, keyword: str, value: object) -> object:
         """A value that makes no sense on this input stands for itself, and so equals no other."""
         try:
-            return self.meanings.get(keyword, self.known[keyword].meaning)(value)
+            return self.meanings.get(keyword, self.known[keyword].kind.meaning)(value)
         except (TypeError, ValueError, LookupError, AttributeError, ArithmeticError):
             return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _strictly(verdict: Verdict) -> Verdict:
-    failures, strict = list(verdict.failures), option("strict")
+    failures = list(verdict.failures)
     if verdict.accepted and verdict.unproved:
-        failures.append(f"Not every claim is proved, which {strict} requires.")
+        failures.append(Message("Not every claim is proved, which {option.strict} requires."))
     if verdict.accepted and verdict.terms:
         failures.append(
-            f"Neither the input nor your options confirm {listed(verdict.terms)}, which {strict} "
-            "requires."
+            Message(
+                "Neither the input nor your options confirm {terms:and}, which {option.strict} "
+                "requires.",
+                terms=list(verdict.terms),
+            )
         )
     return replace(verdict, failures=tuple(failures))

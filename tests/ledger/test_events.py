@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from evenhand import InputError, Ledger, allocate_stream
-from evenhand.cli.policy import read_history
+from evenhand.jobs.stream import read_history
 from evenhand.ledger import LedgerError
 from evenhand.stream.policies import POLICIES, wanted_by
 from tests.stream.streams import Lottery

@@ -5,8 +5,7 @@ import shlex
 
 import pytest
 
-from evenhand.cli.verify import _flags_of
-from evenhand.verification import CHECKERS, checker_of
+from evenhand.jobs import JOBS, job_named
 
 TABLES = {
     "rent": "person,Big,Small\nAnn,700,300\nBo,600,400\n",
@@ -104,9 +103,10 @@ def test_the_same_flags_confirm_a_result_and_others_reject_it(cli, solve, job, c
     assert "It was solved with" in outcome.out
 
 
-@pytest.mark.parametrize("job", CHECKERS)
+@pytest.mark.parametrize("job", JOBS)
 def test_every_flag_of_a_job_is_among_the_cases(job):
-    flags = {f"--{name.replace('_', '-')}" for name in _flags_of(job)}
+    offered = [x.name for x in job_named(job).recorded.values() if x.kind.flag]
+    flags = {f"--{name.replace('_', '-')}" for name in offered}
     tried = set(FLAGS[job][1].replace("|", " ").replace(";", " ").split())
     assert flags - tried <= {"--explain"}
 
@@ -133,7 +133,7 @@ def test_a_damaged_option_is_never_a_crash(cli, solve, write, job):
     """The file is read with the result's options, before the checker has seen them."""
     path, result = solve(job, *FLAGS[job][0].split())
     document = json.loads(result.read_text())
-    for keyword in sorted({"total", "beds", "scores", "long"} & checker_of(job).OPTIONS.keys()):
+    for keyword in sorted({"total", "beds", "scores", "long"} & job_named(job).recorded.keys()):
         for value in (7.5, [[]], {"a": [1]}):
             damaged = document | {"options": document["options"] | {keyword: value}}
             assert cli("verify", path, write("damaged.json", damaged)).status == 1

@@ -18,7 +18,21 @@ A form is written like the JSON that it describes:
 import math
 from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
-from typing import TypeAlias
+from functools import cache
+from types import NoneType, UnionType
+from typing import (
+    Annotated,
+    Any,
+    Literal,
+    NotRequired,
+    Required,
+    TypeAlias,
+    Union,
+    get_args,
+    get_origin,
+    get_type_hints,
+    is_typeddict,
+)
 
 from evenhand.base.messages import Message
 from evenhand.base.text import suggestion
@@ -33,6 +47,57 @@ class Unchecked:
     form: Form = str
 
 
+#: In a ``TypedDict``, ``Annotated[list[str], UNCHECKED]`` is a field that no checker can judge.
+UNCHECKED = "unchecked"
+Sentence: TypeAlias = Annotated[str, UNCHECKED]
+
+
+@cache
+def form_of(annotation: Any) -> Any:
+    """The form of a ``TypedDict``, or of any type that JSON has. ``options`` is checked apart."""
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if is_typeddict(annotation):
+        hints = get_type_hints(annotation, include_extras=True)
+        return {
+            key + "?" * (key in annotation.__optional_keys__): object
+            if key == "options"
+            else form_of(hint)
+            for key, hint in hints.items()
+        }
+    if origin in (Annotated, NotRequired, Required):
+        return Unchecked(form_of(parts[0])) if UNCHECKED in parts else form_of(parts[0])
+    if origin in (Union, UnionType):
+        return tuple(map(form_of, parts))
+    if origin is Literal:
+        return frozenset(parts)
+    if origin in (list, dict):
+        return [form_of(parts[0])] if origin is list else {str: form_of(parts[1])}
+    return {NoneType: None, Any: object}.get(annotation, annotation)
+
+
+def json_schema(form: Form) -> dict[str, Any]:
+    """The same form in JSON Schema, which allows the keys that a later version adds."""
+    if isinstance(form, Unchecked):
+        return json_schema(form.form)
+    if isinstance(form, tuple):
+        return {"anyOf": list(map(json_schema, form))}
+    if isinstance(form, Set):
+        return {"enum": sorted(form)}
+    if isinstance(form, list):
+        return {"type": "array", "items": json_schema(form[0])}
+    if isinstance(form, dict) and str in form:
+        return {"type": "object", "additionalProperties": json_schema(form[str])}
+    if isinstance(form, dict):
+        fields = {key.removesuffix("?"): json_schema(part) for key, part in form.items()}
+        return {
+            "type": "object",
+            "properties": fields,
+            "required": [x for x in fields if x in form],
+        }
+    kinds = {str: "string", int: "integer", float: "number", bool: "boolean", None: "null"}
+    return {"type": kinds[form]} if form in kinds else {}
+
+
 class FormError(Exception):
     """A document does not have its form."""
 
@@ -45,16 +110,18 @@ def unchecked_fields(value: object, form: Form, place: str = "") -> Iterator[str
     FormError
         At the first field that is unknown, missing or of the wrong kind.
     """
-    if isinstance(form, tuple):
+    while isinstance(form, tuple):
         form = next((choice for choice in form if _is_kind(value, choice)), form[0])
     if not _is_kind(value, form):
-        fault = "is unknown" if isinstance(form, Set) else "has the wrong form"
+        parts = {"place": place, "value": value}
         raise FormError(
             Message(
-                "The result's field {place:quoted} holds {value:quoted}, which {fault}.",
-                place=place,
-                value=value,
-                fault=fault,
+                "The result's field {place:quoted} holds {value:quoted}, which is unknown.", **parts
+            )
+            if isinstance(form, Set)
+            else Message(
+                "The result's field {place:quoted} holds {value:quoted}, which has the wrong form.",
+                **parts,
             )
         )
     if isinstance(form, Unchecked):
@@ -111,6 +178,4 @@ def _fields(value: Mapping[str, object], form: Mapping[str, Form], prefix: str) 
         if key in value:
             yield from unchecked_fields(value[key], part, prefix + key)
         elif key in form:
-            raise FormError(
-                Message("The result lacks the field {prefix:quoted}.", prefix=prefix + key)
-            )
+            raise FormError(Message("The result lacks the field {part:quoted}.", part=prefix + key))

@@ -12,11 +12,13 @@ from typing import Any, TypeAlias
 
 from evenhand.base.amounts import format_amount, to_amount
 from evenhand.base.forms import Form
+from evenhand.base.messages import Message, verbatim
 from evenhand.base.options import option
 
 #: From any way of writing an option's value to one JSON value, which people can read and which
 #: is itself a way of writing it. It may raise ``InputError``.
 Meaning: TypeAlias = Callable[[Any], object]
+_LONGEST = 300
 
 
 def as_written(value: object) -> object:
@@ -56,10 +58,34 @@ class Term(Setting):
 Options: TypeAlias = Mapping[str, Setting]
 
 
-def stated(keyword: str, value: object) -> str:
-    """An option with its value, in full, as this front end's user would give it."""
+def stated(keyword: str, value: object) -> Message:
+    """An option with its value, as this front end's user would give it. A long list is cut."""
     if value is None or value in ([], {}):
-        return f"no {option(keyword)}"
-    if isinstance(value, list | Mapping):
-        return f"{keyword}: {json.dumps(value, ensure_ascii=False, default=str)}"
-    return option(keyword, value)
+        return Message("no {option}", option=option(keyword))
+    if not isinstance(value, list | Mapping):
+        return option(keyword, value)
+    text = json.dumps(value, ensure_ascii=False, default=str)
+    if len(text) <= _LONGEST:
+        return verbatim(f"{keyword}: {text}")
+    start = f"{keyword}: {text[:_LONGEST]}"
+    return Message("{start}… ({count:,} in all)", start=start, count=len(value))
+
+
+def contrasted(keyword: str, one: Any, other: Any) -> tuple[Message, Message]:
+    """Two values of an option. Long ones lose what they share, so that the difference shows."""
+    if len(str(one)) + len(str(other)) > _LONGEST and type(one) is type(other) in (list, dict):
+        is_list = isinstance(one, list)
+        own, others = ({str(x): x for x in (v if is_list else v.items())} for v in (one, other))
+        if own.keys() != others.keys():
+            one, other = (
+                type(one)(entry for key, entry in first.items() if key not in second)
+                for first, second in ((own, others), (others, own))
+            )
+            return _beside_the_rest(keyword, one), _beside_the_rest(keyword, other)
+    return stated(keyword, one), stated(keyword, other)
+
+
+def _beside_the_rest(keyword: str, entries: object) -> Message:
+    if not entries:
+        return Message("only the {option} that both have", option=option(keyword))
+    return Message("{entries} beside those that both have", entries=stated(keyword, entries))

@@ -1,15 +1,7 @@
 """The command line. Each command imports its solver only when it runs."""
 
-#: Each is a module here whose ``command`` is a function, or a Typer app of subcommands.
-COMMANDS = (
-    "rent",
-    "assign",
-    "stream",
-    "share",
-    "market",
-    "verify",
-    "ledger",
-    "simulate",
-    "serve",
-    "demo",
-)
+from evenhand.jobs import JOBS
+
+#: Beside the jobs, each is a module here with ``EXAMPLES`` and a ``command``, which is a function
+#: or a Typer app of subcommands.
+COMMANDS = (*JOBS, "verify", "ledger", "simulate", "serve", "demo")

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from evenhand.base.feedback import Listener, Task
+from evenhand.base.messages import Message, language_spoken, worded
 from evenhand.base.reading import AccountLine
 from evenhand.reports.text import printable
 
@@ -31,7 +32,7 @@ class TerminalListener(Listener):
         self._busy = False
 
     def note(self, text: str) -> None:
-        say(text if isinstance(text, AccountLine) else f"Note: {text}")
+        say(text if isinstance(text, AccountLine) else Message("Note: {note}", note=text))
 
     @contextmanager
     def task(self, title: str, total: float | None) -> Iterator[Task]:
@@ -51,7 +52,7 @@ class _ShownTask(Task):
     """Draws from its own thread, so that an update costs the worker nothing."""
 
     def __init__(self, title: str, total: float | None) -> None:
-        self._title, self._total = title, total
+        self._title, self._total, self._language = title, total, language_spoken()
         self._done, self._detail = 0.0, ""
         self._finished = threading.Event()
         self._thread = threading.Thread(
@@ -61,7 +62,7 @@ class _ShownTask(Task):
 
     def update(self, done: float | None = None, detail: str | None = None) -> None:
         self._done = self._done if done is None else done
-        self._detail = self._detail if detail is None else detail
+        self._detail = self._detail if detail is None else worded(detail, self._language)
 
     def finish(self) -> None:
         self._finished.set()

@@ -21,8 +21,9 @@ from evenhand.base.scores import forbids
 from evenhand.base.text import counted
 from evenhand.cli.groups import with_groups
 from evenhand.cli.output import Output
-from evenhand.cli.policy import Choice, load_policy
+from evenhand.cli.policy import Choice
 from evenhand.cli.reading import Reading
+from evenhand.jobs.stream import load_policy
 from evenhand.reports.text import printable
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ def init(
     """Make a new ledger."""
     from evenhand.ledger import Ledger
 
-    with Ledger.create(path, agents.split(","), choice.policy, **choice.options()) as ledger:
+    with Ledger.create(path, agents.split(","), **choice) as ledger:
         _say(as_json, ledger.result().to_dict(), f"Made {path} for {listed(ledger.agents)}.")
 
 

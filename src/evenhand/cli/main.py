@@ -9,36 +9,61 @@ import typer
 
 import evenhand
 from evenhand.base.feedback import listening
-from evenhand.base.messages import spelling_options
-from evenhand.base.options import as_flag
+from evenhand.base.messages import (
+    LANGUAGES,
+    Message,
+    language_spoken,
+    message_of,
+    speaking,
+    spelling_options,
+    worded,
+)
+from evenhand.base.options import as_flag, one_of, option
 from evenhand.cli import COMMANDS
 from evenhand.cli.console import TerminalListener, say
-from evenhand.cli.groups import with_groups
+from evenhand.cli.groups import as_epilog, with_groups
+from evenhand.cli.jobs import command_for
 from evenhand.cli.streams import portable_pipes, set_encodings
 from evenhand.errors import EvenhandError, ImpossibleError
+from evenhand.jobs import JOBS, job_named
+
+_SUMMARY = Message("Divide things that cannot be split, with answers that anyone can check.")
 
 
 def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     """The command with the named subcommands."""
     app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
-    app.callback()(_root)
+    app.callback(help=_SUMMARY, epilog=as_epilog(["demo", "rent --help"]))(_root)
     for name in names:
-        command = import_module(f"evenhand.cli.{name}").command
-        if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
+        if name in JOBS:
+            job = job_named(name)
+            command: Any = command_for(job)
+            examples = job.examples
         else:
-            app.command(name)(with_groups(command))
+            module = import_module(f"evenhand.cli.{name}")
+            command, examples = module.command, getattr(module, "EXAMPLES", ())
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, epilog=as_epilog(examples))
+        else:
+            app.command(name, epilog=as_epilog(examples))(with_groups(command))
     return app
 
 
 def run(arguments: list[str]) -> int:
     """Run the command and return its exit status. No traceback leaves here."""
+    arguments, language = _without_language(arguments)
+    with speaking(language if language in LANGUAGES else "en"), spelling_options(as_flag):
+        return _run(arguments, language)
+
+
+def _run(arguments: list[str], language: str) -> int:
     wanted = tuple(name for name in COMMANDS if name in arguments[:1])
     try:
-        with listening(TerminalListener()), spelling_options(as_flag), portable_pipes():
+        with listening(TerminalListener()), portable_pipes():
+            one_of(language, LANGUAGES, option("language"))
             try:
                 command = typer.main.get_command(build_app(wanted or COMMANDS))
-                _hide_switch_types(command)
+                _polish_help(command)
                 command(arguments, prog_name="evenhand")
             finally:
                 sys.stdout.flush()
@@ -68,27 +93,50 @@ def main() -> NoReturn:
     sys.exit(status)
 
 
-def _hide_switch_types(command: Any) -> None:
-    """Typer's help would show ``<bool>`` beside a switch, as if it took a value."""
-    for parameter in command.get_params(typer.Context(command)):
+def _without_language(arguments: list[str]) -> tuple[list[str], str]:
+    """``--language`` may stand anywhere, and is needed before the help is built."""
+    rest, language, words = [], "en", iter(arguments)
+    for word in words:
+        flag, equals, value = word.partition("=")
+        if word == "--":
+            rest += [word, *words]
+        elif flag == "--language":
+            language = value if equals else next(words, "")
+        else:
+            rest.append(word)
+    return rest, language
+
+
+def _polish_help(command: Any) -> None:
+    """Word what Typer kept as plain text, and hide the ``<bool>`` that it shows beside a switch."""
+    parameters = command.get_params(typer.Context(command))
+    for parameter in parameters:
         if getattr(parameter, "is_flag", False):
             parameter.metavar = ""
+    if language_spoken() != "en":
+        for part in (command, *parameters):
+            if getattr(part, "help", None) and "{" not in part.help:
+                part.help = worded(Message(part.help))
     for subcommand in getattr(command, "commands", {}).values():
-        _hide_switch_types(subcommand)
+        _polish_help(subcommand)
 
 
-def _complaint(error: Exception) -> str:
+def _complaint(error: Exception) -> Message:
+    said = message_of(error)
     if isinstance(error, ImpossibleError):
-        return f"Impossible: {error}"
+        return Message("Impossible: {reason}", reason=said)
     if isinstance(error, EvenhandError):
-        return f"Error: {error}"
+        return Message("Error: {fault}", fault=said)
     if isinstance(error, OSError):
-        return f"Error: {error.filename or 'input or output failed'}: {error.strerror or error}."
+        where = error.filename or Message("input or output failed")
+        return Message("Error: {where}: {fault}.", where=where, fault=error.strerror or said)
     if isinstance(error, MemoryError):
-        return "Error: the problem does not fit in memory; try a smaller one."
-    return (
-        f"Error: evenhand failed unexpectedly ({type(error).__name__}: {error}); "
-        "run it again with EVENHAND_DEBUG=1 and report what it prints."
+        return Message("Error: the problem does not fit in memory; try a smaller one.")
+    return Message(
+        "Error: evenhand failed unexpectedly ({kind}: {fault}); run it again with "
+        "EVENHAND_DEBUG=1 and report what it prints.",
+        kind=type(error).__name__,
+        fault=said,
     )
 
 
@@ -101,7 +149,12 @@ def _print_version(asked: bool) -> None:
 def _root(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help=Message("Show the version.")
+        ),
     ] = False,
+    language: Annotated[
+        str, typer.Option(metavar="en|ja", help=Message("The language of any command's output."))
+    ] = "en",
 ) -> None:
-    """Divide things that cannot be split, with answers that anyone can check."""
+    """The options before a command, which have done their work by now."""

@@ -13,8 +13,9 @@ from evenhand.base.feedback import note
 from evenhand.base.messages import Message
 from evenhand.cli.groups import Group
 from evenhand.errors import ImpossibleError
+from evenhand.jobs.option import SWITCH, Kind, Option
 from evenhand.reports.model import Paragraph, Report
-from evenhand.reports.saving import check_destination, json_pieces, render, replacing
+from evenhand.reports.saving import SUFFIXES, check_destination, json_pieces, render, replacing
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Destination:
     as_json: bool = False
     path: Path | None = None
     recorded: Mapping[str, Any] = field(default_factory=dict)
+    #: Whether the file is in another system's format, which the report then supplies.
+    exporting: bool = False
 
     @contextmanager
     def answering(
@@ -34,12 +37,21 @@ class Destination:
         ``recorded`` holds the options that the files were read with, which ``verify`` needs too.
         """
         if self.path is not None:
-            check_destination(self.path, inputs)
+            check_destination(self.path, inputs, (*SUFFIXES, *(".xml", ".txt") * self.exporting))
         destination = replace(self, recorded=recorded or {})
         try:
             yield destination
         except ImpossibleError as error:
             report = Report(Message("Impossible"), [Paragraph(error.reason, "warning")])
+            if self.path and (self.exporting or self.path.suffix.lower() != ".json"):
+                # Scripts read an impossibility from JSON. Any other file may be someone's answer.
+                if self.path.exists():
+                    note(
+                        "There is no answer to write, so {path} is left as it was.", path=self.path
+                    )
+                else:
+                    note("There is no answer to write, so {path} is not made.", path=self.path)
+                destination = replace(destination, path=None)
             destination.deliver(error.to_dict, lambda: report)
             raise typer.Exit(3) from error
 
@@ -55,11 +67,16 @@ class Destination:
         """
         if self.path is not None:
             suffix = self.path.suffix.lower()
+            shown = (
+                None
+                if suffix == ".json" and not self.exporting
+                else (page if page and suffix == ".html" else report)()
+            )
             with replacing(self.path) as file:
-                if suffix == ".json":
+                if shown is None:
                     file.writelines(piece.encode() for piece in self._json(document))
                 else:
-                    file.write(render(suffix, page() if page and suffix == ".html" else report()))
+                    file.write(render(suffix, shown))
             note("Wrote {path}.", path=self.path)
         if self.as_json:
             sys.stdout.writelines(self._json(document))
@@ -75,22 +92,23 @@ class Destination:
         return json_pieces(document)
 
 
-def _destination(
-    as_json: Annotated[
-        bool, typer.Option("--json", help="Print one JSON object.", rich_help_panel="Output")
-    ] = False,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            help="Also write a .csv, .xlsx, .json or .html file.",
-            metavar="FILE",
-            rich_help_panel="Output",
-        ),
-    ] = None,
-) -> Destination:
-    return Destination(as_json, output)
+_FLAGS = (
+    Option(
+        "as_json",
+        SWITCH,
+        Message("Print one JSON object."),
+        flags=["json"],
+        panel=Message("Output"),
+    ),
+    Option(
+        "output",
+        Kind(Path, None, metavar="FILE"),
+        Message("Also write a .csv, .xlsx, .json or .html file."),
+        flags=["output", "o"],
+        panel=Message("Output"),
+    ),
+)
 
-
-Output: TypeAlias = Annotated[Destination, Group(_destination)]
+Output: TypeAlias = Annotated[
+    Destination, Group(_FLAGS, lambda as_json=False, output=None: Destination(as_json, output))
+]

@@ -9,8 +9,8 @@ from evenhand.base.feedback import note
 from evenhand.base.messages import bad_input
 from evenhand.base.options import one_of
 from evenhand.cli.output import Output
-from evenhand.cli.policy import load_policy
 from evenhand.cli.reading import Reading
+from evenhand.jobs.stream import load_policy
 from evenhand.reports.saving import PLOT_SUFFIXES, check_destination
 
 _INPUTS = (

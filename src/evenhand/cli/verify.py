@@ -1,96 +1,92 @@
 """``evenhand verify``, which borrows the flags of every job."""
 
-import inspect
 from collections.abc import Iterator
-from copy import copy
+from dataclasses import replace
 from decimal import Decimal
-from importlib import import_module
 from itertools import islice
-from types import ModuleType
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 
 import typer
-from typer.models import OptionInfo
 
 from evenhand.base.documents import Document
+from evenhand.base.messages import Message, listed
 from evenhand.base.options import note_no_effect
 from evenhand.base.reading import Question
 from evenhand.base.verdict import Verdict
-from evenhand.cli.groups import Group, with_groups
+from evenhand.cli.groups import Group
 from evenhand.cli.output import Output
 from evenhand.cli.reading import Reading
 from evenhand.errors import InputError
 from evenhand.files.options import ReadOptions
-from evenhand.verification import CHECKERS, as_document, checker_of, verify, verify_options
+from evenhand.jobs import JOBS, job_named
+from evenhand.jobs.job import Job
+from evenhand.jobs.option import Option, loaded
+from evenhand.verification import as_document, verify, verify_options
 
-#: A job's flags that say where its answer goes, which no result records.
-_OUTPUTS = {"csv_columns", "plot"}
+EXAMPLES = (
+    "rent house.csv -o result.json",
+    "verify house.csv result.json",
+    "verify house.csv result.json --rule fairest --total 3000 --strict",
+)
 #: Enough for four questions about a file, each with two answers.
 _MOST_READINGS = 31
 
 
-def _job(name: str) -> ModuleType:
-    """It has ``command``, and ``as_terms`` to turn flags into the values that a result records."""
-    return import_module(f"evenhand.cli.{name}")
+def _borrowed() -> Iterator[Option]:
+    """Each flag of each job, explained once, under the jobs that have it."""
+    by_name: dict[str, dict[str, Option]] = {}
+    for job in map(job_named, JOBS):
+        for option in job.options:
+            if option.kind.flag and (option.role or option.name == "explain"):
+                by_name.setdefault(option.name, {})[job.name] = option
+    for owners in by_name.values():
+        first, *_ = options = owners.values()
+        choices = dict.fromkeys(word for each in options for word in each.kind.choices)
+        yield replace(
+            first,
+            kind=replace(first.kind, flag=_common_type(owners), choices=choices),
+            default=None,
+            panel=Message("What you expect of {jobs}", jobs=listed(owners)),
+        )
 
 
-def _parameters(group: object) -> set[str]:
-    return set(inspect.signature(get_args(group)[1].build).parameters)
+def _common_type(owners: dict[str, Option]) -> Any:
+    """Text, where the jobs differ. ``_typed`` then gives each its own type."""
+    types = {option.kind.flag for option in owners.values()}
+    return types.pop() if len(types) == 1 else str
 
 
-def _flags_of(job: str) -> dict[str, inspect.Parameter]:
-    shared = _OUTPUTS | _parameters(Output) | _parameters(Reading)
-    return {
-        name: own
-        for name, own in inspect.signature(with_groups(_job(job).command)).parameters.items()
-        if name not in shared and isinstance(get_args(own.annotation)[1], OptionInfo)
-    }
-
-
-def _borrowed_flags() -> Iterator[inspect.Parameter]:
-    """Each flag of each job, with no default, so that a flag which is left out confirms nothing."""
-    flags: dict[str, dict[str, inspect.Parameter]] = {}
-    for job in CHECKERS:
-        for name, own in _flags_of(job).items():
-            flags.setdefault(name, {})[job] = own
-    for by_job in flags.values():
-        parameter = next(iter(by_job.values()))
-        kind, declared = get_args(parameter.annotation)[:2]
-        flag = copy(declared)
-        flag.help = f"As in {', '.join(by_job)}."
-        flag.rich_help_panel, flag.show_default = "The options that you expect", False
-        yield parameter.replace(annotation=Annotated[kind | None, flag], default=None)
-
-
-def _given_flags(**flags: object) -> dict[str, Any]:
-    return {name: value for name, value in flags.items() if value is not None}
-
-
-_given_flags.__signature__ = inspect.Signature(list(_borrowed_flags()))  # type: ignore[attr-defined]
+def _typed(option: Option, value: object) -> object:
+    try:
+        is_number = isinstance(value, str) and option.kind.flag in (int, float)
+        return option.kind.flag(value) if is_number else value
+    except ValueError:
+        return value
 
 
 def command(
-    file: Annotated[str, typer.Argument(metavar="INPUT", help="The file that was solved.")],
+    file: Annotated[
+        str, typer.Argument(metavar="INPUT", help=Message("The file that was solved."))
+    ],
     result: Annotated[
-        str, typer.Argument(metavar="RESULT.json", help="The result, as --json wrote it.")
+        str, typer.Argument(metavar="RESULT.json", help=Message("The result, as --json wrote it."))
     ],
     strict: Annotated[
         bool,
         typer.Option(
             "--strict",
-            help="Reject it unless every claim is proved, and the file or your options confirm "
-            "every term.",
+            help=Message(
+                "Reject it unless every claim is proved, and the file or your options "
+                "confirm every term."
+            ),
         ),
     ] = False,
     *,
-    flags: Annotated[dict[str, Any], Group(_given_flags)],
+    flags: Annotated[dict[str, Any], Group(list(_borrowed()))],
     reading: Reading,
     output: Output,
 ) -> None:
-    """Check a result against its input, without running a solver.
-
-    Add the options that it should have been solved with, and it is rejected if it was not.
-    """
+    """Check a result against its input, and against the options that you expect."""
     from evenhand.files.json_text import read_json
     from evenhand.files.source import Source
     from evenhand.reports.verdict import verdict_report
@@ -99,8 +95,8 @@ def command(
     with output.answering(file, result, *named) as destination:
         source = Source.open(result)
         document = as_document(_with_floats(read_json(source)), source.name)
-        job = document["problem"]
-        terms = _job(job).as_terms(_recorded_flags(job, flags), reading)
+        job = job_named(document["problem"])
+        terms = loaded(job.options, _recorded_flags(job, flags), reading)
         verdict = _verify_file(file, document, terms, reading.recorded(), strict)
         try:
             destination.deliver(verdict.to_dict, lambda: verdict_report(verdict))
@@ -121,7 +117,7 @@ def _verify_file(
     """
     if not (verdict := verify_options(document)):
         return verdict
-    read_again = import_module(f"evenhand.files.{document['problem']}").read_again
+    job = job_named(document["problem"])
     recorded = {key for key, value in document["options"].items() if value is not None}
     terms = terms | {key: value for key, value in reading.items() if key in recorded}
     given = {key: value for key, value in reading.items() if key not in recorded}
@@ -130,7 +126,7 @@ def _verify_file(
     for answers in islice(attempts, _MOST_READINGS):
         options = document["options"] | given | answers
         try:
-            data = read_again(file, options)
+            data = job.read(file, ReadOptions.from_recorded(options), options)
         except Question as question:
             asked.append(question)
             attempts += [answers | more for more in _answers(question, options)]
@@ -153,12 +149,16 @@ def _answers(question: Question, options: Document) -> Iterator[Document]:
             yield {keyword: after[keyword] for keyword in choice.options}
 
 
-def _recorded_flags(job: str, flags: dict[str, Any]) -> dict[str, Any]:
+def _recorded_flags(job: Job, flags: dict[str, Any]) -> dict[str, Any]:
     """All the job's own flags may be given again, even one that leaves no trace in a result."""
-    idle = (flags.keys() & _flags_of(job).keys()) - checker_of(job).OPTIONS.keys()
+    idle = (flags.keys() & job.by_name.keys()) - job.recorded.keys()
     for keyword in sorted(idle):
-        note_no_effect(keyword, "a result of {job} does not record it", job=job)
-    return {keyword: value for keyword, value in flags.items() if keyword not in idle}
+        note_no_effect(keyword, "a result of {job} does not record it", job=job.name)
+    return {
+        name: _typed(job.by_name[name], value) if name in job.by_name else value
+        for name, value in flags.items()
+        if name not in idle
+    }
 
 
 def _with_floats(value: object) -> object:

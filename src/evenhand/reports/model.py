@@ -67,6 +67,8 @@ class Table:
     rows: Sequence[Sequence[str]]
     #: False for a table that only belongs in a file, such as one row for every item.
     on_screen: bool = True
+    #: How many of the columns a terminal shows, if not all.
+    screen_columns: int | None = None
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,8 @@ class Report:
     sheet: Table | None = None
     #: False if a workbook should open on the tables that people read, and end with ``sheet``.
     sheet_first: bool = True
+    #: What a file gets in place of all this, when it is for another system to import.
+    export: bytes | None = None
 
     @property
     def tables(self) -> list[Table]:

@@ -45,6 +45,8 @@ def check_destination(
 
 def render(suffix: str, report: Report) -> bytes:
     """The report as a ``.csv``, ``.xlsx`` or ``.html`` file."""
+    if report.export is not None:
+        return report.export
     if suffix == ".html":
         from evenhand.reports.html import to_html
 

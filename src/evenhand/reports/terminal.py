@@ -3,6 +3,9 @@
 import io
 import re
 import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
 
 from rich import box
 from rich.cells import cell_len
@@ -10,12 +13,15 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from evenhand.base.options import option
-from evenhand.reports.model import Figure, Heading, Paragraph, Report, Table
+from evenhand.base.messages import Message, worded
+from evenhand.reports.model import Block, Figure, Heading, LazyRows, Paragraph, Report, Table
 from evenhand.reports.text import printable
 
-#: A longer table is cut on a terminal. A pipe or a file gets every row.
-MOST_ROWS = 200
+#: A terminal shows a table or a run of sentences whole up to this length, and else its first
+#: few. A pipe or a file gets everything.
+MOST_ROWS, _FIRST_ROWS = 40, 10
+#: Likewise for the characters of a paragraph, and for the blocks of a whole report.
+_LONGEST_PARAGRAPH, _MOST_BLOCKS = 700, 80
 
 #: A pipe has no width, and folding a name there would break a search for it.
 _UNFOLDED = 100_000
@@ -37,16 +43,47 @@ def as_text(report: Report) -> str:
 
 def _draw(report: Report, console: Console) -> None:
     console.print(Text(printable(report.title), style="bold"))
-    for block in report.blocks:
+    blocks = [_on_screen(b) for b in report.blocks if not isinstance(b, Table) or b.on_screen]
+    for block in _fitted(blocks) if console.is_terminal else blocks:
         if isinstance(block, Heading):
             console.print(Text(f"\n{printable(block.text)}", style="bold"))
         elif isinstance(block, Paragraph):
             console.print(Text(printable(block.text), style=_TONES[block.tone]))
-        elif isinstance(block, Table) and block.on_screen:
-            if console.is_terminal:
-                _show_table(console, block)
+        elif isinstance(block, Table) and console.is_terminal:
+            _show_table(console, block)
+        elif isinstance(block, Table):
+            console.file.write("\n".join(["", *_lines(block), "", ""]))
+
+
+def _on_screen(block: Block) -> Block:
+    if not isinstance(block, Table) or (count := block.screen_columns) is None:
+        return block
+    rows = LazyRows(len(block.rows), lambda index: block.rows[index][:count])
+    return replace(block, columns=block.columns[:count], rows=rows)
+
+
+def _fitted(blocks: Sequence[Block]) -> list[Block]:
+    """The start of whatever is too long for a screen, and how to get the rest."""
+    kept: list[Block] = []
+    is_cut = False
+    for kind, group in groupby(blocks, type):
+        run = list(group)
+        for block in run[: _FIRST_ROWS if len(run) > MOST_ROWS else None]:
+            if isinstance(block, Table) and len(block.rows) > MOST_ROWS:
+                more = Message("… and {count:,} more rows.", count=len(block.rows) - _FIRST_ROWS)
+                kept += [replace(block, rows=block.rows[:_FIRST_ROWS]), Paragraph(more)]
+            elif isinstance(block, Paragraph) and len(block.text) > _LONGEST_PARAGRAPH:
+                kept.append(replace(block, text=f"{worded(block.text)[:_LONGEST_PARAGRAPH]}…"))
             else:
-                console.file.write("\n".join(["", *_lines(block), "", ""]))
+                kept.append(block)
+            is_cut |= kept[-1] is not block
+        if len(run) > MOST_ROWS and kind is Paragraph:
+            kept.append(Paragraph(Message("… and {count:,} more.", count=len(run) - _FIRST_ROWS)))
+            is_cut = True
+    if len(kept) > _MOST_BLOCKS:
+        kept, is_cut = kept[:MOST_ROWS], True
+    rest = Message("This is cut to fit. For all of it, use {option.output}, or pipe it to a pager.")
+    return [*kept, Paragraph(rest, "warning")] if is_cut else kept
 
 
 def _lines(table: Table) -> list[str]:
@@ -63,7 +100,7 @@ def _lines(table: Table) -> list[str]:
 
 
 def _show_table(console: Console, table: Table) -> None:
-    rows = table.rows[:MOST_ROWS]
+    rows = table.rows
     drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, title in enumerate(table.columns):
         numeric = any(isinstance(row[index], Figure) for row in rows)
@@ -75,6 +112,3 @@ def _show_table(console: Console, table: Table) -> None:
     with console.capture() as captured:
         console.print(drawn)
     console.file.write("\n" + re.sub(r" +\n", "\n", captured.get()) + "\n")
-    if len(rows) < len(table.rows):
-        more = len(table.rows) - len(rows)
-        console.print(Text(f"… and {more:,} more rows; use {option('output')}."))

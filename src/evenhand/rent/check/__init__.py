@@ -6,11 +6,10 @@ from evenhand.base.documents import Document
 from evenhand.base.terms import Meaning, as_amount
 from evenhand.base.verdict import Audit
 from evenhand.rent.check.comparison import check_comparison
-from evenhand.rent.check.forms import OPTIONS
 from evenhand.rent.check.result import check_result
 from evenhand.rent.problem import RentProblem, rebuild_problem
 
-__all__ = ["OPTIONS", "check"]
+__all__ = ["check"]
 
 
 def check(bids: object, document: Document, audit: Audit) -> None:

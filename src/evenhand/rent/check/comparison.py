@@ -3,7 +3,7 @@
 from evenhand.base.documents import Document
 from evenhand.base.verdict import Audit, require
 from evenhand.rent.check.envy_free import ENVY_FREE_RULES
-from evenhand.rent.check.forms import COMPARISON, OPTIONS, QUESTIONS, REFUSAL
+from evenhand.rent.check.forms import COMPARISON, QUESTIONS, REFUSAL
 from evenhand.rent.check.own_bids import suits_own_bids
 from evenhand.rent.check.result import check_result
 from evenhand.rent.problem import RentProblem
@@ -23,11 +23,13 @@ def check_comparison(problem: RentProblem, document: Document, audit: Audit) -> 
 
 def _part(whole: Document, part: Document, **own: str) -> Document:
     """A result inside the comparison, which may bring no terms but these."""
-    defaults = {keyword: option.default for keyword, option in OPTIONS.items()}
-    options = {keyword: whole["options"][keyword] for keyword in OPTIONS} | own | {"compare": False}
+    options = whole["options"] | own | {"compare": False}
+    # A part records no more than the function did, and the whole may add how its file was read.
+    needed = {"total", "unit", "rule"} <= part["options"].keys()
+    agrees = needed and all(options.get(key) == value for key, value in part["options"].items())
     same = all(part[key] == whole[key] for key in ("format", "problem"))
     require(
-        same and defaults | dict(part["options"]) == options,
+        same and agrees,
         "The entry for {rule} is another rule's, or was solved with other options.",
         rule=own["rule"],
     )

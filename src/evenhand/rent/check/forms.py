@@ -4,24 +4,9 @@ from typing import get_args
 
 from evenhand.base.documents import HEADER
 from evenhand.base.forms import Unchecked
-from evenhand.base.terms import Options, Setting, Term, as_amount
-from evenhand.rent.options import NEGATIVE, TIME_LIMIT, UNBALANCED, RuleName
+from evenhand.rent.options import RuleName
 
 RULES: tuple[str, ...] = get_args(RuleName)
-
-OPTIONS: Options = {
-    "total": Term(str, None, as_amount),
-    "unit": Term(str, "0.01", as_amount),
-    "unbalanced": Term(set(UNBALANCED), "refuse"),
-    "beds": Term({str: int}, {}),
-    "budgets": Term(([(str, None)], None)),
-    "rule": Term(set(RULES), "fairest"),
-    "negative": Term(set(NEGATIVE), "if-needed"),
-    "time_limit": Setting(float, TIME_LIMIT),
-    "seed": Setting((int, None)),
-    "explain": Setting(bool, False),
-    "compare": Setting(bool, False),
-}
 
 _CERTIFICATE = {
     "rooms": [int],

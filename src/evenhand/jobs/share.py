@@ -1,0 +1,74 @@
+"""``share``: an estate, belongings or chores."""
+
+from dataclasses import replace
+from importlib import import_module
+
+from evenhand.base.messages import Message, bad_input
+from evenhand.base.options import option
+from evenhand.files.options import ReadOptions
+from evenhand.jobs.job import Given, Job, later
+from evenhand.jobs.option import (
+    ENTITLEMENTS,
+    EXPLAIN,
+    SEED,
+    SWITCH,
+    TIME_LIMIT,
+    UNIT,
+    Kind,
+    Option,
+    Table,
+    word,
+)
+from evenhand.jobs.reading import note_whole_units
+
+
+def _read(path: str, reading: ReadOptions, given: Given) -> object:
+    from evenhand.files.share import read_values
+
+    for keyword in ("cash", "chores"):
+        if reading.ranks and given.get(keyword):
+            raise bad_input(
+                "{option} needs amounts, and {option.ranks} gives only an order; ask everyone "
+                "what each item is worth to them.",
+                option=option(keyword),
+                field="ranks",
+            )
+    values = read_values(path, reading)
+    note_whole_units(values.currency if given.get("cash") else "", given.get("unit"))
+    return values
+
+
+JOB = Job(
+    "share",
+    Message("Share out an estate, belongings or chores. A negative value is a burden."),
+    Option("values", Kind(str, Table), Message("Items × people.")),
+    (
+        Option(
+            "objective",
+            word(("leximin", "maximin", "nash")),
+            Message("What is fairest. By default, leximin."),
+        ),
+        ENTITLEMENTS,
+        Option(
+            "normalise",
+            SWITCH,
+            Message("Scale everyone's values to the same sum."),
+            False,
+            flags=("normalise", "normalize"),
+        ),
+        Option("chores", SWITCH, Message("The values are burdens, so that less is better."), False),
+        Option("cash", SWITCH, Message("Settle with payments. The values must be money."), False),
+        UNIT,
+        TIME_LIMIT,
+        SEED,
+        replace(EXPLAIN, role=None, use="output"),
+    ),
+    ("share donations.csv", "share donations.csv --cash --explain -o shares.html"),
+    document=lambda: import_module("evenhand.allocation.share.documents").ShareDocument,
+    read=_read,
+    solve=later("allocation.share.share:share_items"),
+    report=lambda result, given, in_full: later("reports.share:share_report")(
+        result, in_full or given.get("explain", False)
+    ),
+    check=later("allocation.check.share:check"),
+)
