@@ -21,7 +21,7 @@ from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from string import Formatter
-from typing import Any, Self, TypeAlias
+from typing import Any, Self, TypeAlias, cast
 
 from evenhand.errors import InputError
 
@@ -147,8 +147,8 @@ def ordinal(place: int) -> Message:
 
 def as_message(template: str, parts: Mapping[str, object]) -> Message:
     """For a function that takes a message, or else a template and its parts."""
-    if isinstance(template, Message):
-        return template
+    if type(template) is not str:
+        return cast(Message, template)
     has_parts = parts or "{" not in template or "{option." in template
     return Message(template, **parts) if has_parts else verbatim(template)
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from evenhand.base.documents import Document
-from evenhand.base.messages import Message, listed
+from evenhand.base.messages import Message
 from evenhand.base.options import note_no_effect
 from evenhand.base.reading import Question
 from evenhand.base.verdict import Verdict
@@ -46,7 +46,9 @@ def _borrowed() -> Iterator[Option]:
             first,
             kind=replace(first.kind, flag=_common_type(owners), choices=choices),
             default=None,
-            panel=Message("What you expect of {jobs}", jobs=listed(owners)),
+            panel=Message("What you expect of {job}", job=next(iter(owners)))
+            if len(owners) == 1
+            else Message("What you expect of several jobs"),
         )
 
 
