@@ -3,7 +3,8 @@
 from functools import partial
 
 from evenhand.allocation.methods.method import Method
-from evenhand.allocation.model.problem import Constraint
+from evenhand.allocation.model.objectives.goals import AboveZero, Floor, LogSum, SortedTotals, Sum
+from evenhand.allocation.model.problem import Feature
 from evenhand.allocation.share.ceiling import Ceiling
 from evenhand.allocation.share.climbing import Climb
 from evenhand.allocation.share.solving import solve
@@ -16,7 +17,7 @@ def _raise_minimum(climb: Climb, ceiling: Ceiling, deadline: Deadline, seed: int
 
 METHOD = Method(
     "branching",
-    ("leximin", "maximin", "nash"),
-    (Constraint.ENTITLEMENTS, Constraint.NEGATIVE_VALUES, Constraint.HUGE_VALUES),
+    (Floor, SortedTotals, Sum, AboveZero, LogSum),
+    (Feature.ENTITLEMENTS, Feature.NEGATIVE_VALUES, Feature.HUGE_VALUES),
     partial(solve, raise_minimum=_raise_minimum),
 )

@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from evenhand.allocation.methods.method import Method
+from evenhand.allocation.model.objectives.goals import Floor, SortedTotals, Sum
 from evenhand.allocation.model.objectives.objective import Objective
-from evenhand.allocation.model.problem import Constraint, Problem
+from evenhand.allocation.model.problem import Feature, Problem
 from evenhand.allocation.share.annealing import anneal
 from evenhand.allocation.share.ceiling import Ceiling
 from evenhand.allocation.share.climbing import Climb
@@ -66,8 +67,8 @@ def _unsuited(problem: Problem, objective: Objective) -> str | None:
 
 METHOD = Method(
     "portfolio",
-    ("leximin", "maximin"),
-    (Constraint.ENTITLEMENTS, Constraint.HUGE_VALUES),
+    (Floor, SortedTotals, Sum),
+    (Feature.ENTITLEMENTS, Feature.HUGE_VALUES),
     partial(solve, raise_minimum=_raise_minimum),
     _unsuited,
 )
