@@ -37,6 +37,12 @@ class Preferences:
         The limits that the table itself gives, by position. A limit of 0 means 0.
     source
         The file's name; empty for data from Python.
+    attributes, item_attributes
+        The table's other columns, as text for each person or item, by heading. Columns of friends
+        are under ``"with"``, and one of priorities is under ``"priority"`` as well.
+    periods
+        Each item's period, if the table has a block of choices for each. A name in ``items`` may
+        then come once in every period.
     """
 
     people: Sequence[str]
@@ -53,6 +59,9 @@ class Preferences:
     item_min: Mapping[int, int] = field(default_factory=dict)
     item_max: Mapping[int, int] = field(default_factory=dict)
     source: str = ""
+    attributes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    item_attributes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    periods: Sequence[str] = ()
 
     @property
     def unanswered(self) -> Ints:
