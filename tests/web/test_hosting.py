@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import sqlite3
+import time
 from contextlib import closing
 
 import pytest
@@ -85,3 +86,36 @@ def test_a_browser_may_keep_the_style_sheets_and_no_page(client):
     sheet = client.get(re.search(r'"stylesheet" href="(.+?)"', page.text)[1])
     assert page.headers["cache-control"] == "no-store"
     assert sheet.headers["cache-control"].startswith("max-age")
+
+
+@pytest.mark.parametrize("name", ["rent", "market"])
+def test_a_prefix_may_be_the_name_of_a_page(tmp_path, name):
+    with TestClient(create_app(tmp_path / "db", base_url=f"https://example.org/{name}")) as web:
+        for prefix in ("", f"/{name}"):
+            assert "<h1>What are you dividing?" in web.get(f"{prefix}/").text
+            assert "<h1>Split the rent" in web.get(f"{prefix}/rent").text
+            assert "<h1>Clear a market" in web.get(f"{prefix}/market").text
+            assert web.get(f"{prefix}/market/examples/papers.csv").status_code == 200
+
+
+def test_erasing_waits_for_no_reader_and_leaves_nothing_in_the_log(tmp_path):
+    def is_on_disk():
+        # Closing the main file here would drop this process's locks on it.
+        return b"1151.11" in (tmp_path / "db-wal").read_bytes()
+
+    with TestClient(create_app(tmp_path / "db")) as web:
+        cleared, deleted = Round(web, "rent"), Round(web, "rent")
+        cleared.answer(0, ["1151.11", "1000", "848.89"])
+        assert is_on_disk()
+        web.post(f"{cleared.path}/reopen", data={"person": "0"})
+        assert not is_on_disk()
+        deleted.answer(0, ["1151.11", "1000", "848.89"])
+        with closing(sqlite3.connect(tmp_path / "db")) as backup:
+            backup.executescript("BEGIN; SELECT * FROM sqlite_master")
+            start = time.monotonic()
+            web.post(f"{deleted.path}/delete")
+            Round(web, "rent")
+            assert time.monotonic() < start + 30
+        while is_on_disk():
+            assert time.monotonic() < start + 60
+            time.sleep(0.05)

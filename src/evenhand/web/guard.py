@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from evenhand.base.messages import bad_input
@@ -38,6 +39,11 @@ def checked_base_url(text: str) -> str:
     return address
 
 
+def _is_page(scope: Scope, path: str) -> bool:
+    local = {**scope, "path": path, "root_path": ""}
+    return any(route.matches(local)[0] != Match.NONE for route in scope["app"].routes)
+
+
 class PublicAddress:
     """Treats every request as made to the base URL, whether or not a proxy took the prefix off."""
 
@@ -47,8 +53,11 @@ class PublicAddress:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http":
             prefix, path = self._base.path, scope["path"]
-            if f"{path}/".startswith(f"{prefix}/"):
-                path = path.removeprefix(prefix) or "/"
+            rest = path.removeprefix(prefix)
+            # A prefix such as /rent is also a page's path, so it may have been taken off already.
+            has_prefix = _is_page(scope, rest) if rest else not _is_page(scope, path)
+            if has_prefix:
+                path = rest or "/"
             scope.update(scheme=self._base.scheme, root_path=prefix, path=prefix + path)
             MutableHeaders(scope=scope)["host"] = self._base.netloc
         await self._app(scope, receive, send)

@@ -21,3 +21,5 @@ LEDGER_ITEMS = 100_000
 STREAM_VALUES = 100_000
 #: Solves at once, the longest search, and when a solve of any kind is stopped.
 SOLVES, SEARCH_SECONDS, SOLVE_SECONDS = 2, 10, 60
+#: The memory that each worker may take.
+WORKER_BYTES = 2048 * MIB

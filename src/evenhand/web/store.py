@@ -45,7 +45,8 @@ class Store:
             os.close(os.open(path, os.O_CREAT | os.O_EXCL, 0o600))
         self._path, self.turn = path, threading.Lock()
         self._idle: SimpleQueue[Database] = SimpleQueue()
-        self._idle.put(Database(path, FORMAT, create=True))
+        self._idle.put(database := Database(path, FORMAT, create=True))
+        database.purge_log()  # A crash may have come between an erasure and its purge.
 
     @contextmanager
     def database(self) -> Iterator[Database]:
@@ -68,14 +69,18 @@ class Store:
         with self.turn, self.database() as database, database.writing() as connection:
             yield connection
 
+    @contextmanager
+    def erasing(self) -> Iterator[sqlite3.Connection]:
+        """As ``writing``, and what is deleted leaves the write-ahead log too, without waiting."""
+        with self.database() as database:
+            with self.turn, database.writing() as connection:
+                yield connection
+            database.purge_log()
+
     def erase(self, statement: str, *values: object) -> bool:
-        """Delete rows, from the write-ahead log too. False if there were none."""
-        with self.turn, self.database() as database:
-            with database.writing() as connection:
-                count = connection.execute(statement, values).rowcount
-            if count:
-                connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-        return count > 0
+        """Delete rows for good. False if there were none."""
+        with self.erasing() as connection:
+            return connection.execute(statement, values).rowcount > 0
 
     def expire(self, days: float) -> None:
         """Delete the rounds and uploads that nobody has changed for this long."""

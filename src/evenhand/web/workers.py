@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from typing import TypeVar
 import evenhand
 from evenhand.base.deadline import CLOCK
 from evenhand.base.feedback import NoteCollector, listening
+from evenhand.base.messages import Message
 from evenhand.errors import InputError
 from evenhand.web import limits
 from evenhand.web.refusals import RefusalError
@@ -36,20 +38,31 @@ class _Worker:
             self._pipe, theirs = context.Pipe()
             self._compiling = context.RawValue("d")
             self._process = context.Process(
-                target=_serve, args=(theirs, self._compiling), daemon=True
+                target=_serve, args=(theirs, self._compiling, limits.WORKER_BYTES), daemon=True
             )
             self._process.start()
             theirs.close()
+        end = self._now() + seconds
         with suppress(EOFError, OSError):
             self._pipe.send(job)
-            end = self._now() + seconds
             while self._now() < end:
                 if self._pipe.poll(_TICK_SECONDS):
                     outcome: _Value | Exception = self._pipe.recv()
+                    if isinstance(outcome, MemoryError):
+                        break
                     if isinstance(outcome, Exception):
                         raise outcome
                     return outcome
+        is_late = self._now() >= end
         self.stop()
+        if not is_late:  # A solver in C++ aborts when it is refused memory.
+            raise RefusalError(
+                "file",
+                Message(
+                    "This needs more memory than the server allows. The evenhand command has no such limit."
+                ),
+                413,
+            )
         raise RefusalError("file", "too_slow", 413, seconds=f"{seconds:g}")
 
     def _now(self) -> float:
@@ -100,7 +113,29 @@ def _report_compiling(seconds: c_double) -> None:
         time.sleep(_TICK_SECONDS)
 
 
-def _serve(pipe: Connection, compiling: c_double) -> None:
+def _end_with_parent() -> None:
+    """The pipe from the parent closes when the parent ends, even if it was killed."""
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    if sys.platform == "linux":  # The signal ends a solver that lets no other thread run.
+        import fcntl
+
+        fcntl.fcntl(parent.sentinel, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(parent.sentinel, fcntl.F_SETFL, os.O_ASYNC)
+    parent.join()
+    os._exit(1)
+
+
+def _limit_memory(most: int) -> None:
+    with suppress(ImportError, ValueError):  # Windows has no such limit, or it is lower already.
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (most, most))
+
+
+def _serve(pipe: Connection, compiling: c_double, memory: int) -> None:
+    _limit_memory(memory)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server decides when its workers end.
     if hasattr(os, "nice"):
         os.nice(10)
@@ -110,7 +145,7 @@ def _serve(pipe: Connection, compiling: c_double) -> None:
             try:
                 with listening(NoteCollector()):  # Notes may quote what a visitor sent.
                     outcome = job()
-            except (InputError, RefusalError) as error:
+            except (InputError, RefusalError, MemoryError) as error:
                 outcome = error
             except Exception as error:
                 outcome = RuntimeError(repr(error))

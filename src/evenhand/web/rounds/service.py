@@ -132,7 +132,7 @@ class Rounds:
 
     def clear(self, token: str, position: int | None) -> None:
         """Forget one person's answer, or with None everyone's. Every link goes on working."""
-        with self._store.writing() as connection:
+        with self._store.erasing() as connection:
             records = Records(connection)
             round_, _ = records.find(token, organiser=True)
             is_stuck = round_.outcome is not None and round_.outcome["status"] != "divided"
