@@ -7,12 +7,13 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 import evenhand
+from evenhand.base.messages import Message, verbatim
 from evenhand.base.options import option, positive_number
 from evenhand.errors import StorageError
 from evenhand.files.limits import MIB
@@ -20,14 +21,14 @@ from evenhand.web import limits
 from evenhand.web.api import houses, ledgers, solving
 from evenhand.web.api.shared import AsciiJson, Refused, error_response
 from evenhand.web.guard import Guard, PublicAddress, checked_base_url, local_path
-from evenhand.web.language import say
 from evenhand.web.pages import ROUTERS
+from evenhand.web.pages.recall import Recall, ReplayError, replay
 from evenhand.web.pages.shared import render
-from evenhand.web.refusals import RefusalError
+from evenhand.web.refusals import RefusalError, not_found
 from evenhand.web.services import Services
 from evenhand.web.workers import warm_up_solvers
 
-_KEYS = {404: "not_found", 413: "too_large"}
+_MUDDLED = Message("This request could not be understood. Go back and try again.")
 _SWEEP_SECONDS = 3600
 
 
@@ -73,7 +74,8 @@ def create_app(
         default_response_class=AsciiJson,
         lifespan=lifespan,
     )
-    app.state.services = services
+    app.state.services, app.state.recall = services, Recall()
+    app.add_exception_handler(ReplayError, _replay)
     app.add_middleware(Guard)
     if base_url:
         app.add_middleware(PublicAddress, base_url=base_url)
@@ -82,7 +84,7 @@ def create_app(
     for router in (solving.router, houses.router, ledgers.router):
         app.include_router(router, prefix="/api", responses={"4XX": {"model": Refused}})
     for router in ROUTERS:
-        app.include_router(router, include_in_schema=False)
+        app.include_router(router, include_in_schema=False, dependencies=[Depends(replay)])
     app.mount("/static", StaticFiles(packages=[("evenhand.web", "static")]))
 
     @app.get("/", include_in_schema=False)
@@ -112,24 +114,27 @@ async def _keep_expiring(services: Services) -> None:
         await asyncio.to_thread(_expire, services)
 
 
+def _replay(_: Request, error: Exception) -> Response:
+    assert isinstance(error, ReplayError)
+    return error.response
+
+
 def _refuse(request: Request, error: Exception) -> Response:
     is_api = local_path(request.scope).startswith("/api/")
     if isinstance(error, RequestValidationError):
         fault = max(error.errors(), key=lambda found: len(found["loc"]))
         steps = [] if fault["type"] == "json_invalid" else fault["loc"][1:]
         field = ".".join(str(step) for step in steps if "[" not in str(step)) or "body"
-        key = "library" if is_api else "bad_request"
-        error = RefusalError(field, key, message=f"{field}: {fault['msg']}.")
+        error = RefusalError(field, verbatim(f"{field}: {fault['msg']}.") if is_api else _MUDDLED)
     elif isinstance(error, HTTPException):
-        field = "link" if error.status_code == 404 else "body"
-        key = _KEYS.get(error.status_code, "bad_request")
-        error = RefusalError(field, key, error.status_code, most=limits.BODY_BYTES // MIB)
+        too_large = RefusalError("body", "too_large", 413, most=limits.BODY_BYTES // MIB)
+        muddled = RefusalError("body", _MUDDLED, error.status_code)
+        error = {404: not_found(), 413: too_large}.get(error.status_code, muddled)
     elif not isinstance(error, RefusalError):
         logging.getLogger("evenhand").error("%s", error)
         error = RefusalError("server", "storage", 503)
     if is_api:
-        detail = say("en", f"refusals.{error.key}", **error.details)
-        response = error_response(error.field, detail, error.status)
+        response = error_response(error.field, error.message, error.status)
     else:
         here = local_path(request.scope) if error.status == 404 else "/"
         response = render(request, "refused.html", error, here=here)

@@ -6,14 +6,17 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from evenhand.base.amounts import to_amount
+from evenhand.base.amounts import format_amount, to_amount
+from evenhand.base.messages import Message
 from evenhand.errors import InputError
 from evenhand.files.numbers import readings, typed_amount
 from evenhand.reports.text import printable
 from evenhand.web import limits
+from evenhand.web.money import money_text
 from evenhand.web.refusals import RefusalError
 
 _LARGEST, _PLACES = 10**11, 4
+_THOUSANDS = re.compile(r"(\d{1,9}(?:[.,]\d{1,3})?) ?[kK](?![^\W\d])")
 _FIGURED = re.compile(r"(.{1,200}?)[,，、\t]\s*(\d[\d\s.,．/／%％~〜～–ー－-]{0,30})[人名]?")
 
 
@@ -64,6 +67,14 @@ def number_of(given: object, field: str) -> Fraction:
         raise RefusalError(field, "not_a_number") from None
 
 
+def plain_money(typed: str) -> str:
+    """An amount without what only people write: "3k" is 3000, and so is "€3.000"."""
+    text = unicodedata.normalize("NFKC", typed)
+    text = _THOUSANDS.sub(lambda x: format_amount(Fraction(x[1].replace(",", ".")) * 1000), text)
+    found = readings(text)
+    return re.sub(r"(?<=\d)[.,](?=\d{3})", "", text) if found and found.ambiguous else text
+
+
 def money_of(given: object, field: str, negative: bool = False) -> Fraction:
     amount = number_of(given, field)
     if abs(amount) > _LARGEST or 10**_PLACES % amount.denominator:
@@ -104,11 +115,21 @@ def share_of(given: object, field: str) -> Fraction:
     return share
 
 
-def shares_of(texts: Sequence[str], field: str) -> list[Fraction]:
+def shares_of(texts: Sequence[object], field: str) -> list[Fraction]:
     """Everyone's entitlement. Beside "1/2" or "40%", a blank cannot be meant as 1."""
-    shares = [share_of(text, field) for text in texts]
-    if not all(texts) and (any("%" in text for text in texts) or min(shares) < 1):
+    plain = [unicodedata.normalize("NFKC", x) if isinstance(x, str) else x for x in texts]
+    shares = [share_of(x.replace("%", "") if isinstance(x, str) else x, field) for x in plain]
+    is_percent, is_fraction = (any(sign in str(x) for x in plain) for sign in "%/")
+    if any(map(is_blank, texts)) and (is_percent or min(shares) < 1):
         raise RefusalError(field, "all_shares")
+    if is_percent and abs(sum(shares) - 100) > 1:  # Three times 33% will do.
+        said = Message(
+            "These shares add up to {sum}%. Make them 100%, or give them all without a % sign.",
+            sum=money_text(sum(shares)),
+        )
+        raise RefusalError(field, said)
+    if is_fraction and min(shares) < 1 < max(shares):
+        raise RefusalError(field, Message("Please give every share as a fraction, or none."))
     return shares
 
 

@@ -2,13 +2,16 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
 from importlib import resources
 from string import Formatter
+from typing import Any
 
 from fastapi import Request
 
+from evenhand.base.messages import Message, verbatim
 from evenhand.web.money import money_text
 
 LANGUAGES = {"en": "English", "ja": "日本語"}
@@ -49,3 +52,15 @@ def words(language: str) -> dict[str, str]:
         for file in resources.files(__package__).joinpath("words", language).iterdir()
         for key, text in tomllib.loads(file.read_text("utf-8")).items()
     }
+
+
+class _Keyed(Message):
+    @classmethod
+    def _fill(cls, template: str, parts: Mapping[str, Any], language: str) -> str:
+        return say(language, template, **parts)
+
+
+def legacy(key: str, details: Mapping[str, object]) -> Message:
+    return (
+        verbatim(details["message"]) if key == "library" else _Keyed(f"refusals.{key}", **details)
+    )

@@ -3,7 +3,7 @@
 from evenhand.files.limits import MIB, Limits
 
 BODY_BYTES = 5 * MIB
-FORM_FIELDS = 1000
+FORM_FIELDS, FORM_FILES = 6000, 10
 #: People times items, in an upload or a request.
 PAIRS_IN_TABLE = 1_000_000
 FILES = Limits(file_bytes=BODY_BYTES, unpacked_bytes=50 * MIB, cells=PAIRS_IN_TABLE)

@@ -3,19 +3,35 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
+from evenhand.base.messages import Message, message_of, verbatim
 from evenhand.errors import InputError
 
 
 class RefusalError(Exception):
-    """``key`` names a sentence in ``words``, which ``details`` fill in."""
+    """``field`` names the control, or the key of a JSON body, that would mend it."""
 
-    def __init__(self, field: str, key: str, status: int = 422, **details: object) -> None:
-        super().__init__(field, key)
-        self.field, self.key, self.status, self.details = field, key, status, details
+    def __init__(self, field: str, said: str, status: int = 422, **details: object) -> None:
+        self.key, self.details = said, details
+        if not isinstance(said, Message):
+            from evenhand.web.language import legacy
+
+            said = legacy(said, details)
+        super().__init__(field, said)
+        self.field, self.message, self.status = field, verbatim(said), status
 
 
 def not_found() -> RefusalError:
     return RefusalError("link", "not_found", 404)
+
+
+def require_current(meant: int | None, current: int) -> None:
+    """Refuse an action that was meant for another revision. None is meant for any."""
+    if meant not in (None, current):
+        said = Message(
+            "That was for an earlier state of this page, so nothing was changed. "
+            "This is how things stand now."
+        )
+        raise RefusalError("revision", said, 409)
 
 
 @contextmanager
@@ -25,4 +41,4 @@ def refusing(table: str, options: Collection[str] = ()) -> Iterator[None]:
         yield
     except InputError as error:
         field = error.field if error.field and error.field in options else table
-        raise RefusalError(field, "library", message=str(error)) from error
+        raise RefusalError(field, message_of(error)) from error

@@ -59,7 +59,8 @@ class _Worker:
             raise RefusalError(
                 "file",
                 Message(
-                    "This needs more memory than the server allows. The evenhand command has no such limit."
+                    "This needs more memory than the server allows. The evenhand command has no "
+                    "such limit."
                 ),
                 413,
             )

@@ -8,6 +8,7 @@ from fastapi import Depends, Request, Response
 from starlette.datastructures import UploadFile
 
 from evenhand.web import limits
+from evenhand.web.pages.recall import Recall
 from evenhand.web.refusals import RefusalError
 
 
@@ -17,6 +18,7 @@ class Form:
 
     typed: dict[str, str] = field(default_factory=dict)
     files: dict[str, tuple[str, bytes]] = field(default_factory=dict)
+    request: Request | None = None
 
     def __getitem__(self, name: str) -> str:
         return self.typed.get(name, "")
@@ -32,18 +34,19 @@ class Form:
     def submit(
         self, act: Callable[[], Response], page: Callable[[RefusalError | None], Response]
     ) -> Response:
-        """Act on the form, or show its page again: with a refusal, or in another language."""
-        if self["action"] == "language":
-            return page(None)
+        """Act on the form, or show its page again: with a refusal, more rows or other words."""
+        assert self.request is not None
         try:
-            return act()
+            response = page(None) if self["action"] in ("language", "more") else act()
         except RefusalError as refusal:
-            return page(refusal)
+            response = page(refusal)
+        recall: Recall = self.request.app.state.recall
+        return recall.keep(self.request, self.typed, response)
 
 
 async def _posted(request: Request) -> AsyncIterator[Form]:
-    form = Form()
-    async with request.form(max_files=1, max_fields=limits.FORM_FIELDS) as parts:
+    form = Form(request=request)
+    async with request.form(max_files=limits.FORM_FILES, max_fields=limits.FORM_FIELDS) as parts:
         for name, part in parts.items():
             if not isinstance(part, UploadFile):
                 form.typed[name] = part

@@ -6,14 +6,16 @@ from fractions import Fraction
 from functools import partial
 from importlib import resources
 from typing import TypeAlias
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from evenhand.base import messages
 from evenhand.base.messages import Message
+from evenhand.base.text import counted
 from evenhand.reports.model import Report
 from evenhand.reports.spreadsheets import to_xlsx
 from evenhand.web import limits
@@ -21,10 +23,19 @@ from evenhand.web.guard import local_path
 from evenhand.web.language import LANGUAGES, language_of, ordinal, say, words
 from evenhand.web.messages import worded
 from evenhand.web.money import money_text
+from evenhand.web.pages.recall import BROWSER
 from evenhand.web.refusals import RefusalError
+from evenhand.web.store import new_token
 
 #: ``say`` in the visitor's language.
 Say: TypeAlias = Callable[..., str]
+
+
+def _worded(make: Callable[..., Message], /, *texts: object, **parts: object) -> str:
+    """A template's message is worded at once. A part that a macro made is text again first."""
+    plain = {key: x.unescape().strip() if isinstance(x, Markup) else x for key, x in parts.items()}
+    return messages.worded(make(*texts, **plain))
+
 
 WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _YEAR = 365 * 24 * 3600
@@ -36,8 +47,10 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     finalize=lambda value: messages.worded(value) if isinstance(value, Message) else value,
 )
-_TEMPLATES.globals.update(Message=Message, plural=messages.plural, in_context=messages.in_context)
+for _make in (Message, messages.plural, messages.in_context, counted):
+    _TEMPLATES.globals[_make.__name__] = partial(_worded, _make)
 _TEMPLATES.filters.update(figure="{:,.10g}".format, exact=Fraction, number=money_text)
+_TEMPLATES.filters.update(worded=messages.worded)
 # The address of a static file changes with the files, so a browser may keep what it has fetched.
 _STATIC = sorted(resources.files("evenhand.web").joinpath("static").iterdir(), key=str)
 _EDITION = hashlib.sha256(b"".join(file.read_bytes() for file in _STATIC if file.is_file()))
@@ -56,9 +69,14 @@ def render(
     *,
     here: str | None = None,
     money: tuple[str, int | None] = ("", None),
+    labels: Mapping[str, str] | None = None,
     **facts: object,
 ) -> Response:
-    """``here`` is the page's own path, where that is not the one that was asked for."""
+    """A page in the visitor's language.
+
+    ``here`` is its own path, where that is not the one that was asked for. ``labels`` are those of
+    its controls, by which the library's messages name their options.
+    """
     language, root = language_of(request), request.scope.get("root_path", "")
     here = local_path(request.scope) if here is None else here
     amount = partial(money_text, currency=money[0], places=money[1])
@@ -66,7 +84,7 @@ def render(
 
     def address(**changes: object) -> str:
         """This page, with some of its query changed."""
-        query = {**request.query_params, "lang": "", **changes}
+        query = {**request.query_params, "lang": "", "step": "", **changes}
         return f"{root}{here}?{urlencode({key: x for key, x in query.items() if x})}".rstrip("?")
 
     def listed(names: Iterable[str], most: int = 200) -> str:
@@ -78,7 +96,8 @@ def render(
         rest = len(every) - most
         return say(language, "site.and_more", names=shown, count=rest) if rest > 0 else shown
 
-    page = _TEMPLATES.get_template(template).render(
+    draw = partial(
+        _TEMPLATES.get_template(template).render,
         t=partial(say, language),
         words=words(language),
         language=language,
@@ -97,10 +116,15 @@ def render(
         expire_after=request.app.state.services.expire_after,
         typed=typed or {},
         refused=refusal and refusal.field,
-        complaint=refusal and _complaint(language, refusal, amount, message),
+        complaint=refusal and refusal.message,
         **facts,
     )
-    response = HTMLResponse(page.encode(errors="replace"), refusal.status if refusal else 200)
+    with messages.speaking(language), messages.spelling_options(partial(_spelled, labels or {})):
+        page = draw().encode(errors="replace")
+    status = refusal.status if refusal else 200
+    response = HTMLResponse(page, status, {"Content-Location": quote(root + here)})
+    if BROWSER not in request.cookies:
+        remember(request, response, BROWSER, new_token())
     if request.query_params.get("lang") == language:
         remember(request, response, "lang", language)
     return response
@@ -136,13 +160,12 @@ def spreadsheet(report: Report, name: str) -> Response:
     return download(to_xlsx(report), f"{name}.xlsx", WORKBOOK)
 
 
-def _complaint(
-    language: str,
-    refusal: RefusalError,
-    amount: Callable[[Fraction], str],
-    message: Callable[[str], str],
-) -> str:
-    if refusal.key == "library":
-        return message(str(refusal.details["message"]))
-    details = {k: amount(x) if isinstance(x, Fraction) else x for k, x in refusal.details.items()}
-    return say(language, f"refusals.{refusal.key}", **details)
+def _spelled(labels: Mapping[str, str], keyword: str, value: object = None) -> str:
+    """An option as a page knows it: by the label of its control."""
+    label = labels.get(keyword, keyword.replace("_", " "))
+    if isinstance(value, bool):
+        value = Message("Yes") if value else Message("No")
+    if value is None:
+        return messages.worded(Message("“{name}”", name=label))
+    value = labels.get(f"{keyword}={value}", value)
+    return messages.worded(Message("“{name}: {value}”", name=label, value=value))

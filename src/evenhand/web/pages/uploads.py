@@ -46,7 +46,7 @@ def create(request: Request, form: Posted, services: Served) -> Response:
     name = printable(PureWindowsPath(path).name)[-limits.NAME_LENGTH :]
     typed = {key: x for key, x in form.typed.items() if key not in ("changes", "seed")}
     upload = services.uploads.add(kind, name, content, _settings(typed))
-    return _run(request, upload, Form(typed), services)
+    return _run(request, upload, Form(typed, request=request), services)
 
 
 @_routes.get("/examples/{name}")

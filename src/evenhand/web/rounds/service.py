@@ -174,7 +174,7 @@ class Rounds:
         try:
             self._keep(round_, self._workers.run(partial(_divide, round_)))
         except RefusalError as refusal:
-            if refusal.key != "busy":
+            if refusal.status != 429:
                 self._keep(round_, {"status": "failed"})
         finally:
             self._solving.remove(round_.id)
