@@ -30,11 +30,11 @@ _PURGE_SECONDS = 0.2
 
 @dataclass(frozen=True)
 class Format:
-    """``steps[k]`` holds the statements that turn version k into k + 1. Add one; never edit one."""
+    """``steps[k]`` holds the SQL and functions that turn version k into k + 1. Never edit one."""
 
     noun: str
     application_id: int
-    steps: Sequence[Sequence[str]]
+    steps: Sequence[Sequence[str | Callable[[sqlite3.Connection], None]]]
 
 
 def address_of(path: PurePath, mode: str) -> str:
@@ -131,7 +131,10 @@ class Database:
             with self.writing() as connection:
                 for step in self._kind.steps[self._version(create) :]:
                     for statement in step:
-                        connection.execute(statement)
+                        if callable(statement):
+                            statement(connection)
+                        else:
+                            connection.execute(statement)
                 connection.execute(f"PRAGMA application_id = {self._kind.application_id}")
                 connection.execute(f"PRAGMA user_version = {len(self._kind.steps)}")
         self._read_only = read_only or self._copy is not None
