@@ -19,7 +19,7 @@ _PRUNED_FROM = 20_000
 
 @dataclass(frozen=True)
 class Graph:
-    """Arcs with bounds on their flow. The first ``optional`` arcs carry 0 or 1."""
+    """Arcs with bounds on their flow. The first ``optional`` arcs have a lower bound of 0."""
 
     nodes: int
     tail: Ints
@@ -73,9 +73,9 @@ def cheapest_circulation(graph: Graph, known: Ints | None = None) -> tuple[Ints,
     active = np.arange(len(graph.tail)) >= optional
     active[known if known is not None else []] = True
     # A node needs a few arcs for each unit that can pass through it.
-    width = np.ones(graph.nodes, np.int64)
+    width, most = np.ones(graph.nodes, np.int64), graph.upper[:optional].max(initial=1)
     for end in (graph.tail, graph.head):
-        np.maximum.at(width, end[optional:], np.minimum(graph.upper[optional:], optional))
+        np.maximum.at(width, end[optional:], np.minimum(graph.upper[optional:] // most, optional))
     width, reduced = 2 * width + 2, graph.cost[:optional]
     while True:
         if optional < max(_PRUNED_FROM, 2 * int(width[1:].sum())):

@@ -85,7 +85,7 @@ class Method:
 
     def objection(self, problem: Problem, objective: Objective) -> str | None:
         """Why this method cannot be chosen, or None."""
-        if self.goals is not None and objective.name not in self.goals:
+        if self.goals is not None:
             kinds = {type(goal) for goal in objective.goals(problem)}
             if not kinds or not kinds.issubset(self.goals):
                 return f"it does not know the goals of {objective.name}"

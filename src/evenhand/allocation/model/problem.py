@@ -14,9 +14,8 @@ from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
-from evenhand.allocation.model.constraints import Constraint as Condition
+from evenhand.allocation.model.constraints import Constraint, Violation
 from evenhand.allocation.model.constraints import Rule as Rule
-from evenhand.allocation.model.constraints import Violation
 from evenhand.allocation.model.spread import Spread
 from evenhand.base.arrays import Bools, Ints, frozen
 
@@ -44,9 +43,6 @@ class Feature(Enum):
     FAIR_TO_ITEMS = "fairness to items"
     NEGATIVE_VALUES = "negative values"
     HUGE_VALUES = "values beyond 64 bits"
-
-
-Constraint = Feature  # The old name.
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,8 +111,8 @@ class Problem:
     fair_to: Side = "people"
     listed: Bools | None = None
     ranked: bool = False
-    constraints: tuple[Condition, ...] = ()
-    wishes: tuple[Condition, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
+    wishes: tuple[Constraint, ...] = ()
     spreads: tuple[Spread, ...] = ()
     wishes_first: bool = True
     start: Ints | None = None
@@ -237,7 +233,7 @@ class Problem:
         return len(self.priorities) + wished * self.wishes_first
 
     @cached_property
-    def features(self) -> frozenset[Feature | type[Condition]]:
+    def features(self) -> frozenset[Feature | type[Constraint]]:
         """What a method must honour to be chosen for this problem."""
         people, items = self.per_person, self.per_item
         asked = {

@@ -1,10 +1,10 @@
-"""An ``IntegerModel`` in CP-SAT, which works in exact integers. Importing this module loads it."""
+"""An ``IntegerProgram`` of any size, by CP-SAT, which works in exact integers."""
 
-from ortools.sat.python import cp_model
+from dataclasses import dataclass, replace
 
 from evenhand.base.deadline import Deadline
-from evenhand.market.methods.hard.model import Attempt, IntegerModel
-from evenhand.solvers.cpsat import solve
+from evenhand.market.methods.hard.model import Attempt
+from evenhand.solvers.cpsat import IntegerProgram
 
 #: A timetable is a flow with some cliques, and its LP is nearly whole. So that LP is solved at
 #: once, and is given the time to finish, since the next round would start it again.
@@ -18,35 +18,24 @@ _WHOLE_LP_FIRST = {
 _TIMETABLE_EFFORT = 40
 
 
+@dataclass(frozen=True)
 class LargeSolver:
-    """Takes up the rows that the model has gained since the last call."""
-
-    def __init__(self, model: IntegerModel, seed: int, is_timetable: bool) -> None:
-        self._model, self._seed, self._is_timetable = model, seed, is_timetable
-        self._native, self._rows_taken = cp_model.CpModel(), 0
-        self._variables = [self._native.new_int_var(*ends, "") for ends in model.ranges]
-        self._objective = cp_model.LinearExpr.weighted_sum(self._variables, model.gains)
-        self._native.maximize(self._objective)
+    program: IntegerProgram
+    seed: int
+    is_timetable: bool
 
     def beat(self, value: int, effort: float, deadline: Deadline) -> Attempt:
-        for variables, weights, low, high in self._model.rows[self._rows_taken :]:
-            if deadline.expired:
-                return Attempt(None, None)
-            total = cp_model.LinearExpr.weighted_sum(
-                [self._variables[v] for v in variables], weights
-            )
-            self._native.add_linear_constraint(total, low, high)
-            self._rows_taken += 1
-        self._native.add(self._objective >= value + 1)
-        answer = solve(
-            self._native,
+        program = replace(self.program, rows=self.program.rows.copy())
+        program.add_row(range(len(program.gains)), program.gains, low=value + 1)
+        answer = program.solve(
             deadline,
-            self._seed,
-            max_deterministic_time=effort * (_TIMETABLE_EFFORT if self._is_timetable else 1),
+            self.seed,
+            None,
+            max_deterministic_time=effort * (_TIMETABLE_EFFORT if self.is_timetable else 1),
             linearization_level=2,
-            **(_WHOLE_LP_FIRST if self._is_timetable else {}),
+            **(_WHOLE_LP_FIRST if self.is_timetable else {}),
         )
         if not answer.finished:
             return Attempt(answer.values, answer.bound)
-        best = value if answer.values is None else int(answer.values @ self._model.gains)
+        best = value if answer.values is None else int(answer.values @ program.gains)
         return Attempt(answer.values, best)

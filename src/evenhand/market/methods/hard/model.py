@@ -1,20 +1,12 @@
-"""An integer program as plain data, for whichever solver suits its size."""
+"""What a solver gives back for a market's integer program."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from evenhand.base.arrays import Ints
+from evenhand.solvers.cpsat import FAR, LinearRow
+from evenhand.solvers.cpsat import IntegerProgram as IntegerModel
 
-#: For a sum that is bounded on one side only.
-FAR = 2**62
-
-
-class LinearRow(NamedTuple):
-    variables: Sequence[int]
-    weights: Sequence[int]
-    low: int
-    high: int
+__all__ = ["FAR", "Attempt", "IntegerModel", "LinearRow"]
 
 
 class Attempt(NamedTuple):
@@ -22,23 +14,3 @@ class Attempt(NamedTuple):
 
     values: Ints | None
     bound: int | None
-
-
-@dataclass
-class IntegerModel:
-    """Maximise the sum of ``gains`` × variables. A variable is its position in these lists."""
-
-    gains: list[int] = field(default_factory=list)
-    ranges: list[tuple[int, int]] = field(default_factory=list)
-    rows: list[LinearRow] = field(default_factory=list)
-
-    def variable(self, gain: int, low: int = 0, high: int = 1) -> int:
-        self.gains.append(gain)
-        self.ranges.append((low, high))
-        return len(self.gains) - 1
-
-    def add_sum(
-        self, plus: Sequence[int], minus: Sequence[int] = (), *, low: int = -FAR, high: int = FAR
-    ) -> None:
-        """Bound the sum of ``plus`` less the sum of ``minus``."""
-        self.rows.append(LinearRow([*plus, *minus], [1] * len(plus) + [-1] * len(minus), low, high))

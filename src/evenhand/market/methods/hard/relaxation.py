@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from evenhand.base.arrays import Bools, Floats
 from evenhand.base.deadline import Deadline
 from evenhand.market.methods.hard.pairs import PairMarket
-from evenhand.solvers.lp import maximise_in_unit_box
+from evenhand.solvers.linear import LinearProgram
 
 _DRAWS = 20
 
@@ -27,26 +26,28 @@ def relax(market: PairMarket, deadline: Deadline) -> FractionalAllocation | None
     size, each = bidders * items, np.arange(pairs)
     gains = market.values.ravel().copy()
     np.add.at(gains, market.ends[0], market.amounts)
-    entries = np.tile(each, 3), np.concatenate([*market.ends, size + each])
-    cells = np.arange(size)
-    rows = sparse.vstack(
-        [
-            sparse.csr_array((np.ones(size), (cells % items, cells)), (items, size + pairs)),
-            sparse.csr_array((np.ones(size), (cells // items, cells)), (bidders, size + pairs)),
-            sparse.csr_array((np.repeat([1.0, -1, -1], pairs), entries), (pairs, size + pairs)),
-        ]
+    costs, cells = np.append(-gains, market.amounts).astype(float), np.arange(size)
+    row = np.concatenate(
+        [cells % items, items + cells // items, items + bidders + np.tile(each, 3)]
     )
-    found = maximise_in_unit_box(
-        np.append(gains, -market.amounts).astype(float),
-        rows,
-        np.concatenate([problem.supply, problem.capacities, np.zeros(pairs)]),
-        equalities=items if problem.allocate_all else 0,
-        usable=np.append(problem.allowed.ravel(), np.ones(pairs, dtype=bool)),
-        deadline=deadline,
-    )
-    return found and FractionalAllocation(
-        found[0][:size].reshape(bidders, items), int(found[1] // 1)
-    )
+    column = np.concatenate([cells, cells, *market.ends, size + each])
+    weight = np.repeat([1.0, -1], [2 * size + pairs, 2 * pairs])
+    limits = np.concatenate([problem.supply, problem.capacities, np.zeros(pairs)])
+    is_equality = np.arange(len(limits)) < items * problem.allocate_all
+    usable = np.append(problem.allowed.ravel(), np.ones(pairs))
+    unit = float(np.median(np.abs(costs[costs != 0]))) if costs.any() else 1.0
+    program = LinearProgram(costs / unit, dual_simplex=True)
+    program.add_empty_rows(np.where(is_equality, limits, -np.inf), limits)
+    program.set_entries(row, column, weight)
+    if isinstance(point := program.minimise(0, usable, deadline), str):
+        return None
+    # Any duals of the right sign give a bound, so only the arithmetic below needs a margin.
+    duals = -unit * program.duals()
+    duals = np.where(is_equality, duals, np.maximum(duals, 0))
+    reduced = -costs - np.bincount(column, weight * duals[row], len(costs))
+    margin = 1e-13 * (np.abs(costs).sum() + np.abs(duals[row]).sum() + np.abs(duals) @ limits)
+    bound = duals @ limits + np.maximum(reduced, 0) @ usable + margin
+    return FractionalAllocation(point[:size].reshape(bidders, items), int(bound // 1))
 
 
 def rounded(market: PairMarket, fractions: Floats, seed: int) -> Bools:

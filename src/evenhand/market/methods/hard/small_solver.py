@@ -1,4 +1,4 @@
-"""A small ``IntegerModel`` by branch and bound, which ends sooner than CP-SAT loads.
+"""A small ``IntegerProgram`` by branch and bound, which ends sooner than CP-SAT loads.
 
 The LP works in floats, so it only proposes. A solution is checked in integers, and a branch is
 closed by the bound that its duals give, which holds whatever their errors.
@@ -12,14 +12,15 @@ import numpy as np
 
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.deadline import Deadline
-from evenhand.market.methods.hard.model import FAR, Attempt, IntegerModel
+from evenhand.market.methods.hard.model import Attempt
+from evenhand.solvers.cpsat import FAR, IntegerProgram
 from evenhand.solvers.linear import LinearProgram
 
 #: Nodes × variables, at which the search gives up: about half of what loading CP-SAT costs.
 _MOST_WORK = 100_000
 
 
-def beat(model: IntegerModel, value: int, deadline: Deadline) -> Attempt:
+def beat(model: IntegerProgram, value: int, deadline: Deadline) -> Attempt:
     """Look for a solution worth more than the value, in the branch with the best bound first."""
     lp, ranges = _Bounder(model), np.array(model.ranges, dtype=np.int64).reshape(-1, 2)
     order, best = count(), None
@@ -48,12 +49,12 @@ def beat(model: IntegerModel, value: int, deadline: Deadline) -> Attempt:
 
 
 class _Bounder:
-    def __init__(self, model: IntegerModel) -> None:
+    def __init__(self, model: IntegerProgram) -> None:
         self._gains = np.array(model.gains, dtype=float)
         self._matrix = np.zeros((len(model.rows), len(model.gains)))
         for line, row in zip(self._matrix, model.rows, strict=True):
             line[list(row.variables)] = row.weights
-        ends = np.array([row[2:] for row in model.rows], dtype=float)
+        ends = np.array([row[2:4] for row in model.rows], dtype=float)
         self._lows, self._highs = np.where(np.abs(ends) < FAR, ends, np.copysign(np.inf, ends)).T
         self._unit = float(np.abs(self._gains).max(initial=1))
         self._lp = LinearProgram(-self._gains / self._unit, dual_simplex=True)
