@@ -6,7 +6,7 @@ import pytest
 from evenhand import share_items, verify
 from evenhand.allocation.methods import share_branching, share_portfolio
 from evenhand.allocation.methods.method import Solution
-from evenhand.allocation.share.stakes import chosen_pairs
+from evenhand.allocation.share.scaled import chosen_pairs
 
 FIRST_FIELDS = "format problem status owners utilities minimum bound bound_source weights step cap"
 #: The worst-off has 1 whatever happens, and the other two should have 5 each.

@@ -8,7 +8,7 @@ from benchmarks.share import points, program
 from benchmarks.stream import whole_lp
 from evenhand import share_items, verify
 from evenhand.allocation.share import beam, trades
-from evenhand.allocation.share.narrowing import Effort
+from evenhand.allocation.share.narrowing import SearchRound
 from tests.share.reference import key, totals_of
 
 
@@ -46,12 +46,12 @@ def best_key(objective, values, dues):
         for kind in ("alike", "twins", "ties", "chores", "mixed")[: 3 if objective == "nash" else 5]
     ],
 )
-def test_tolls_coarse_cells_and_backtracking_lose_no_optimum(objective, kind, monkeypatch):
+def test_multipliers_coarse_cells_and_backtracking_lose_no_optimum(objective, kind, monkeypatch):
     monkeypatch.setattr(trades, "polish", lambda *arguments: None)
-    monkeypatch.setattr(Effort, "width", property(lambda effort: 2 * 16**effort.round))
-    monkeypatch.setattr(Effort, "items", property(lambda effort: 4 * 4**effort.round))
-    monkeypatch.setattr(Effort, "turns", 2)
-    monkeypatch.setattr(Effort, "cells", 24)
+    monkeypatch.setattr(SearchRound, "width", property(lambda effort: 2 * 16**effort.round))
+    monkeypatch.setattr(SearchRound, "items", property(lambda effort: 4 * 4**effort.round))
+    monkeypatch.setattr(SearchRound, "turns", 2)
+    monkeypatch.setattr(SearchRound, "cells", 24)
     monkeypatch.setattr(beam, "_SEARCH_SIZE", 0)
     for seed in range(4):
         values = medium(kind, seed)

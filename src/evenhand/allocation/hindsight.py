@@ -51,7 +51,7 @@ def bound_of(
     totals = np.einsum("ij->j", values)
     if not totals.all():
         return HindsightBound(0.0, frozen(np.eye(1, len(totals), int(totals.argmin()))[0]))
-    search = _Search(values, totals.min() / totals, tolerance, deadline or Deadline(np.inf))
+    search = _WeightSearch(values, totals.min() / totals, tolerance, deadline or Deadline(np.inf))
     if values.size <= _FEW_CELLS:
         search.finish(0.0)
     with progress("Finding the hindsight bound", len(_SOFTNESS) + 1) as task:
@@ -64,7 +64,7 @@ def bound_of(
     return HindsightBound(search.upper, frozen(search.best_weights))
 
 
-class _Search:
+class _WeightSearch:
     """Weights, the best bound that any have given, and the best fractional minimum seen."""
 
     def __init__(

@@ -6,9 +6,9 @@ from fractions import Fraction
 import numpy as np
 
 from evenhand.allocation.model.objectives import OBJECTIVES
-from evenhand.allocation.share.reasons import Empty, Reason
+from evenhand.allocation.share.reasons import Empty, ShareReason
 from evenhand.allocation.share.result import ShareResult
-from evenhand.allocation.share.stakes import chosen_pairs
+from evenhand.allocation.share.scaled import chosen_pairs
 from evenhand.allocation.share.whole import ratios
 from evenhand.base.amounts import decimal_places
 from evenhand.base.messages import Message, listed
@@ -277,7 +277,7 @@ class _Writer:
             return "takes no chore and pays instead, because others mind each one no more."
         return reasons[empty]
 
-    def _explanation(self, name: str, reason: Reason) -> Iterator[str]:
+    def _explanation(self, name: str, reason: ShareReason) -> Iterator[str]:
         items = listed(reason.items, most=_MOST_NAMED) or "nothing"
         yield f"{name} {self._verb} {items}, worth {self._figure(reason.total)} to them."
         whole = f"the {self._figure(self._sums[name])} that they put on everything"
@@ -297,7 +297,7 @@ class _Writer:
             yield f"They value {listed(views, most=30)}."
             yield f"They envy {listed(reason.envies) or 'nobody'}."
 
-    def _view(self, other: str, lot: str, reason: Reason) -> str:
+    def _view(self, other: str, lot: str, reason: ShareReason) -> str:
         view, scale = reason.views[other], reason.due / self._reasons[other].due
         scaled = f" ({self._figure(view * scale)} scaled to their entitlement)" * (scale != 1)
         return f"{other}'s {lot} at {self._figure(view)}{scaled}"

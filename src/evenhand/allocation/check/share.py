@@ -12,8 +12,8 @@ from evenhand.allocation.check.share_claims import (
     BestLevels,
     BestProduct,
     BestTotal,
-    Claim,
     MinimumAtMost,
+    ShareClaim,
 )
 from evenhand.allocation.check.share_rivals import (
     enumerate_rivals,
@@ -227,13 +227,13 @@ class _Result:
         lots = zip(self._amounts, paid, table.dues, strict=True)
         minimum = min((amount - payment) / due for amount, payment, due in lots)
         require(self._near(document["minimum"], minimum), "The minimum is not the least.")
-        part = sum(self._amounts) / table.all_dues
+        part = sum(self._amounts) / table.all_entitlements
         require(self._near(document["bound"], part), "The bound is not a part of the total.")
         self._weights("weights")
         fixed = [document[key] for key in ("status", "proven_levels", "step", "cap")]
         require(fixed == ["optimal", len(paid), 0, None], "It misstates what a settlement proves.")
 
-    def _settle(self, claim: Claim) -> bool:
+    def _settle(self, claim: ShareClaim) -> bool:
         """Look for an allocation that refutes a claim, and say whether all were ruled out."""
         trade_for_rival(claim, self.owners)
         if complete := enumerate_rivals(claim):

@@ -13,7 +13,7 @@ from evenhand.base.arrays import Bools, Floats, Ints
 from evenhand.base.verdict import require
 
 
-class Claim(ABC):
+class ShareClaim(ABC):
     """An allocation that refutes a claim is its *rival*. Totals are rows, one column a person.
 
     Attributes
@@ -59,7 +59,7 @@ class Claim(ABC):
     def _rivals(self, totals: Ints) -> Bools: ...
 
 
-class MinimumAtMost(Claim):
+class MinimumAtMost(ShareClaim):
     statement = "No allocation has a minimum above the bound."
     refutation = "Another allocation has a minimum above the bound."
 
@@ -75,7 +75,7 @@ class MinimumAtMost(Claim):
         return np.asarray((totals >= self._needs).all(axis=1), bool)
 
 
-class _AfterMinimum(Claim):
+class _AfterMinimum(ShareClaim):
     """A claim about the allocations that have the result's minimum."""
 
     def __init__(self, problem: Problem, totals: Ints) -> None:
@@ -107,7 +107,7 @@ class BestTotal(_AfterMinimum):
         return np.asarray(same & (totals.sum(axis=1) > self.totals.sum()))
 
 
-class BestProduct(Claim):
+class BestProduct(ShareClaim):
     statement = "No allocation serves more people, or as many with a larger product."
     refutation = "Another allocation serves more people, or as many with a larger product."
 

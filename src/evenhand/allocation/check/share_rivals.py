@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evenhand.allocation.check.share_claims import Claim
+from evenhand.allocation.check.share_claims import ShareClaim
 from evenhand.allocation.share.whole import ratios
 from evenhand.base.arrays import Floats, Ints
 
@@ -13,7 +13,7 @@ _MOST_ITEMS = 400
 _MOST_PAIRS, _MOST_OFFERS = 5000, 150
 
 
-def enumerate_rivals(claim: Claim) -> bool:
+def enumerate_rivals(claim: ShareClaim) -> bool:
     """Test every allocation that could be a rival. False if there are too many.
 
     Items are given out one by one. Rows with the same totals are merged, and a row is dropped when
@@ -55,7 +55,7 @@ def everyone_can_have_a_good(values: Ints) -> bool:
     return bool((maximum_bipartite_matching(wanted, perm_type="row") >= 0).all())
 
 
-def trade_for_rival(claim: Claim, owners: Ints) -> None:
+def trade_for_rival(claim: ShareClaim, owners: Ints) -> None:
     """Test every move of one item and swap of two that could matter.
 
     Where several people are equally badly off, no one trade helps them all. So a trade that lifts
@@ -123,7 +123,7 @@ def _distinct(rows: Ints) -> Ints:
     return np.concatenate([rows[:1], rows[1:][(rows[1:] != rows[:-1]).any(axis=1)]])
 
 
-def _weights(claim: Claim, amounts: Floats) -> Floats:
+def _weights(claim: ShareClaim, amounts: Floats) -> Floats:
     """Any weights are sound. These rise for whoever falls short of their aim, so as to prune."""
     sizes = np.abs(amounts).sum(axis=0)
     sizes = np.where(sizes > 0, sizes, max(sizes.max(), 1))

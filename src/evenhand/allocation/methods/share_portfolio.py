@@ -30,7 +30,7 @@ _BRANCHING_CELLS, _BRANCHING_ROUNDS = 800, 4
 
 
 def _raise_minimum(climb: Climb, ceiling: Ceiling, deadline: Deadline, seed: int) -> None:
-    if climb.best.stakes.values.size <= _BRANCHING_CELLS:
+    if climb.best.instance.values.size <= _BRANCHING_CELLS:
         climb.limit(_BRANCHING_ROUNDS)
         climb.raise_levels(1, deadline.part(0.5))
     if climb.best.levels[0] < climb.ceiling and not deadline.expired:
@@ -40,7 +40,7 @@ def _raise_minimum(climb: Climb, ceiling: Ceiling, deadline: Deadline, seed: int
 
 
 def _race(climb: Climb, ceiling: Ceiling, deadline: Deadline, seed: int) -> None:
-    problem = climb.best.stakes.problem
+    problem = climb.best.instance.problem
     whole_step = common_step(problem)
     step = max(whole_step, climb.ceiling * _FINEST_STEP)
     limit, size = math.ceil(climb.ceiling / step), float(step / problem.scale)
@@ -58,7 +58,7 @@ def _race(climb: Climb, ceiling: Ceiling, deadline: Deadline, seed: int) -> None
         lambda amount: f"{amount * size:.8g}",
     )
     climb.best.offer(best.solution)
-    climb.lower_ceiling(climb.best.stakes.score_within(limit * step))
+    climb.lower_ceiling(climb.best.instance.score_within(limit * step))
 
 
 def _unsuited(problem: Problem, objective: Objective) -> str | None:

@@ -12,8 +12,8 @@ import numpy as np
 
 from evenhand.allocation.share.cutoffs import Cutoff
 from evenhand.allocation.share.knapsacks import LIMIT, Knapsacks
-from evenhand.allocation.share.narrowing import Effort, Narrowing, Tolls
-from evenhand.allocation.share.stakes import Incumbent
+from evenhand.allocation.share.narrowing import Multipliers, Narrowing, SearchRound
+from evenhand.allocation.share.scaled import Incumbent
 from evenhand.allocation.share.whole import ratios
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.deadline import Deadline
@@ -23,17 +23,21 @@ _SEARCH_SIZE = 2**25
 
 
 def search(
-    cutoff: Cutoff, best: Incumbent, effort: Effort, tolls: Tolls, deadline: Deadline
+    cutoff: Cutoff,
+    best: Incumbent,
+    effort: SearchRound,
+    multipliers: Multipliers,
+    deadline: Deadline,
 ) -> bool:
     """Offer the incumbent what meets the cutoff, and say whether nothing was left untried."""
     cutoff.weigh(deadline)
     if cutoff.slack <= 0:
         return True
     narrowing = Narrowing(cutoff, best.owners, effort)
-    if knapsacks := narrowing.run(tolls, deadline):
-        people = cutoff.stakes.people
+    if knapsacks := narrowing.run(multipliers, deadline):
+        people = cutoff.instance.people
         widest = max(_SEARCH_SIZE // (people * max(len(knapsacks.items), 4 * people)), 16)
-        tree = _Tree(knapsacks, best, narrowing.owners, deadline)
+        tree = _Beam(knapsacks, best, narrowing.owners, deadline)
         if not tree.explore(min(effort.width, widest), backtrack=effort.width > widest):
             return False
     return narrowing.is_safe
@@ -50,7 +54,7 @@ class _Nodes:
     parents: Self | None
 
 
-class _Tree:
+class _Beam:
     def __init__(
         self, knapsacks: Knapsacks, best: Incumbent, owners: Ints, deadline: Deadline
     ) -> None:
@@ -81,7 +85,7 @@ class _Tree:
         return False
 
     def _branches(self, nodes: _Nodes, width: int) -> Ints:
-        """Those within the slack, with the most promising first if there are too many."""
+        """List the branches within the slack, the most promising first if there are too many."""
         knapsacks, depth, cutoff = self._knapsacks, nodes.depth, self._cutoff
         takers, item = knapsacks.takers[depth], self._items[depth]
         without = knapsacks.ahead(depth + 1, nodes.totals)
@@ -118,7 +122,7 @@ class _Tree:
         cutoff, keys = self._cutoff, totals.copy()
         if cutoff.enough is not None:
             keys = np.minimum(keys, cutoff.enough - np.minimum(cutoff.values[items], 0).sum(axis=0))
-        for group in cutoff.stakes.twins:
+        for group in cutoff.instance.twins:
             keys[:, group] = np.sort(keys[:, group], axis=1)
         short = (keys % (2**61 - 1)).astype(np.int64) if keys.dtype == object else keys
         hashes = short @ self._mixers

@@ -13,7 +13,7 @@ import numpy as np
 
 from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.allocation.share.climbing import Climb
-from evenhand.allocation.share.stakes import Incumbent, Stakes
+from evenhand.allocation.share.scaled import Incumbent, ScaledInstance
 from evenhand.allocation.share.table import ShareTable
 from evenhand.allocation.share.trades import first_allocation, with_worthless_spread
 from evenhand.base.arrays import Ints
@@ -24,20 +24,23 @@ _ROUNDS, _CELLS = 2, 5000
 
 
 def to_highest_bidders(table: ShareTable, deadline: Deadline, seed: int) -> Ints:
-    """Ties go where they even out the totals, so that little money has to change hands."""
+    """Give each item to a highest bidder. Ties even out the totals, so that less money moves."""
     prices = table.values.max(axis=1, keepdims=True)
-    stakes, random = Stakes(table.problem, table.values == prices), np.random.default_rng(seed)
-    start = first_allocation(stakes, np.ones(stakes.people), random)
-    best = Incumbent(stakes, OBJECTIVES["leximin"], start)
-    if stakes.allowed.sum() > stakes.items:
-        climb = Climb(best, int(sum(prices.ravel().tolist())) / table.all_dues, random)
-        climb.limit(_ROUNDS, _CELLS / stakes.values.size)
-        climb.raise_levels(stakes.people, deadline)
-    return with_worthless_spread(stakes, best.owners, random)
+    instance, random = (
+        ScaledInstance(table.problem, table.values == prices),
+        np.random.default_rng(seed),
+    )
+    start = first_allocation(instance, np.ones(instance.people), random)
+    best = Incumbent(instance, OBJECTIVES["leximin"], start)
+    if instance.allowed.sum() > instance.items:
+        climb = Climb(best, int(sum(prices.ravel().tolist())) / table.all_entitlements, random)
+        climb.limit(_ROUNDS, _CELLS / instance.values.size)
+        climb.raise_levels(instance.people, deadline)
+    return with_worthless_spread(instance, best.owners, random)
 
 
 def payments_for(
-    totals: list[Fraction], dues: tuple[Fraction, ...], unit: Fraction
+    totals: list[Fraction], entitlements: tuple[Fraction, ...], unit: Fraction
 ) -> tuple[Fraction, ...]:
     """What each pays, in whole units that add up to 0.
 
@@ -45,9 +48,14 @@ def payments_for(
     whoever then has least for their entitlement (Jefferson's method). So one more unit would end
     anyone's envy.
     """
-    part = sum(totals) / sum(dues)
-    paid = [math.ceil((total - part * due) / unit) for total, due in zip(totals, dues, strict=True)]
+    part = sum(totals) / sum(entitlements)
+    paid = [
+        math.ceil((total - part * due) / unit)
+        for total, due in zip(totals, entitlements, strict=True)
+    ]
     for _ in range(sum(paid)):
-        refunded = min(range(len(paid)), key=lambda k: (totals[k] - (paid[k] - 1) * unit) / dues[k])
+        refunded = min(
+            range(len(paid)), key=lambda k: (totals[k] - (paid[k] - 1) * unit) / entitlements[k]
+        )
         paid[refunded] -= 1
     return tuple(count * unit for count in paid)

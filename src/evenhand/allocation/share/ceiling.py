@@ -8,7 +8,7 @@ import numpy as np
 
 from evenhand.allocation.hindsight import bound_of
 from evenhand.allocation.share.evidence import score_table, weighted_bound
-from evenhand.allocation.share.stakes import Stakes
+from evenhand.allocation.share.scaled import ScaledInstance
 from evenhand.allocation.share.weights import Dual
 from evenhand.base.arrays import Floats
 from evenhand.base.deadline import Deadline
@@ -27,12 +27,13 @@ class Ceiling:
     cap: float | None
 
 
-def find_ceiling(stakes: Stakes, deadline: Deadline, rough: bool) -> Ceiling:
-    """A good above the optimum is no more use than one at it, and capping it tightens the LP.
+def find_ceiling(instance: ScaledInstance, deadline: Deadline, rough: bool) -> Ceiling:
+    """Bound the least score by the linear relaxation.
 
+    A good above the optimum is no more use than one at it, so capping values tightens the bound.
     A ``rough`` ceiling is as valid, but is not worked on for long.
     """
-    scores, cap = score_table(stakes.problem), None
+    scores, cap = score_table(instance.problem), None
     weights = balancing_weights(scores, deadline, _ROUGH_STAGES if rough else None)
     bound = weighted_bound(scores, weights, None) or Fraction(0)
     for _ in range(_CAPPINGS if scores.min() >= 0 and not rough else 0):
@@ -44,11 +45,11 @@ def find_ceiling(stakes: Stakes, deadline: Deadline, rough: bool) -> Ceiling:
         if tighter is None or tighter > bound * (1 - 1e-4):
             break
         bound, weights, cap = tighter, found, trial
-    return Ceiling(stakes.score_within(bound * stakes.problem.scale), weights, cap)
+    return Ceiling(instance.score_within(bound * instance.problem.scale), weights, cap)
 
 
 def balancing_weights(scores: Floats, deadline: Deadline, stages: int | None = None) -> Floats:
-    """Those at which the highest weighted bidders end with about the same score."""
+    """Find weights at which giving each item to its highest bidder evens out the scores."""
     sizes = np.abs(scores).sum(axis=0)
     if scores.min() >= 0 and (scores.size > _COMPILED_FROM or not sizes.all()):
         return bound_of(scores, deadline=deadline).weights
@@ -61,7 +62,7 @@ def balancing_weights(scores: Floats, deadline: Deadline, stages: int | None = N
 
 
 def _crude_bound(scores: Floats) -> float:
-    """Within a factor of the number of items of the optimum, where values span many magnitudes.
+    """Bound the least score roughly, for values that span many magnitudes.
 
     If not everyone can have an item above some size, someone has only items that are not.
     """

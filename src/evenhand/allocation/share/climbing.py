@@ -10,8 +10,8 @@ import numpy as np
 from evenhand.allocation.share import trades
 from evenhand.allocation.share.beam import search
 from evenhand.allocation.share.cutoffs import Cutoff, RaiseLevel, RaiseProduct, RaiseTotal
-from evenhand.allocation.share.narrowing import Effort, Tolls
-from evenhand.allocation.share.stakes import Incumbent
+from evenhand.allocation.share.narrowing import Multipliers, SearchRound
+from evenhand.allocation.share.scaled import Incumbent
 from evenhand.base.deadline import Deadline
 from evenhand.base.feedback import progress
 
@@ -28,12 +28,12 @@ class Climb:
 
     def __init__(self, best: Incumbent, ceiling: Fraction, random: np.random.Generator) -> None:
         self.best, self.proven = best, 0
-        self._stakes, self._random = best.stakes, random
+        self._instance, self._random = best.instance, random
         #: Bounds on each level, given that those before it are at their best.
         self._ceilings = self._first_ceilings()
         self.lower_ceiling(ceiling)
         self._rounds = self._searches = math.inf
-        self._tolls = Tolls()
+        self._multipliers = Multipliers()
 
     @property
     def ceiling(self) -> Fraction:
@@ -48,23 +48,23 @@ class Climb:
         self._rounds, self._searches = rounds, searches
 
     def limit_after_minimum(self, time_limit: float) -> None:
-        """Little work is worth doing on a large table, or if the minimum is not proven."""
-        cells = self._stakes.values.size
+        """Limit the remaining work if the table is large, or the minimum is not proven."""
+        cells = self._instance.values.size
         rounds = math.inf if cells <= _THOROUGH_CELLS else 2 + math.log(time_limit / 2, 4) // 1
         searches = math.inf if cells <= _THOROUGH_CELLS else time_limit * _CELLS_PER_SECOND / cells
         self.limit(rounds if self.proven else 1, searches)
 
     def raise_total(self, deadline: Deadline) -> None:
         """Keep the minimum. The total counts as proven only if that is."""
-        gain = trades.larger_total(float(self.best.levels[0] / self._stakes.problem.scale))
+        gain = trades.larger_total(float(self.best.levels[0] / self._instance.problem.scale))
         if self._raise(RaiseTotal, gain, deadline) and self.proven:
             self.proven = 2
 
     def raise_later_levels(self, deadline: Deadline) -> None:
-        """They are searched only once the minimum is proven."""
-        if self._stakes.values.size > _THOROUGH_CELLS:
+        """Improve the scores above the minimum. They are searched only once it is proven."""
+        if self._instance.values.size > _THOROUGH_CELLS:
             trades.level_the_rest(self.best, deadline)
-        self.raise_levels(self._stakes.people if self.proven else 0, deadline)
+        self.raise_levels(self._instance.people if self.proven else 0, deadline)
 
     def raise_levels(self, levels: int, deadline: Deadline) -> None:
         """Prove this many of the lowest scores, or stop at the first that is too hard."""
@@ -94,19 +94,19 @@ class Climb:
                 task.update(deadline.elapsed)
         return False
 
-    def _raise_level(self, level: int, effort: Effort, deadline: Deadline) -> bool:
+    def _raise_level(self, level: int, effort: SearchRound, deadline: Deadline) -> bool:
         """Try the least improvement, which may end in a proof, and a bold one, by turns."""
-        stakes, hope = self._stakes, self._ceilings[level]
+        instance, hope = self._instance, self._ceilings[level]
         while self._may_search(deadline):
             before = self.best.levels
             if before[level] >= self._ceilings[level]:
                 return True
-            cutoff = self._try(level, stakes.score_above(before[level]), effort, deadline)
+            cutoff = self._try(level, instance.score_above(before[level]), effort, deadline)
             if cutoff is not None:
                 hope = min(hope, cutoff.estimate())
                 now = self.best.levels[level]
-                bold = stakes.score_within(_between(now, hope))
-                if bold > stakes.score_above(now) and self._may_search(deadline):
+                bold = instance.score_within(_between(now, hope))
+                if bold > instance.score_above(now) and self._may_search(deadline):
                     self._try(level, bold, effort, deadline)
                     hope = hope if self.best.levels[level] >= bold else bold
                 if self.best.levels == before:
@@ -114,7 +114,7 @@ class Climb:
         return self.best.levels[level] >= self._ceilings[level]
 
     def _try(
-        self, level: int, target: Fraction, effort: Effort, deadline: Deadline
+        self, level: int, target: Fraction, effort: SearchRound, deadline: Deadline
     ) -> RaiseLevel | None:
         """The cutoff, or None if it is proven impossible."""
         cutoff = RaiseLevel(self.best, level, target)
@@ -122,33 +122,35 @@ class Climb:
         if self.best.levels[level] >= target:
             self._polish(trades.fairer, deadline)
         elif complete:
-            self._ceilings[level] = min(self._ceilings[level], self._stakes.score_below(target))
+            self._ceilings[level] = min(self._ceilings[level], self._instance.score_below(target))
             return None
         return cutoff
 
-    def _search(self, cutoff: Cutoff, effort: Effort, deadline: Deadline) -> bool:
+    def _search(self, cutoff: Cutoff, effort: SearchRound, deadline: Deadline) -> bool:
         self._searches -= 1
-        return search(cutoff, self.best, effort, self._tolls, deadline)
+        return search(cutoff, self.best, effort, self._multipliers, deadline)
 
     def _polish(self, gain: trades.Gain, deadline: Deadline) -> None:
         trades.polish(self.best, gain, self._random, deadline.part(0.5))
 
-    def _efforts(self, deadline: Deadline) -> Iterator[Effort]:
+    def _efforts(self, deadline: Deadline) -> Iterator[SearchRound]:
         for number in count():
             if number >= self._rounds or not self._may_search(deadline):
                 return
-            yield Effort(number)
+            yield SearchRound(number)
 
     def _may_search(self, deadline: Deadline) -> bool:
         return self._searches >= 1 and not deadline.expired
 
     def _first_ceilings(self) -> list[Fraction]:
-        """Nobody has more than all their goods, and only so many people can hold a good."""
-        stakes = self._stakes
-        alone = sorted(stakes.scores(np.where(stakes.values > 0, stakes.values, 0).sum(axis=0)))
-        owners = trades.with_most_served(stakes, self.best.owners)
-        served = len(set(owners[stakes.values[np.arange(stakes.items), owners] > 0].tolist()))
-        return [Fraction(0)] * (stakes.people - served) + alone[stakes.people - served :]
+        """Bound each level: nobody has more than all their goods, and only some can hold one."""
+        instance = self._instance
+        alone = sorted(
+            instance.scores(np.where(instance.values > 0, instance.values, 0).sum(axis=0))
+        )
+        owners = trades.with_most_served(instance, self.best.owners)
+        served = len(set(owners[instance.values[np.arange(instance.items), owners] > 0].tolist()))
+        return [Fraction(0)] * (instance.people - served) + alone[instance.people - served :]
 
 
 def _between(low: Fraction, high: Fraction) -> Fraction:

@@ -17,7 +17,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from evenhand.allocation.share.stakes import Incumbent
+from evenhand.allocation.share.scaled import Incumbent
 from evenhand.allocation.share.weights import Dual
 from evenhand.allocation.share.whole import logarithms, ratios
 from evenhand.base.arrays import Bools, Floats, Ints
@@ -46,12 +46,12 @@ class Cutoff(ABC):
     def __init__(
         self, best: Incumbent, marks: Sequence[Sequence[int]], quotas: Sequence[int]
     ) -> None:
-        self.stakes, self.quotas = best.stakes, np.array(quotas)
-        values = np.where(self.stakes.allowed, self.stakes.values, 0)
+        self.instance, self.quotas = best.instance, np.array(quotas)
+        values = np.where(self.instance.allowed, self.instance.values, 0)
         gains, losses = np.maximum(values, 0).sum(axis=0), np.minimum(values, 0).sum(axis=0)
         marks = np.clip(np.array(marks, object), losses.tolist(), (gains + 1).tolist()).tolist()
         self.marks: Ints = np.array(marks, values.dtype)
-        self.allowed: Bools = self.stakes.allowed
+        self.allowed: Bools = self.instance.allowed
         if quotas[0] == 0:
             self.allowed = self.allowed & (values >= self.marks[0] - gains)
         self.values: Ints = self._useful(np.where(self.allowed, values, 0), losses)
@@ -114,22 +114,22 @@ class RaiseLevel(Cutoff):
     """Keep the lowest scores, which are proven, and bring everyone else to a target."""
 
     def __init__(self, best: Incumbent, level: int, target: Fraction) -> None:
-        wanted = [*best.levels[:level], *[target] * (best.stakes.people - level)]
+        wanted = [*best.levels[:level], *[target] * (best.instance.people - level)]
         scores = sorted(set(wanted))
         super().__init__(
-            best, list(map(best.stakes.needs, scores)), list(map(wanted.index, scores))
+            best, list(map(best.instance.needs, scores)), list(map(wanted.index, scores))
         )
         self._costs = ratios(self.marks, self.spans)
         self._target, self._level = target, level
         # The weights are found as if the people kept their order, but hold for any order.
-        current = best.stakes.scores(best.totals)
+        current = best.instance.scores(best.totals)
         self._order = sorted(range(len(current)), key=current.__getitem__)
         self._aims = np.empty(len(current))
         self._aims[self._order] = self._costs[list(map(scores.index, wanted)), self._order]
 
     def estimate(self) -> Fraction:
         """About the highest target that the weights leave possible."""
-        rates, spans = self.stakes.rates, self.spans.tolist()
+        rates, spans = self.instance.rates, self.spans.tolist()
         raised = self._order[self._level :]
         pace = sum(Fraction(self.weights[k]) / (rates[k] * spans[k]) for k in raised)
         return self._target + Fraction(max(self.slack, 0)) / pace
@@ -143,12 +143,12 @@ class RaiseLevel(Cutoff):
         return np.asarray(np.maximum(waste, 0))
 
     def shortlist(self, totals: Ints) -> Ints:
-        """They all meet the cutoff. These pass it by most."""
+        """Pick the four rows that pass the cutoff by most."""
         spare = np.sort(ratios(totals - self.marks[-1], self.spans) * self.weights, axis=1)
         return np.argsort(-spare[:, self._level], kind="stable")[:4]
 
     def _useful(self, values: Ints, losses: Ints) -> Ints:
-        """A good that is enough on its own counts for no more than that."""
+        """Cap each value at what would reach the target on its own."""
         self.enough = self.marks[-1]
         return np.asarray(np.minimum(values, self.enough - losses))
 
@@ -175,8 +175,8 @@ class RaiseTotal(Cutoff):
     """Keep the minimum, and raise the sum of everyone's totals."""
 
     def __init__(self, best: Incumbent) -> None:
-        super().__init__(best, [best.stakes.needs(best.levels[0])], [0])
-        units = np.array(self.stakes.units, object) // math.gcd(*self.stakes.units)
+        super().__init__(best, [best.instance.needs(best.levels[0])], [0])
+        units = np.array(self.instance.units, object) // math.gcd(*self.instance.units)
         whole = units * self.spans.astype(object)
         self._target = int(best.totals.astype(object) @ units) + 1
         self._worth, self._wanted = ratios(whole, max(whole)), self._target / max(whole)
@@ -211,10 +211,12 @@ class RaiseProduct(Cutoff):
     """
 
     def __init__(self, best: Incumbent) -> None:
-        stakes, totals = best.stakes, best.totals
-        super().__init__(best, [[1] * stakes.people], [int((totals == 0).sum())])
-        self._powers = stakes.shares / stakes.shares.mean()
-        self._units = np.array([math.log(u) - math.log(stakes.problem.scale) for u in stakes.units])
+        instance, totals = best.instance, best.totals
+        super().__init__(best, [[1] * instance.people], [int((totals == 0).sum())])
+        self._powers = instance.shares / instance.shares.mean()
+        self._units = np.array(
+            [math.log(u) - math.log(instance.problem.scale) for u in instance.units]
+        )
         smallest = np.where(self.values > 0, self.values, self.spans).min(axis=0)
         lowest = (self._powers * (logarithms(smallest) + self._units)).min()
         self._nothing = float(lowest) if self.quotas[0] else -math.inf

@@ -17,7 +17,7 @@ class ShareOptions(TypedDict):
     unit: str
 
 
-class Properties(TypedDict):
+class FairnessProperties(TypedDict):
     """Each holds by people's own values, in proportion to their entitlements."""
 
     envy_free: bool
@@ -58,7 +58,7 @@ class ShareDocument(Evidence):
     minimum: float
     bound: float
     proven_levels: int
-    properties: Properties
+    properties: FairnessProperties
     payments: NotRequired[dict[str, str]]
     total_proven: NotRequired[bool]
     nash_welfare: NotRequired[float]

@@ -80,6 +80,6 @@ def _parts(problem: Problem) -> Floats:
 
 def _steps(problem: Problem) -> list[Fraction]:
     table = problem.value.reshape(len(problem.people), -1)
-    dues = problem.entitlements or [Fraction(1)] * len(table)
-    steps = [divisor(row) / due for row, due in zip(table, dues, strict=True) if row.any()]
+    entitlements = problem.entitlements or [Fraction(1)] * len(table)
+    steps = [divisor(row) / due for row, due in zip(table, entitlements, strict=True) if row.any()]
     return steps or [Fraction(1)]

@@ -1,9 +1,9 @@
 """A bound that knows that items cannot be cut: one knapsack for each person.
 
-Let everyone take whichever of the remaining items they like, for its reduced cost plus a *toll*,
-and then pay their waste. A real allocation gives each item out once, so it costs at least the sum
-of everyone's cheapest choice, less the tolls. That holds for any tolls (it is a Lagrangian
-relaxation), and subgradient steps raise them on the items that several people take.
+Let everyone take whichever of the remaining items they like, for its reduced cost plus a Lagrange
+multiplier, and then pay their waste. A real allocation gives each item out once, so it costs at
+least the sum of everyone's cheapest choice, less the multipliers. That holds for any multipliers,
+and subgradient steps raise them on the items that several people take.
 
 One table holds each person's cheapest choice from every depth and total, so a node of the search
 is bounded by looking up one number for each person. Where totals are too many, a cell of the table
@@ -23,7 +23,7 @@ _DEAD = 1e6
 #: The subgradient aims this far beyond the slack, keeps this much of its last direction, and
 #: shortens its steps after so many that brought nothing.
 _AIM, _MOMENTUM, _PATIENCE = 1.1, 0.7, 5
-_MOST_TOLL = 100.0
+_LARGEST_MULTIPLIER = 100.0
 
 
 class Knapsacks:
@@ -35,7 +35,7 @@ class Knapsacks:
         For each depth, the people who may take its item, and the reduced cost to each.
     start, paid
         The totals and the reduced costs of the other items, which stay with their ``owners``.
-    tolls
+    multipliers
         One for each item, and then one for each mark that some people may stay below.
     """
 
@@ -43,7 +43,7 @@ class Knapsacks:
         self, cutoff: Cutoff, items: Ints, costs: Floats, owners: Ints, cells: int
     ) -> None:
         settled = np.delete(np.arange(len(owners)), items)
-        start = np.zeros(cutoff.stakes.people, cutoff.values.dtype)
+        start = np.zeros(cutoff.instance.people, cutoff.values.dtype)
         np.add.at(start, owners[settled], cutoff.values[settled, owners[settled]])
         self.cutoff, self.items, self.start = cutoff, items, start
         self.paid, costs = float(costs[settled, owners[settled]].sum()), costs[items]
@@ -64,7 +64,7 @@ class Knapsacks:
         self._straddles = np.asarray(values % self._step != 0)
         self._targets = [self._steps(depth, 1) for depth in range(len(items))]
         self._table = np.full((len(items) + 1, len(start), self._width), _DEAD)
-        self.tolls = np.zeros(len(items) + len(self._quotas))
+        self.multipliers = np.zeros(len(items) + len(self._quotas))
         self._refunds = np.zeros(len(items) + 1)
         self._fill()
 
@@ -74,20 +74,20 @@ class Knapsacks:
         return self.paid + float(self.ahead(0, self.start[None]).sum() - self.refund(0))
 
     def ahead(self, depth: int, totals: Ints, people: Ints | slice = slice(None)) -> Floats:
-        """What these people must still pay from these totals, tolls included."""
+        """What these people must still pay from these totals, multipliers included."""
         return np.asarray(self._table[depth].take(self._cells(totals, people) + self._rows[people]))
 
     def refund(self, depth: int) -> float:
-        """The tolls that a real allocation pays from this depth on."""
+        """The multipliers that a real allocation pays from this depth on."""
         return float(self._refunds[depth])
 
-    def try_tolls(self, tolls: Floats) -> None:
+    def try_multipliers(self, multipliers: Floats) -> None:
         """Take these if they give a higher ``least_cost``."""
-        before, cost = self.tolls, self.least_cost
-        self.tolls = np.clip(tolls, -_MOST_TOLL, _MOST_TOLL)
+        before, cost = self.multipliers, self.least_cost
+        self.multipliers = np.clip(multipliers, -_LARGEST_MULTIPLIER, _LARGEST_MULTIPLIER)
         self._fill()
         if not self.least_cost > cost:
-            self.tolls = before
+            self.multipliers = before
             self._fill()
 
     def pair_bounds(self) -> Floats:
@@ -102,7 +102,7 @@ class Knapsacks:
         cheapest = self.ahead(0, self.start[None])[0]
         for depth, takers in enumerate(self.takers):
             taking = np.minimum.reduce([behind.take(end) for end in self._steps(depth, -1)])
-            taking += (self.costs[depth] + self.tolls[depth])[:, None]
+            taking += (self.costs[depth] + self.multipliers[depth])[:, None]
             leaving, later = behind[takers, 1:-1], self._table[depth + 1, takers, 1:-1]
             without = (leaving + later).min(axis=1) - cheapest[takers]
             within = (taking + later).min(axis=1) - cheapest[takers]
@@ -111,23 +111,25 @@ class Knapsacks:
         return bounds
 
     def tune(self, steps: int, length: float, deadline: Deadline) -> float:
-        """Raise ``least_cost`` by changing the tolls, and return the step length it ends with."""
+        """Raise ``least_cost`` by changing the multipliers. Return the last step length."""
         cost = record = self.least_cost
-        best, direction, idle = self.tolls, np.zeros(len(self.tolls)), 0
+        best, direction, idle = self.multipliers, np.zeros(len(self.multipliers)), 0
         for _ in range(steps):
             if record > LIMIT or deadline.expired or not (excess := self._excess()).any():
                 break
             direction = excess + _MOMENTUM * direction
             change = length * (_AIM - cost) / max(float(direction @ direction), 1) * direction
-            self.tolls = np.clip(self.tolls + change, -_MOST_TOLL, _MOST_TOLL)
+            self.multipliers = np.clip(
+                self.multipliers + change, -_LARGEST_MULTIPLIER, _LARGEST_MULTIPLIER
+            )
             self._fill()
             cost, idle = self.least_cost, idle + 1
             if cost > record:
-                best, record, idle, length = self.tolls, cost, 0, min(length * 1.1, 1)
+                best, record, idle, length = self.multipliers, cost, 0, min(length * 1.1, 1)
             elif idle == _PATIENCE:
                 length, idle = length * 0.5, 0
-        if best is not self.tolls:
-            self.tolls = best
+        if best is not self.multipliers:
+            self.multipliers = best
             self._fill()
         return length
 
@@ -144,23 +146,25 @@ class Knapsacks:
         return [np.clip(end, 0, self._width - 1) + self._rows[takers, None] for end in ends]
 
     def _below(self) -> Floats:
-        """Whether each cell pays each mark's toll. One that holds a mark takes the cheaper side."""
-        tolls = self.tolls[len(self.items) :, None, None]
-        return np.where(tolls < 0, self._maybe_below, self._surely_below).astype(np.float64)
+        """Whether each cell counts as below each mark. A cell across one takes the cheaper side."""
+        multipliers = self.multipliers[len(self.items) :, None, None]
+        return np.where(multipliers < 0, self._maybe_below, self._surely_below).astype(np.float64)
 
     def _fill(self) -> None:
         table, depths = self._table, len(self.items)
-        tolls, mark_tolls = self.tolls[:depths], self.tolls[depths:]
-        table[depths, :, 1:-1] = self._waste + np.tensordot(mark_tolls, self._below(), 1)
+        multipliers, mark_multipliers = self.multipliers[:depths], self.multipliers[depths:]
+        table[depths, :, 1:-1] = self._waste + np.tensordot(mark_multipliers, self._below(), 1)
         for depth in reversed(range(depths)):
             later, takers, targets = table[depth + 1], self.takers[depth], self._targets[depth]
             taking = later.take(targets[0])
             if len(targets) > 1:
                 np.minimum(taking, later.take(targets[1]), out=taking)
-            taking += (self.costs[depth] + tolls[depth])[:, None]
+            taking += (self.costs[depth] + multipliers[depth])[:, None]
             table[depth] = later
             table[depth, takers, 1:-1] = np.minimum(taking, later[takers, 1:-1], out=taking)
-        self._refunds = np.append(tolls[::-1].cumsum()[::-1], 0) + mark_tolls @ self._quotas
+        self._refunds = (
+            np.append(multipliers[::-1].cumsum()[::-1], 0) + mark_multipliers @ self._quotas
+        )
 
     def _excess(self) -> Floats:
         """In everyone's cheapest choice, how many too many take each item or miss each mark."""

@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from evenhand.allocation.model.objectives.nash import exponents
-from evenhand.allocation.share.stakes import Incumbent, Stakes
+from evenhand.allocation.share.scaled import Incumbent, ScaledInstance
 from evenhand.allocation.share.trades import with_most_served
 from evenhand.base.arrays import Ints
 from evenhand.base.deadline import Deadline
@@ -28,18 +28,18 @@ _MOST_CELLS, _MOST_EXPONENT = 20_000, 100
 
 def best_matching(best: Incumbent, product: bool, deadline: Deadline) -> Ints | None:
     """The best allocation by Nash's product, or else by leximin, if it is found as a matching."""
-    stakes = best.stakes
-    tops = stakes.values.max(axis=1)
+    instance = best.instance
+    tops = instance.values.max(axis=1)
     goods = np.flatnonzero(tops > 0)
-    if len(goods) > stakes.people or tops.min() < 0 or len(goods) * stakes.people > _MOST_CELLS:
+    if len(goods) > instance.people or tops.min() < 0 or len(goods) * instance.people > _MOST_CELLS:
         return None
-    owners = with_most_served(stakes, best.owners)
+    owners = with_most_served(instance, best.owners)
     if len(set(owners[goods].tolist())) < len(goods):
         return None
     if not product:
-        takers = _cheapest(_leximin_costs(stakes, goods), 0, operator.add, operator.sub, deadline)
-    elif max(exponents(stakes.problem)) <= _MOST_EXPONENT:
-        costs = _nash_costs(stakes, goods)
+        takers = _cheapest(_leximin_costs(instance, goods), 0, operator.add, operator.sub, deadline)
+    elif max(exponents(instance.problem)) <= _MOST_EXPONENT:
+        costs = _nash_costs(instance, goods)
         takers = _cheapest(costs, Fraction(1), operator.mul, operator.truediv, deadline)
     else:
         return None
@@ -49,26 +49,28 @@ def best_matching(best: Incumbent, product: bool, deadline: Deadline) -> Ints | 
     return owners
 
 
-def _wanted(stakes: Stakes, goods: Ints) -> list[dict[int, int]]:
-    rows = stakes.values[goods].tolist()
+def _wanted(instance: ScaledInstance, goods: Ints) -> list[dict[int, int]]:
+    rows = instance.values[goods].tolist()
     return [{person: value for person, value in enumerate(row) if value > 0} for row in rows]
 
 
-def _leximin_costs(stakes: Stakes, goods: Ints) -> Costs:
-    """A score costs more than any number of higher ones."""
-    scores = [{k: x * stakes.rates[k] for k, x in row.items()} for row in _wanted(stakes, goods)]
+def _leximin_costs(instance: ScaledInstance, goods: Ints) -> Costs:
+    """Price each pair so that a score costs more than any number of higher ones."""
+    scores = [
+        {k: x * instance.rates[k] for k, x in row.items()} for row in _wanted(instance, goods)
+    ]
     levels = sorted({score for row in scores for score in row.values()}, reverse=True)
     bits = len(goods).bit_length()
     cost = {score: 1 << bits * rank for rank, score in enumerate(levels)}
     return [{person: cost[score] for person, score in row.items()} for row in scores]
 
 
-def _nash_costs(stakes: Stakes, goods: Ints) -> Costs:
+def _nash_costs(instance: ScaledInstance, goods: Ints) -> Costs:
     """The reciprocal of each factor. They are multiplied, since logarithms would not be exact."""
-    powers, scale = exponents(stakes.problem), stakes.problem.scale
+    powers, scale = exponents(instance.problem), instance.problem.scale
     return [
-        {k: Fraction(scale, x * stakes.units[k]) ** powers[k] for k, x in row.items()}
-        for row in _wanted(stakes, goods)
+        {k: Fraction(scale, x * instance.units[k]) ** powers[k] for k, x in row.items()}
+        for row in _wanted(instance, goods)
     ]
 
 

@@ -1,7 +1,7 @@
 """Before any branching, rule out the pairs that cannot be in an allocation that meets a cutoff.
 
-Better tolls rule out more pairs, and fewer pairs make the tolls cheaper to improve, so the two
-take turns. An item with one taker left is settled.
+Better Lagrange multipliers rule out more pairs, and fewer pairs make the multipliers cheaper to
+improve, so the two take turns. An item with one taker left is settled.
 """
 
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _SHORT_STEP, _LITTLE = 0.05, 0.03
 
 
 @dataclass(frozen=True)
-class Effort:
+class SearchRound:
     """How hard one search tries. It counts work and not time, so that a run can be repeated."""
 
     round: int
@@ -44,10 +44,10 @@ class Effort:
         return int(200 * 2 ** min(self.round, 10))
 
 
-class Tolls:
-    """Where the last tuning ended, for the next to start from. Any tolls give a valid bound.
+class Multipliers:
+    """The multipliers of the last search, for the next to start from. Any give a valid bound.
 
-    They are kept as whole prices, toll included, since those change little from cutoff to cutoff.
+    Each is stored with its item's price added, since that sum changes little between cutoffs.
     """
 
     def __init__(self) -> None:
@@ -56,19 +56,21 @@ class Tolls:
 
     def offer_to(self, knapsacks: Knapsacks, prices: Floats) -> None:
         if self._prices is not None:
-            tolls, items = np.zeros(len(knapsacks.tolls)), knapsacks.items
-            tolls[: len(items)] = (self._prices - prices)[items]
-            if len(items) + len(self._marks) == len(tolls):
-                tolls[len(items) :] = self._marks
+            multipliers, items = np.zeros(len(knapsacks.multipliers)), knapsacks.items
+            multipliers[: len(items)] = (self._prices - prices)[items]
+            if len(items) + len(self._marks) == len(multipliers):
+                multipliers[len(items) :] = self._marks
             with np.errstate(over="ignore"):
-                knapsacks.try_tolls(tolls / knapsacks.cutoff.slack)
+                knapsacks.try_multipliers(multipliers / knapsacks.cutoff.slack)
 
     def take_from(self, knapsacks: Knapsacks, prices: Floats) -> None:
         if self._prices is None:
             self._prices = prices.copy()
         items = knapsacks.items
-        tolls, self._marks = np.split(knapsacks.tolls * knapsacks.cutoff.slack, [len(items)])
-        self._prices[items] = prices[items] + tolls
+        multipliers, self._marks = np.split(
+            knapsacks.multipliers * knapsacks.cutoff.slack, [len(items)]
+        )
+        self._prices[items] = prices[items] + multipliers
 
 
 class Narrowing:
@@ -82,7 +84,7 @@ class Narrowing:
         False once items were settled only because too many were in doubt.
     """
 
-    def __init__(self, cutoff: Cutoff, owners: Ints, effort: Effort) -> None:
+    def __init__(self, cutoff: Cutoff, owners: Ints, effort: SearchRound) -> None:
         self._cutoff, self._effort = cutoff, effort
         self.owners, self.is_safe = owners.copy(), True
         bids = cutoff.bids(cutoff.weights)
@@ -90,16 +92,16 @@ class Narrowing:
         with np.errstate(over="ignore"):
             self._costs: Floats = (self._prices[:, None] - bids) / cutoff.slack
 
-    def run(self, tolls: Tolls, deadline: Deadline) -> Knapsacks | None:
+    def run(self, multipliers: Multipliers, deadline: Deadline) -> Knapsacks | None:
         """The bound for the items still in doubt, or None if the cutoff is out of reach."""
         length, turns = 1.0, self._effort.turns
         while knapsacks := self._knapsacks():
-            tolls.offer_to(knapsacks, self._prices)
+            multipliers.offer_to(knapsacks, self._prices)
             if not turns or deadline.expired:
                 return knapsacks
             gap = LIMIT - knapsacks.least_cost
             length = knapsacks.tune(_STEPS_IN_A_TURN, length, deadline)
-            tolls.take_from(knapsacks, self._prices)
+            multipliers.take_from(knapsacks, self._prices)
             if knapsacks.least_cost > LIMIT:
                 break
             costs = self._costs[knapsacks.items]
@@ -114,7 +116,7 @@ class Narrowing:
         return None
 
     def _knapsacks(self) -> Knapsacks | None:
-        costs, people = self._costs, self._cutoff.stakes.people
+        costs, people = self._costs, self._cutoff.instance.people
         least = costs.min(axis=1)
         if least.sum() > LIMIT:
             return None
@@ -127,7 +129,7 @@ class Narrowing:
 
     def _in_doubt(self) -> Ints:
         """The items with several takers, or those of them with the closest runners-up."""
-        costs, people = self._costs, self._cutoff.stakes.people
+        costs, people = self._costs, self._cutoff.instance.people
         items = np.flatnonzero(((costs <= LIMIT).sum(axis=1) > 1) & self._cutoff.values.any(axis=1))
         most = min(self._effort.items, _TABLE_SIZE // (people * _FEWEST_CELLS))
         if len(items) <= most:

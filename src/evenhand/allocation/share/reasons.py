@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from evenhand.allocation.model.objectives.nash import exponents
-from evenhand.allocation.share.documents import Properties
+from evenhand.allocation.share.documents import FairnessProperties
 from evenhand.allocation.share.table import ShareTable
 from evenhand.base.arrays import Bools, Ints
 
@@ -19,7 +19,7 @@ Empty: TypeAlias = Literal[
 
 
 @dataclass(frozen=True)
-class Reason:
+class ShareReason:
     """One person's view of a division. Amounts are by their own values.
 
     Attributes
@@ -91,18 +91,18 @@ class Views:
         without_chore = self._prefers(self._own - self._chores.diagonal(), self._lots)
         return without_good & without_chore
 
-    def properties(self) -> Properties:
+    def properties(self) -> FairnessProperties:
         return {
             "envy_free": not self.envy.any(),
             "ef1": not self.lasting_envy.any(),
             "proportional": not self.short.any(),
         }
 
-    def reason(self, person: int) -> Reason:
+    def reason(self, person: int) -> ShareReason:
         table, everything = self._table, self._worth[person].sum()
         fraction = Fraction(self._worth[person, person], everything) if everything else None
         lots = zip(table.people, self._lots[person], strict=True)
-        return Reason(
+        return ShareReason(
             tuple(table.items[item] for item in self.bundles[person].tolist()),
             self.totals[person],
             fraction if fraction is not None and 0 <= fraction <= 1 else None,

@@ -9,7 +9,7 @@ from evenhand.solvers.compiled import kernel
 
 
 @dataclass(frozen=True)
-class Choices:
+class OpenItems:
     """Possible owners for some items: ``agents[starts[k]:starts[k + 1]]`` for ``items[k]``."""
 
     items: Ints
@@ -45,7 +45,7 @@ class ReducedProblem:
         """The most total reduced cost in an allocation with a larger minimum, rounded safely up."""
         return self.bound * (1 + 1e-12) - (minimum + 1)
 
-    def pairs(self, most: float, owners: Ints | None = None) -> Choices:
+    def pairs(self, most: float, owners: Ints | None = None) -> OpenItems:
         """The pairs within a cost, and those of ``owners``, for items that have several."""
         chosen = self.costs <= max(most, 0)
         if owners is not None:
@@ -53,7 +53,7 @@ class ReducedProblem:
         counts = np.count_nonzero(chosen, axis=1)
         items = np.flatnonzero(counts > 1)
         starts = np.append(0, counts[items].cumsum())
-        return Choices(items, starts, np.ascontiguousarray(np.nonzero(chosen[items])[1]))
+        return OpenItems(items, starts, np.ascontiguousarray(np.nonzero(chosen[items])[1]))
 
 
 @kernel

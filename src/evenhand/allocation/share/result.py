@@ -8,8 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from evenhand.allocation.share.documents import Evidence, Properties, ShareDocument, ShareOptions
-from evenhand.allocation.share.reasons import Reason, Views
+from evenhand.allocation.share.documents import (
+    Evidence,
+    FairnessProperties,
+    ShareDocument,
+    ShareOptions,
+)
+from evenhand.allocation.share.reasons import ShareReason, Views
 from evenhand.allocation.share.table import ShareObjective, ShareTable
 from evenhand.allocation.share.whole import ratios
 from evenhand.base.amounts import format_amount
@@ -94,12 +99,12 @@ class ShareResult(Result):
         return dict(zip(self.agents, held, strict=True))
 
     @property
-    def properties(self) -> Properties:
+    def properties(self) -> FairnessProperties:
         """Whether it is ``envy_free``, envy-free up to one item (``ef1``), and ``proportional``."""
         return self._views.properties()
 
     @cached_property
-    def reasons(self) -> Mapping[str, Reason]:
+    def reasons(self) -> Mapping[str, ShareReason]:
         """How each person sees the division, as ``--explain`` tells it."""
         return {name: self._views.reason(person) for person, name in enumerate(self.agents)}
 

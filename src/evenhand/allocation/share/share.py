@@ -20,9 +20,9 @@ from evenhand.allocation.share.evidence import (
 )
 from evenhand.allocation.share.reasons import Views
 from evenhand.allocation.share.result import ShareResult
-from evenhand.allocation.share.stakes import owners_of
+from evenhand.allocation.share.scaled import owners_of
 from evenhand.allocation.share.table import SHAPE, ShareObjective, ShareTable
-from evenhand.allocation.share.terms import DEFAULT_UNIT, Terms
+from evenhand.allocation.share.terms import DEFAULT_UNIT, ShareTerms
 from evenhand.base.amounts import Amount
 from evenhand.base.arrays import Floats, frozen
 from evenhand.base.deadline import Deadline
@@ -105,7 +105,7 @@ def share_items(
     Caragiannis, Kurokawa, Moulin, Procaccia, Shah and Wang, "The unreasonable fairness of maximum
     Nash welfare", EC 2016. Halpern and Shah, "Fair division with subsidy", SAGT 2019.
     """
-    terms = Terms.read(time_limit, seed, objective, normalise, chores, cash, unit)
+    terms = ShareTerms.read(time_limit, seed, objective, normalise, chores, cash, unit)
     deadline = Deadline(terms.time_limit)
     grid, dues = entitlements_of(as_grid(values, SHAPE), entitlements)
     table = ShareTable.of(grid, dues, terms.normalise, terms.chores)
@@ -116,7 +116,9 @@ def share_items(
     return _searched(table, terms, method, deadline)
 
 
-def _searched(table: ShareTable, terms: Terms, method: Method, deadline: Deadline) -> ShareResult:
+def _searched(
+    table: ShareTable, terms: ShareTerms, method: Method, deadline: Deadline
+) -> ShareResult:
     problem, objective = table.problem, OBJECTIVES[terms.objective]
     solution = method.solve(Request(problem, objective, deadline, terms.seed))
     owners, totals = owners_of(solution.chosen), problem.totals(solution.chosen)
@@ -148,13 +150,13 @@ def _searched(table: ShareTable, terms: Terms, method: Method, deadline: Deadlin
     return replace(result, nash_welfare=mean, nash_bound=most)
 
 
-def _settled(table: ShareTable, terms: Terms, deadline: Deadline) -> ShareResult:
+def _settled(table: ShareTable, terms: ShareTerms, deadline: Deadline) -> ShareResult:
     owners, dues = settling.to_highest_bidders(table, deadline, terms.seed), table.dues
     totals = Views(table, owners, None, terms.unit).totals
     payments = settling.payments_for(totals, dues, terms.unit)
     lots = zip(totals, payments, dues, strict=True)
-    bound = sum(totals) / table.all_dues
-    weights = np.array([float(due / table.all_dues) for due in dues])
+    bound = sum(totals) / table.all_entitlements
+    weights = np.array([float(due / table.all_entitlements) for due in dues])
     return ShareResult(
         "optimal",
         terms.objective,

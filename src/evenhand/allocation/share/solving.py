@@ -11,7 +11,7 @@ from evenhand.allocation.share.ceiling import Ceiling, find_ceiling
 from evenhand.allocation.share.climbing import Climb
 from evenhand.allocation.share.cutoffs import RaiseProduct
 from evenhand.allocation.share.matching import best_matching
-from evenhand.allocation.share.stakes import Incumbent, Stakes, chosen_pairs
+from evenhand.allocation.share.scaled import Incumbent, ScaledInstance, chosen_pairs
 from evenhand.allocation.share.trades import first_allocation, with_worthless_spread
 from evenhand.allocation.share.whole import ratios
 from evenhand.base.arrays import Floats
@@ -28,25 +28,25 @@ _FEW_ALLOCATIONS = 100_000
 
 
 def solve(request: Request, raise_minimum: MinimumSearch) -> Solution:
-    stakes, deadline = Stakes(request.problem), request.deadline
+    instance, deadline = ScaledInstance(request.problem), request.deadline
     random = np.random.default_rng(request.seed)
     goals = request.objective.goals(request.problem)
     product = LogSum() in goals
-    tiny = stakes.items * math.log(stakes.people) <= math.log(_FEW_ALLOCATIONS)
-    ceiling = find_ceiling(stakes, deadline.part(0.4), rough=product or tiny)
-    start = first_allocation(stakes, ceiling.weights / stakes.shares, random)
-    best = Incumbent(stakes, request.objective, start)
+    tiny = instance.items * math.log(instance.people) <= math.log(_FEW_ALLOCATIONS)
+    ceiling = find_ceiling(instance, deadline.part(0.4), rough=product or tiny)
+    start = first_allocation(instance, ceiling.weights / instance.shares, random)
+    best = Incumbent(instance, request.objective, start)
     evidence: dict[str, object] = {"weights": ceiling.weights, "cap": ceiling.cap}
     if product:
         evidence["nash_weights"] = weights = _product_weights(best, deadline.part(0.4))
-        best.offer(first_allocation(stakes, weights, random))
+        best.offer(first_allocation(instance, weights, random))
     climb = Climb(best, ceiling.score, random)
     try:
         if not tiny and (product or SortedTotals() in goals):
             matched = best_matching(best, product, deadline.part(0.7))
             if matched is not None:
                 best.offer(matched)
-                climb.proven, goals = 2 if product else stakes.people, []
+                climb.proven, goals = 2 if product else instance.people, []
         for goal in goals:
             match goal:
                 case Floor():
@@ -62,14 +62,14 @@ def solve(request: Request, raise_minimum: MinimumSearch) -> Solution:
                     climb.raise_product(deadline)
     except KeyboardInterrupt:
         note("Interrupted; this is the best found so far.")
-    owners = with_worthless_spread(stakes, best.owners, random)
+    owners = with_worthless_spread(instance, best.owners, random)
     return Solution(chosen_pairs(owners), climb.proven, climb.ceiling, evidence)
 
 
 def _product_weights(best: Incumbent, deadline: Deadline) -> Floats:
-    """For a unit of each person's amounts. They bound the product, and suggest an allocation."""
+    """Return a weight for each person's amounts, with sum 1, that bounds the Nash product."""
     cutoff = RaiseProduct(best)
     cutoff.weigh(deadline)
-    spans = cutoff.spans.astype(object) * np.array(best.stakes.units, object)
+    spans = cutoff.spans.astype(object) * np.array(best.instance.units, object)
     weights = np.maximum(cutoff.weights * ratios(np.full(len(spans), min(spans)), spans), 1e-300)
     return np.asarray(weights / weights.sum())

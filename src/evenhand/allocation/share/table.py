@@ -83,7 +83,7 @@ class ShareTable:
         return self.entitlements or (Fraction(1),) * len(self.people)
 
     @property
-    def all_dues(self) -> Fraction:
+    def all_entitlements(self) -> Fraction:
         return sum(self.dues, Fraction())
 
     @cached_property

@@ -21,7 +21,7 @@ _BUDGETS = (1, 10, 100, 1000)
 
 
 @dataclass(frozen=True)
-class Terms:
+class ShareTerms:
     time_limit: float
     seed: int
     objective: ShareObjective
@@ -80,11 +80,11 @@ class Terms:
         """Note what the user may not expect."""
         if entitlements_given and len(set(table.dues)) == 1:
             note_no_effect("entitlements", "they are all equal")
-        if max(table.dues) < 1 and abs(table.all_dues - 1) > _ROUNDED:
+        if max(table.dues) < 1 and abs(table.all_entitlements - 1) > _ROUNDED:
             note(
-                "The entitlements add up to {all_dues:.1%}, and not to 100%. Everything is shared "
+                "The entitlements add up to {whole:.1%}, and not to 100%. Everything is shared "
                 "out, in proportion to them.",
-                all_dues=float(table.all_dues),
+                whole=float(table.all_entitlements),
             )
         if self.cash:
             self._review_cash(table)

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from evenhand.allocation.share.ceiling import balancing_weights
-from evenhand.allocation.share.stakes import Incumbent, Stakes
+from evenhand.allocation.share.scaled import Incumbent, ScaledInstance
 from evenhand.base.arrays import Bools, Floats, Ints, received
 from evenhand.base.deadline import Deadline
 from evenhand.solvers.compiled import kernel
@@ -25,33 +25,37 @@ _POLISHING = 20_000_000
 _TIER, _TIERS = 0.02, 6
 
 
-def first_allocation(stakes: Stakes, weights: Floats, random: np.random.Generator) -> Ints:
+def first_allocation(
+    instance: ScaledInstance, weights: Floats, random: np.random.Generator
+) -> Ints:
     """Each item with its highest weighted bidder, ties to the poorer, and most people above 0."""
-    bids = np.where(stakes.allowed, stakes.amounts * weights, -np.inf)
-    owners = _dealt(stakes.amounts / stakes.shares, bids, random.permutation(stakes.people))
-    return with_most_served(stakes, owners)
+    bids = np.where(instance.allowed, instance.amounts * weights, -np.inf)
+    owners = _dealt(instance.amounts / instance.shares, bids, random.permutation(instance.people))
+    return with_most_served(instance, owners)
 
 
-def with_worthless_spread(stakes: Stakes, owners: Ints, random: np.random.Generator) -> Ints:
+def with_worthless_spread(
+    instance: ScaledInstance, owners: Ints, random: np.random.Generator
+) -> Ints:
     """Items that change nobody's total go to those who have the fewest items."""
-    items, owners = np.flatnonzero(stakes.values.max(axis=1) == 0), owners.copy()
+    items, owners = np.flatnonzero(instance.values.max(axis=1) == 0), owners.copy()
     if len(items):
-        ones, order = np.ones(stakes.values.shape), random.permutation(stakes.people)
-        _deal(ones, stakes.allowed, items, order, received(ones, owners), owners)
+        ones, order = np.ones(instance.values.shape), random.permutation(instance.people)
+        _deal(ones, instance.allowed, items, order, received(ones, owners), owners)
     return owners
 
 
-def with_most_served(stakes: Stakes, owners: Ints) -> Ints:
+def with_most_served(instance: ScaledInstance, owners: Ints) -> Ints:
     """The allocation, changed along augmenting paths until the most people hold a good."""
-    wanted, owners = stakes.allowed & (stakes.values > 0), owners.copy()
-    goods = np.bincount(owners, wanted[np.arange(stakes.items), owners], stakes.people)
+    wanted, owners = instance.allowed & (instance.values > 0), owners.copy()
+    goods = np.bincount(owners, wanted[np.arange(instance.items), owners], instance.people)
     for first in np.flatnonzero(goods == 0).tolist():
         #: For each person reached, the item that they would give up, and who would take it.
         asked, queue = {first: (-1, -1)}, deque([first])
         while queue and goods[first] == 0:
             person = queue.popleft()
             items = np.flatnonzero(wanted[:, person])
-            for item in items[np.argsort(-stakes.amounts[items, person])].tolist():
+            for item in items[np.argsort(-instance.amounts[items, person])].tolist():
                 if (owner := int(owners[item])) in asked:
                     continue
                 asked[owner] = (item, person)
@@ -68,11 +72,11 @@ def with_most_served(stakes: Stakes, owners: Ints) -> Ints:
 
 def polish(best: Incumbent, gain: Gain, random: np.random.Generator, deadline: Deadline) -> None:
     """Make each person's best trade in turn, until nobody has one."""
-    stakes, idle = best.stakes, 0
-    for step in range(min(50 * stakes.people, _POLISHING // stakes.values.size)):
-        if idle == stakes.people or deadline.expired:
+    instance, idle = best.instance, 0
+    for step in range(min(50 * instance.people, _POLISHING // instance.values.size)):
+        if idle == instance.people or deadline.expired:
             return
-        traded = _best_trade(stakes, best.owners, step % stakes.people, gain, random)
+        traded = _best_trade(instance, best.owners, step % instance.people, gain, random)
         idle = 0 if traded is not None and best.offer(traded) else idle + 1
 
 
@@ -82,8 +86,8 @@ def level_the_rest(best: Incumbent, deadline: Deadline) -> None:
     The weights of the minimum say nothing about those who are well above it, and in a long table
     single trades would take too long to even them out.
     """
-    stakes, floor = best.stakes, -np.inf
-    scores = stakes.amounts / stakes.shares
+    instance, floor = best.instance, -np.inf
+    scores = instance.amounts / instance.shares
     for _ in range(_TIERS):
         totals = received(scores, best.owners)
         floor = totals[totals > floor].min(initial=totals.max())
@@ -96,7 +100,7 @@ def level_the_rest(best: Incumbent, deadline: Deadline) -> None:
         if not own.any():
             return
         bids = own * balancing_weights(own, deadline)
-        allowed = stakes.allowed[np.ix_(items, people)]
+        allowed = instance.allowed[np.ix_(items, people)]
         owners = best.owners.copy()
         owners[items] = people[
             _dealt(own, np.where(allowed, bids, -np.inf), np.arange(len(people)))
@@ -130,21 +134,24 @@ def larger_total(minimum: float) -> Gain:
 
 
 def _best_trade(
-    stakes: Stakes, owners: Ints, person: int, gain: Gain, random: np.random.Generator
+    instance: ScaledInstance, owners: Ints, person: int, gain: Gain, random: np.random.Generator
 ) -> Ints | None:
-    """Rows are what the person gives, and columns what they take. Both end with "nothing"."""
-    amounts, allowed, everyone = stakes.amounts, stakes.allowed, np.arange(stakes.people)
+    """Make this person's best move or swap, or return None if none gains.
+
+    Rows are what the person gives, and columns what they take. Both end with "nothing".
+    """
+    amounts, allowed, everyone = instance.amounts, instance.allowed, np.arange(instance.people)
     own = _some(np.flatnonzero(owners == person), _OWN_ITEMS, random)
     others = _some(np.flatnonzero((owners != person) & allowed[:, person]), _OTHER_ITEMS, random)
-    partners, nothing = np.append(owners[others], everyone), np.zeros(stakes.people)
+    partners, nothing = np.append(owners[others], everyone), np.zeros(instance.people)
     totals = received(amounts, owners)
     taken = np.append(amounts[others, person], nothing)
     mine = totals[person] - np.append(amounts[own, person], 0)[:, None] + taken
     left = totals[partners] - np.append(amounts[others, owners[others]], nothing)
     theirs = left + np.vstack([amounts[own], nothing])[:, partners]
     gains = gain(
-        (stakes.shares[person], totals[person], mine),
-        (stakes.shares[partners], totals[partners], theirs),
+        (instance.shares[person], totals[person], mine),
+        (instance.shares[partners], totals[partners], theirs),
     )
     gains[:-1][~allowed[own][:, partners]] = gains[:, partners == person] = -np.inf
     row, column = divmod(int(gains.argmax()), len(partners))

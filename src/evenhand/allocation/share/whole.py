@@ -47,7 +47,7 @@ def narrowed(values: NDArray[np.generic]) -> Ints:
 
 
 def divisor(values: Ints) -> int:
-    """The greatest that they have in common, or 1 if they are all 0."""
+    """The greatest common divisor, or 1 if the values are all 0."""
     if math.gcd(*values[:100].tolist()) == 1:
         return 1
     return abs(int(np.gcd.reduce(values))) or 1
@@ -61,7 +61,7 @@ def ratios(numerators: Ints, denominators: Ints | int) -> Floats:
 
 
 def logarithms(numbers: Ints) -> Floats:
-    """Of each number, or of 1 in place of a number below that."""
+    """The natural logarithm of each number, with 0 for a number below 1."""
     positive = np.maximum(numbers, 1)
     if positive.dtype != object:
         return np.log(positive)

@@ -26,7 +26,7 @@ def owners_of(chosen: Ints) -> Ints:
     return owners
 
 
-class Stakes:
+class ScaledInstance:
     """Items × people, each person in the largest unit that divides all their values.
 
     A person's *total* is in that unit. Their *score*, which maximin and leximin compare, is the
@@ -105,9 +105,9 @@ class Stakes:
 class Incumbent:
     """The best allocation so far. Only the objective's exact key can replace it."""
 
-    def __init__(self, stakes: Stakes, objective: Objective, owners: Ints) -> None:
-        self.stakes, self.objective = stakes, objective
-        self._best = (objective.key(stakes.problem, chosen_pairs(owners)), frozen(owners.copy()))
+    def __init__(self, instance: ScaledInstance, objective: Objective, owners: Ints) -> None:
+        self.instance, self.objective = instance, objective
+        self._best = (objective.key(instance.problem, chosen_pairs(owners)), frozen(owners.copy()))
 
     @property
     def owners(self) -> Ints:
@@ -115,16 +115,16 @@ class Incumbent:
 
     @property
     def totals(self) -> Ints:
-        return self.stakes.totals(self.owners)
+        return self.instance.totals(self.owners)
 
     @property
     def levels(self) -> list[Fraction]:
         """Everyone's score, from the worst-off up."""
-        return sorted(self.stakes.scores(self.totals))
+        return sorted(self.instance.scores(self.totals))
 
     def offer(self, owners: Ints) -> bool:
         """Take this allocation if it is better, and say whether it was."""
-        key = self.objective.key(self.stakes.problem, chosen_pairs(owners))
+        key = self.objective.key(self.instance.problem, chosen_pairs(owners))
         if better := key > self._best[0]:
             self._best = (key, frozen(owners.copy()))  # One step, which Ctrl-C cannot split.
         return better
