@@ -18,6 +18,7 @@ from evenhand.allocation.share.program import prove
 from evenhand.allocation.share.reduced import ReducedProblem
 from evenhand.allocation.share.solving import solve
 from evenhand.base.deadline import Deadline
+from evenhand.base.memory import has_room
 from evenhand.solvers.portfolio import Candidate, maximise
 
 #: Scores with no common step as large as this fraction of the bound are rounded up to it.
@@ -28,13 +29,20 @@ _SECOND_SEARCH_FROM = 3000
 #: the compiler and CP-SAT.
 _BRANCHING_CELLS, _BRANCHING_ROUNDS = 800, 4
 
+#: What the compiler, CP-SAT and their threads take. With less, branch and bound goes on alone.
+_RACE_MEGABYTES = 700
+
 
 def _raise_minimum(climb: Climb, ceiling: Ceiling, deadline: Deadline, seed: int) -> None:
     if climb.best.instance.values.size <= _BRANCHING_CELLS:
         climb.limit(_BRANCHING_ROUNDS)
         climb.raise_levels(1, deadline.part(0.5))
     if climb.best.levels[0] < climb.ceiling and not deadline.expired:
-        _race(climb, ceiling, deadline, seed)
+        if has_room(_RACE_MEGABYTES):
+            _race(climb, ceiling, deadline, seed)
+        else:
+            climb.limit(math.inf)
+            climb.raise_levels(1, deadline)
     if climb.ceiling <= climb.best.levels[0] * (1 + Fraction(TOLERANCE)):
         climb.proven = 1
 
