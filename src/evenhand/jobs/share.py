@@ -57,6 +57,11 @@ JOB = Job(
             flags=("normalise", "normalize"),
         ),
         Option("chores", SWITCH, Message("The values are burdens, so that less is better."), False),
+        Option(
+            "burdens",
+            word(("positive", "negative")),
+            Message("The sign of a burden, in a table of chores that has both signs."),
+        ),
         Option("cash", SWITCH, Message("Settle with payments. The values must be money."), False),
         UNIT,
         TIME_LIMIT,

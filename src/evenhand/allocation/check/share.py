@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -29,20 +30,9 @@ from evenhand.base.arrays import Floats, Ints
 from evenhand.base.documents import HEADER, Document
 from evenhand.base.grid import as_grid
 from evenhand.base.messages import Message
-from evenhand.base.terms import Options, Setting, Term, as_amount
+from evenhand.base.reading import Question
 from evenhand.base.verdict import Audit, RejectionError, claimed_amount, require
 from evenhand.errors import InputError
-
-OPTIONS: Options = {
-    "objective": Term(set(OBJECTIVE_NAMES)),
-    "entitlements": Term((None, {str: str})),
-    "normalise": Term(bool, False),
-    "chores": Term(bool, False),
-    "cash": Term(bool, False),
-    "unit": Term(str, "0.01", as_amount),
-    "time_limit": Setting(float, 10),
-    "seed": Setting(int, 0),
-}
 
 #: A result of version 0.1 records no objective, and claims nothing beyond its minimum.
 _FIRST_FORM = {
@@ -124,7 +114,13 @@ def _table(data: object, options: Document, audit: Audit) -> ShareTable:
         entitlements = dues(recorded)
     except InputError:
         raise RejectionError(Message("An entitlement is not an amount above 0.")) from None
-    return ShareTable.of(grid, entitlements, options["normalise"], options["chores"])
+    build = partial(ShareTable.of, grid, entitlements, options["normalise"])
+    try:
+        return build(options["burdens"] or ("either" if options["chores"] else None))
+    except Question:  # Such a result is of a release that went by the sign of the table's sum.
+        audit.unproved("That the burdens have the sign that it assumes, which is not plain.")
+        table = build("positive")
+        return table if sum(table.values.sum(axis=0).tolist()) <= 0 else build("negative")
 
 
 def _payment(text: str) -> Fraction:

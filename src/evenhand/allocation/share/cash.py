@@ -12,9 +12,9 @@ from fractions import Fraction
 import numpy as np
 
 from evenhand.allocation.model.objectives import OBJECTIVES
+from evenhand.allocation.model.problem import Problem
 from evenhand.allocation.share.climbing import Climb
 from evenhand.allocation.share.scaled import Incumbent, ScaledInstance
-from evenhand.allocation.share.table import ShareTable
 from evenhand.allocation.share.trades import first_allocation, with_worthless_spread
 from evenhand.base.arrays import Ints
 from evenhand.base.deadline import Deadline
@@ -23,17 +23,20 @@ from evenhand.base.deadline import Deadline
 _ROUNDS, _CELLS = 2, 5000
 
 
-def to_highest_bidders(table: ShareTable, deadline: Deadline, seed: int) -> Ints:
+def to_highest_bidders(problem: Problem, deadline: Deadline, seed: int) -> Ints:
     """Give each item to a highest bidder. Ties even out the totals, so that less money moves."""
-    prices = table.values.max(axis=1, keepdims=True)
+    values = problem.value.reshape(len(problem.people), -1).T
+    prices = values.max(axis=1, keepdims=True)
     instance, random = (
-        ScaledInstance(table.problem, table.values == prices),
+        ScaledInstance(problem, values == prices),
         np.random.default_rng(seed),
     )
     start = first_allocation(instance, np.ones(instance.people), random)
     best = Incumbent(instance, OBJECTIVES["leximin"], start)
     if instance.allowed.sum() > instance.items:
-        climb = Climb(best, int(sum(prices.ravel().tolist())) / table.all_entitlements, random)
+        climb = Climb(
+            best, int(sum(prices.ravel().tolist())) / sum(instance.entitlements, Fraction()), random
+        )
         climb.limit(_ROUNDS, _CELLS / instance.values.size)
         climb.raise_levels(instance.people, deadline)
     return with_worthless_spread(instance, best.owners, random)

@@ -8,13 +8,14 @@ from evenhand.base.results import Status
 
 class ShareOptions(TypedDict):
     time_limit: float
-    seed: int
+    seed: int | None
     objective: ShareObjective
     entitlements: dict[str, str] | None
     normalise: bool
     chores: bool
     cash: bool
     unit: str
+    burdens: NotRequired[str]
 
 
 class FairnessProperties(TypedDict):

@@ -2,16 +2,18 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from typing import cast
+from typing import Literal, cast
 
 import numpy as np
 
 from evenhand.allocation.entitlements import Entitlements, entitlements_of
 from evenhand.allocation.methods import choose
-from evenhand.allocation.methods.method import Method, Request
+from evenhand.allocation.methods.method import Request, Solution
 from evenhand.allocation.model.objectives import OBJECTIVES
+from evenhand.allocation.reorder import reordered
 from evenhand.allocation.share import cash as settling
 from evenhand.allocation.share.documents import Evidence
+from evenhand.allocation.share.draw import drawn_order, own_seed
 from evenhand.allocation.share.evidence import (
     common_step,
     geometric_mean,
@@ -24,7 +26,7 @@ from evenhand.allocation.share.scaled import owners_of
 from evenhand.allocation.share.table import SHAPE, ShareObjective, ShareTable
 from evenhand.allocation.share.terms import DEFAULT_UNIT, ShareTerms
 from evenhand.base.amounts import Amount
-from evenhand.base.arrays import Floats, frozen
+from evenhand.base.arrays import Floats, Ints, frozen
 from evenhand.base.deadline import Deadline
 from evenhand.base.grid import as_grid
 
@@ -44,7 +46,8 @@ def share_items(
     chores: bool = False,
     cash: bool = False,
     unit: Amount = DEFAULT_UNIT,
-    seed: int = 0,
+    seed: int | None = None,
+    burdens: Literal["positive", "negative"] | None = None,
 ) -> ShareResult:
     """Give out every item fairly, as in an estate, a divorce or a list of chores.
 
@@ -105,22 +108,37 @@ def share_items(
     Caragiannis, Kurokawa, Moulin, Procaccia, Shah and Wang, "The unreasonable fairness of maximum
     Nash welfare", EC 2016. Halpern and Shah, "Fair division with subsidy", SAGT 2019.
     """
-    terms = ShareTerms.read(time_limit, seed, objective, normalise, chores, cash, unit)
+    terms = ShareTerms.read(time_limit, seed, objective, normalise, chores, burdens, cash, unit)
     deadline = Deadline(terms.time_limit)
     grid, dues = entitlements_of(as_grid(values, SHAPE), entitlements)
-    table = ShareTable.of(grid, dues, terms.normalise, terms.chores)
+    table = ShareTable.of(
+        grid, dues, terms.normalise, (terms.burdens or "either") if terms.chores else None
+    )
     method = choose(table.problem, OBJECTIVES[terms.objective], METHODS)
     terms.review(table, entitlements is not None)
+    own = own_seed(table, {**terms.recorded(table), "seed": None, "time_limit": None})
+    seed = own if terms.seed is None else terms.seed
+    # Any other seed keeps the table's order, and so the answer that it has always given.
+    people, items = np.arange(len(table.people)), np.arange(len(table.items))
+    if seed == own:
+        people, items = drawn_order(table, seed)
+    problem, pairs = reordered(table.problem, people, items)
+    terms = replace(terms, seed=seed)
     if terms.cash:
-        return _settled(table, terms, deadline)
-    return _searched(table, terms, method, deadline)
+        owners = settling.to_highest_bidders(problem, deadline, seed)
+        return _settled(table, terms, people[owners[np.argsort(items)]])
+    solution = method.solve(Request(problem, OBJECTIVES[terms.objective], deadline, seed))
+    evidence = {
+        key: part[np.argsort(people)] if isinstance(part, np.ndarray) else part
+        for key, part in solution.evidence.items()
+    }
+    return _searched(
+        table, terms, replace(solution, chosen=np.sort(pairs[solution.chosen]), evidence=evidence)
+    )
 
 
-def _searched(
-    table: ShareTable, terms: ShareTerms, method: Method, deadline: Deadline
-) -> ShareResult:
+def _searched(table: ShareTable, terms: ShareTerms, solution: Solution) -> ShareResult:
     problem, objective = table.problem, OBJECTIVES[terms.objective]
-    solution = method.solve(Request(problem, objective, deadline, terms.seed))
     owners, totals = owners_of(solution.chosen), problem.totals(solution.chosen)
     minimum = Fraction(min(problem.per_entitlement(totals)))
     nash = terms.objective == "nash"
@@ -150,8 +168,8 @@ def _searched(
     return replace(result, nash_welfare=mean, nash_bound=most)
 
 
-def _settled(table: ShareTable, terms: ShareTerms, deadline: Deadline) -> ShareResult:
-    owners, dues = settling.to_highest_bidders(table, deadline, terms.seed), table.dues
+def _settled(table: ShareTable, terms: ShareTerms, owners: Ints) -> ShareResult:
+    dues = table.dues
     totals = Views(table, owners, None, terms.unit).totals
     payments = settling.payments_for(totals, dues, terms.unit)
     lots = zip(totals, payments, dues, strict=True)

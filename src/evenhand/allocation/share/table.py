@@ -18,14 +18,17 @@ from evenhand.allocation.share.whole import MOST_READ, narrowed, to_whole
 from evenhand.base.arrays import Ints, frozen
 from evenhand.base.feedback import note
 from evenhand.base.grid import Grid, Shape
-from evenhand.base.messages import bad_input, quoted
+from evenhand.base.messages import Message, bad_input, quoted
 from evenhand.base.options import note_no_effect, option
+from evenhand.base.reading import Choice, Question
 from evenhand.base.scores import forbids
 from evenhand.base.text import counted
 
 SHAPE = Shape("item", "agent", rows_may_repeat=True)
 
 ShareObjective: TypeAlias = Literal["leximin", "maximin", "nash"]
+#: The sign with which a table of chores writes a burden. With "either", the table must show it.
+Burdens: TypeAlias = Literal["positive", "negative", "either"]
 OBJECTIVE_NAMES: tuple[ShareObjective, ...] = get_args(ShareObjective)
 
 #: What each person's values add up to once they are normalised, so that totals are percentages.
@@ -57,15 +60,21 @@ class ShareTable:
 
     @classmethod
     def of(
-        cls, grid: Grid, dues: tuple[Fraction, ...] | None, normalise: bool, chores: bool
+        cls,
+        grid: Grid,
+        dues: tuple[Fraction, ...] | None,
+        normalise: bool,
+        burdens: Burdens | None,
     ) -> Self:
-        """With ``chores`` the cells are burdens, unless they are written as negative already."""
-        values, scale = to_whole(_numbers(grid, chores))
-        if chores and sum(values.sum(axis=0).tolist()) >= 0:
+        """``burdens`` says how chores are written, and is None for a table of values."""
+        values, scale = to_whole(_numbers(grid, burdens is not None))
+        if burdens == "either":
+            burdens = _plain_sign(values, grid)
+        if burdens == "positive":
             if values.min() < 0:
                 note("With {option.chores}, a negative value is a chore that someone enjoys.")
             values = -values
-        elif chores:
+        elif burdens == "negative":
             note_no_effect("chores", "the burdens are written as negative numbers already")
         elif values.min() >= 0 and _CHORES.search(grid.corner):
             note(
@@ -106,6 +115,34 @@ class ShareTable:
 
     def amount(self, whole: int) -> Fraction:
         return Fraction(int(whole), self.scale)
+
+
+def _plain_sign(values: Ints, grid: Grid) -> Burdens:
+    """The sign of a burden, if the number of cells and their sum agree on it. Otherwise ask."""
+    above, below = (values > 0).sum(axis=0), (values < 0).sum(axis=0)
+    if sum(values.sum(axis=0).tolist()) >= 0:
+        if above.sum() >= below.sum():
+            return "positive"
+    elif (above <= below).all() and 3 * above.sum() <= below.sum():
+        return "negative"
+    raise Question.about(
+        "ranks",
+        Message(
+            "{prefix}The table has both positive and negative numbers, and it is not plain which "
+            "are the burdens.",
+            prefix=grid.prefix,
+        ),
+        [
+            Choice(
+                "positive",
+                Message("take a larger number as a larger burden"),
+                {"burdens": "positive"},
+            ),
+            Choice(
+                "negative", Message("take a negative number as a burden"), {"burdens": "negative"}
+            ),
+        ],
+    )
 
 
 def _numbers(grid: Grid, chores: bool) -> NDArray[np.generic]:

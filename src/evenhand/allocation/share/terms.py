@@ -5,13 +5,14 @@ from fractions import Fraction
 from typing import Self
 
 from evenhand.allocation.share.documents import ShareOptions
-from evenhand.allocation.share.table import OBJECTIVE_NAMES, ShareObjective, ShareTable
+from evenhand.allocation.share.table import OBJECTIVE_NAMES, Burdens, ShareObjective, ShareTable
 from evenhand.base.amounts import format_amount, to_amount
 from evenhand.base.feedback import note
 from evenhand.base.messages import bad_input
 from evenhand.base.options import note_no_effect, one_of, option, positive_number, whole_number
 
 DEFAULT_UNIT = "0.01"
+SIGNS: tuple[Burdens, ...] = ("positive", "negative")
 #: People's sums differ widely when one is this many times another.
 _WIDE = Fraction(3, 2)
 #: Fractions of the whole may miss it by this much, as three times 33% does.
@@ -23,10 +24,11 @@ _BUDGETS = (1, 10, 100, 1000)
 @dataclass(frozen=True)
 class ShareTerms:
     time_limit: float
-    seed: int
+    seed: int | None
     objective: ShareObjective
     normalise: bool
     chores: bool
+    burdens: Burdens | None
     cash: bool
     unit: Fraction
 
@@ -38,15 +40,17 @@ class ShareTerms:
         objective: object,
         normalise: object,
         chores: object,
+        burdens: object,
         cash: object,
         unit: object,
     ) -> Self:
         terms = cls(
             positive_number(time_limit, option("time_limit")),
-            whole_number(seed, option("seed")),
+            None if seed is None else whole_number(seed, option("seed")),
             one_of(objective, OBJECTIVE_NAMES, option("objective")),
             _switch(normalise, "normalise"),
-            _switch(chores, "chores"),
+            _switch(chores, "chores") or burdens is not None,
+            None if burdens is None else one_of(burdens, SIGNS, option("burdens")),
             _switch(cash, "cash"),
             to_amount(unit, option("unit")),
         )
@@ -65,7 +69,7 @@ class ShareTerms:
     def recorded(self, table: ShareTable) -> ShareOptions:
         """What ``verify`` needs to ask the same question."""
         dues = dict(zip(table.people, map(format_amount, table.dues), strict=True))
-        return {
+        options: ShareOptions = {
             "time_limit": self.time_limit,
             "seed": self.seed,
             "objective": self.objective,
@@ -75,6 +79,9 @@ class ShareTerms:
             "cash": self.cash,
             "unit": format_amount(self.unit),
         }
+        if self.burdens:
+            options["burdens"] = self.burdens
+        return options
 
     def review(self, table: ShareTable, entitlements_given: bool) -> None:
         """Note what the user may not expect."""

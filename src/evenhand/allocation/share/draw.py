@@ -1,0 +1,27 @@
+"""The draw among ties: the searches see the people and items in an order that the seed decides."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from evenhand.allocation.share.table import ShareTable
+from evenhand.base.arrays import Ints
+from evenhand.base.grid import Counting
+from evenhand.base.seeds import derived_seed
+
+
+def own_seed(table: ShareTable, terms: Mapping[str, object]) -> int:
+    """The seed that the table and its terms give, whatever the order of the rows and columns."""
+    return derived_seed(table.items, table.people, table.values, terms=terms)
+
+
+def drawn_order(table: ShareTable, seed: int) -> tuple[Ints, Ints]:
+    """The people and the items, sorted by name and then shuffled."""
+    people = sorted(range(len(table.people)), key=table.people.__getitem__)
+    items = list(range(len(table.items)))
+    if not isinstance(table.items, Counting):
+        if len(set(table.items)) < len(items):
+            items.sort(key=table.values[:, people].tolist().__getitem__)
+        items.sort(key=table.items.__getitem__)
+    random = np.random.default_rng([seed, 2**32])  # Apart from the searches' own streams.
+    return random.permutation(people), random.permutation(items)
