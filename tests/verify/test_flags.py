@@ -36,7 +36,8 @@ FLAGS = {
         "",
         "--total 1,000.00|--total 900; --rule gap|--rule robust; --negative never|--negative "
         "if-needed; --unbalanced shift|--unbalanced keep; --beds Big=2 --total 1000|--beds Big=3; "
-        "--unit 5|--unit 1; --time-limit 3|--time-limit 4; --seed 1|--seed 2; --explain; --compare",
+        "--unit 5|--unit 1; --time-limit 3|--time-limit 4; --seed 1|--seed 2; --explain; "
+        "--compare; --couple Ann|--couple Bo; --whole-rooms",
     ),
     "market": (
         "--scores yes=8",
@@ -105,8 +106,12 @@ def test_the_same_flags_confirm_a_result_and_others_reject_it(cli, solve, job, c
 
 @pytest.mark.parametrize("job", JOBS)
 def test_every_flag_of_a_job_is_among_the_cases(job):
-    offered = [x.name for x in job_named(job).recorded.values() if x.kind.flag]
-    flags = {f"--{name.replace('_', '-')}" for name in offered}
+    offered = [
+        (option.flags or [option.name.replace("_", "-")])[0].partition("/")[0]
+        for option in job_named(job).recorded.values()
+        if option.kind.flag
+    ]
+    flags = {f"--{name}" for name in offered}
     tried = set(FLAGS[job][1].replace("|", " ").replace(";", " ").split())
     assert flags - tried <= {"--explain"}
 

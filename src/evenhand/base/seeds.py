@@ -15,8 +15,6 @@ from numpy.typing import NDArray
 
 from evenhand.base.arrays import Ints
 
-_BLOCK = 1 << 16
-
 
 def derived_seed(
     rows: Sequence[str],
@@ -35,17 +33,20 @@ def derived_seed(
     terms
         Whatever else belongs to the question, by name. The order of its lists has no part either.
     """
-    by_row, by_column = _hashes(rows), _hashes(columns) * np.uint64(3)
-    flat, total = values.ravel(), 0
-    for start in range(0, len(flat), _BLOCK):
-        part = flat[start : (stop := min(start + _BLOCK, len(flat)))]
-        if cells is None:
-            row, column = np.divmod(np.arange(start, stop), len(columns))
-        else:
-            row, column = cells[0][start:stop], cells[1][start:stop]
-        bits = _hashes(part) if part.dtype == object else (part + 0.0).astype(float).view(np.uint64)
-        total += int(_mixed(_mixed(by_row[row] + by_column[column]) ^ bits).sum())
-    whole = [total % 2**64, int(by_row.sum()), int(by_column.sum()), _unordered(terms)]
+    by_row, by_column = _hashes(rows), _mixed(_hashes(columns))
+    if values.dtype.kind in "iub":
+        bits = values.astype(np.int64, copy=False).view(np.uint64)
+    elif values.dtype.kind == "f":
+        bits = _mixed((values + 0.0).astype(float, copy=False).view(np.uint64))
+    else:
+        bits = _hashes(values.flat).reshape(values.shape)
+    # A sum of products, which wraps at 64 bits, is the same in any order.
+    if cells is None:
+        sums = bits.reshape(len(rows), len(columns)) @ by_column + by_column.sum(keepdims=True)
+        total = by_row @ sums
+    else:
+        total = by_row[cells[0]] @ (by_column[cells[1]] * (bits + np.uint64(1)))
+    whole = [int(total), int(by_row.sum()), int(by_column.sum()), _unordered(terms)]
     return int(_hashes([whole])[0]) >> 33
 
 
@@ -55,7 +56,7 @@ def _hashes(things: Iterable[object]) -> NDArray[np.uint64]:
 
 
 def _mixed(bits: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """SplitMix64's last step, so that a sum of entries does not cancel their differences."""
+    """SplitMix64's last step, which spreads a difference in any bit over all of them."""
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))

@@ -79,7 +79,7 @@ JOB = Job(
         Option("vcg", SWITCH, Message("Also find VCG payments."), False, "setting"),
         Option("method", text("NAME"), _METHODS, "auto", "setting"),
         TIME_LIMIT,
-        SEED,
+        replace(SEED, help=Message("For the search."), default=0),
         EXPLAIN,
         LONG,
     ),

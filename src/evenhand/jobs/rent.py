@@ -94,6 +94,18 @@ JOB = Job(
             Message("A room that sleeps K. May be repeated."),
             {},
         ),
+        Option(
+            "couples",
+            Kind(list[str], list[str], [str], "NAME"),
+            Message("A row that is a couple, who get a room to themselves. May be repeated."),
+            flags=["couple", "couples"],
+        ),
+        Option(
+            "whole_rooms",
+            SWITCH,
+            Message("Share only when rooms run short, and price a room by who does sleep in it."),
+            False,
+        ),
         UNIT,
         TIME_LIMIT,
         SEED,

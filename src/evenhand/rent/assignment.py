@@ -81,6 +81,27 @@ class RoomAssignment:
         np.subtract((self.bids - self.reference)[:, None], slack, out=slack)
         return slack
 
+    @cached_property
+    def swap_groups(self) -> list[Ints]:
+        """The sets of people who can trade beds and keep the sum of bids.
+
+        They are the strongly connected components of the graph of indifferences, and inside one
+        the differences between envy-free rents are fixed.
+        """
+        content = self.slack == 0
+        if self.size > 40:
+            from scipy.sparse import csr_array
+            from scipy.sparse.csgraph import connected_components
+
+            arcs = np.divmod(np.flatnonzero(content), self.size)
+            graph = csr_array((np.ones(len(arcs[0])), arcs), shape=content.shape)
+            labels = connected_components(graph, connection="strong")[1]
+        else:  # Too small to wait for SciPy.
+            for via in range(self.size):
+                content |= content[:, [via]] & content[via]
+            labels = (content & content.T).argmax(axis=1)
+        return [np.flatnonzero(labels == own) for own in np.flatnonzero(np.bincount(labels) > 1)]
+
     def least_above(self, lower: Ints) -> ExtremeRents:
         """The least envy-free rents that are at least ``lower``."""
         drop, parents = _shortest_paths(self.slack, self.reference - lower)

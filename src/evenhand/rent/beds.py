@@ -18,7 +18,7 @@ from evenhand.base.amounts import format_amount
 from evenhand.base.deadline import Deadline
 from evenhand.base.documents import header
 from evenhand.base.feedback import progress
-from evenhand.base.messages import Message, listed
+from evenhand.base.messages import Message, plural, sentences
 from evenhand.base.options import option
 from evenhand.errors import ImpossibleError
 from evenhand.rent.assignment import (
@@ -107,24 +107,37 @@ class Choice:
 
     def notes(self, chosen: RoomAssignment) -> list[str]:
         """Why the division is not the one that the household might have expected."""
-        problem, notes = chosen.problem, []
+        problem = chosen.problem
+        notes: list[str] = []
         if rooms := self.passed_over(chosen):
             is_used = dict(zip(problem.rooms, chosen.occupancy > 0, strict=True))
-            beds = listed(f"a bed in {room}" if is_used[room] else room for room in rooms)
-            fault = "fits the budgets" if problem.has_budgets else "avoids a negative rent"
+            beds = [
+                Message("a bed in {room}", room=room) if is_used[room] else room for room in rooms
+            ]
+            why = (
+                Message("No envy-free division that fills the best rooms fits the budgets.")
+                if problem.has_budgets
+                else Message(
+                    "No envy-free division that fills the best rooms avoids a negative rent."
+                )
+            )
             notes.append(
-                f"A better room stays empty: {beds}. No envy-free division that fills the best "
-                f"rooms {fault}."
+                sentences([Message("A better room stays empty: {beds:and}.", beds=beds), why])
             )
         if self.allow_negative:
-            where = " of these rooms" if problem.has_spare_beds else ""
+            where = Message(" of these rooms") if problem.has_spare_beds else ""
             notes.append(
                 floor_reason(chosen, where)
                 if floor_is_too_high(chosen, rent_range(chosen, allow_negative=False))
-                else f"No envy-free division{where} within the budgets avoids a negative rent."
+                else Message(
+                    "No envy-free division{where} within the budgets avoids a negative rent.",
+                    where=where,
+                )
             )
         if not self.complete:
-            notes.append("More choices of rooms are tied with this one than could be compared.")
+            notes.append(
+                Message("More choices of rooms are tied with this one than could be compared.")
+            )
         return notes
 
 
@@ -150,10 +163,6 @@ def choose_beds(problem: RentProblem, options: RentOptions) -> Choice:
             if refusal.is_settled:
                 break
     raise refusal.error(covers_all=not search.cut_short)
-
-
-def negative_remedy() -> str:
-    return f" Allow one with {option('negative', 'if-needed')}."
 
 
 class _Search:
@@ -221,38 +230,39 @@ class _Refusal:
             "rooms": None if covers_all else rooms,
             "certificate": nearest.certificate({}),
         }
-        others = ""
+        others = Message("No other choice of rooms does better.") if problem.has_spare_beds else ""
         if not covers_all:
-            others = (
-                " Time ran out before every other choice of rooms was tried; raise "
-                f"{option('time_limit')}, or leave out some rooms."
+            others = Message(
+                "Time ran out before every other choice of rooms was tried; raise "
+                "{option.time_limit}, or leave out some rooms."
             )
-        elif problem.has_spare_beds:
-            others = " No other choice of rooms does better."
-        where = f" of {listed(rooms)}"
+        where = Message(" of {rooms:and}", rooms=rooms)
         if too_high:
             reason = floor_reason(assignment, where if problem.has_spare_beds else "")
-            return ImpossibleError(f"{reason}{others}{negative_remedy()}", evidence)
+            remedy = Message("Allow one with {option}.", option=option("negative", "if-needed"))
+            return ImpossibleError(sentences([reason, others, remedy]), evidence)
         people = sorted(self._conflicting) if covers_all else self._conflict(nearest)
         names = [problem.people[person] for person in people]
         evidence["conflicting_budgets"] = names
         evidence["budget_raise"] = format_amount(problem.money(needed))
         payable = -(-needed // problem.unit) * problem.unit
-        rounded = f" ({problem.format(payable)} in whole units)" if payable != needed else ""
-        return ImpossibleError(
-            Message(
-                "No envy-free division{part} {other_part}fits the budget{part3} of {names}. "
-                "Raising every budget by {format}{rounded} is the least that would do.{others}",
-                part="" if covers_all else where,
-                other_part="" if self._allow_negative else "with no negative rent ",
-                part3="s" * (len(names) > 1),
-                names=listed(names),
-                format=problem.format(needed),
-                rounded=rounded,
-                others=others,
-            ),
-            evidence,
+        amount: str = problem.format(needed)
+        if payable != needed:
+            amount = Message(
+                "{exact} ({rounded} in whole units)", exact=amount, rounded=problem.format(payable)
+            )
+        blame = plural(
+            "No envy-free division{where}{sign} fits the budget of {names:and}.",
+            "No envy-free division{where}{sign} fits the budgets of {names:and}.",
+            len(names),
+            where="" if covers_all else where,
+            sign="" if self._allow_negative else Message(" with no negative rent"),
+            names=names,
         )
+        remedy = Message(
+            "Raising every budget by {amount} is the least that would do.", amount=amount
+        )
+        return ImpossibleError(sentences([blame, remedy, others]), evidence)
 
     def _conflict(self, candidate: Candidate) -> list[int]:
         allowed = rent_range(candidate.assignment, self._allow_negative)

@@ -1,12 +1,13 @@
 """Every rule side by side."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
 from types import MappingProxyType
 
 from evenhand.base.amounts import Amount
 from evenhand.base.documents import Document, header
+from evenhand.base.messages import bad_input, message_of
 from evenhand.base.results import Printable
 from evenhand.base.text import counted
 from evenhand.errors import EvenhandError, ImpossibleError, InputError
@@ -43,7 +44,7 @@ class Comparison(Printable):
             rule: division.to_dict() for rule, division in self.divisions.items()
         }
         for rule, error in self.failures.items():
-            refused = {"status": "refused", "reason": str(error)}
+            refused = {"status": "refused", "reason": message_of(error)}
             rules[rule] = error.to_dict() if isinstance(error, ImpossibleError) else refused
         return {
             **header("rent", {**deepcopy(self._options), "compare": True}),
@@ -71,6 +72,8 @@ def compare_rules(
     unit: Amount = "0.01",
     time_limit: float = TIME_LIMIT,
     seed: int | None = None,
+    couples: Iterable[str] | None = None,
+    whole_rooms: bool = False,
 ) -> Comparison:
     """Apply every rule, and answer Asano's four questions of existence.
 
@@ -93,7 +96,9 @@ def compare_rules(
     time_limit
         Seconds for each rule that searches.
     seed
-        Draws among tied assignments.
+        Draws among tied assignments. By default it comes from the bids.
+    couples, whole_rooms
+        As in ``divide_rent``, provided that they leave one way to share the rooms.
 
     Returns
     -------
@@ -114,7 +119,22 @@ def compare_rules(
     Mika Asano, ハウスメイト問題における平等性に関する研究, master's thesis, JAIST, 2002:
     Propositions 2.6 and 3.1, and Theorem 2.
     """
-    problem = build_problem(bids, total, budgets, beds=beds, unit=unit, unbalanced=unbalanced)
+    problem = build_problem(
+        bids,
+        total,
+        budgets,
+        beds=beds,
+        unit=unit,
+        unbalanced=unbalanced,
+        couples=couples,
+        whole_rooms=whole_rooms,
+    )
+    if len(problem.layouts) > 1:
+        raise bad_input(
+            "the rules can be compared only on one way of sharing the rooms; give {option.beds} "
+            "as the number who will sleep in each.",
+            field="beds",
+        )
     options = rule_options(problem, "fairest", negative, time_limit, seed)
     del options["rule"]
     divisions: dict[str, Division] = {}
@@ -124,7 +144,7 @@ def compare_rules(
             divisions[rule] = divide(problem, {**options, "rule": rule})
         except (InputError, ImpossibleError) as error:
             failures[rule] = error
-    note_idle_options(problem, options, divisions.values())
+    note_idle_options(problem, options, divisions.values(), seed is not None)
     questions = answer_questions(problem, options, divisions.get("equitable"))
     return Comparison(
         MappingProxyType(divisions),

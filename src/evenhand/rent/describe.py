@@ -7,8 +7,7 @@ import numpy as np
 
 from evenhand.base.amounts import format_money
 from evenhand.base.arrays import Ints
-from evenhand.base.messages import listed
-from evenhand.base.options import option
+from evenhand.base.messages import Message, listed, plural
 from evenhand.base.results import Status
 from evenhand.rent.assignment import RoomAssignment
 from evenhand.rent.documents import Certificate
@@ -18,7 +17,6 @@ from evenhand.rent.result import Division, Properties, Tenancy
 from evenhand.rent.rounding import largest_envy, round_rents
 from evenhand.rent.rules.rule import Pricing
 from evenhand.rent.thesis_steps import Step
-from evenhand.rent.ties import swap_groups
 
 
 def describe(
@@ -46,7 +44,7 @@ def describe(
         )
     )
     envy = problem.money(largest_envy(problem, room_of, paid) if properties.envy_free else 0)
-    groups = swap_groups(assignment) if sum(bids) == assignment.bid_sum else []
+    groups = assignment.swap_groups if sum(bids) == assignment.bid_sum else []
     ties = tuple(
         tuple(problem.people[person] for person in group)
         for group in groups
@@ -57,6 +55,7 @@ def describe(
     said = [
         *notes,
         *_notes(people, properties, envy, [r for r in empty if r not in passed_over]),
+        *_part_filled(problem, room_of),
         *_tie_notes(ties, options["seed"]),
     ]
     return Division(
@@ -109,36 +108,69 @@ def _properties(
 def _notes(
     people: Sequence[Tenancy], properties: Properties, envy: Fraction, empty: Sequence[str]
 ) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if paid := [
-        f"{p.name} is paid {format_money(-p.rent)} to take {p.room}" for p in people if p.rent < 0
+        Message(
+            "{name} is paid {amount} to take {room}",
+            name=p.name,
+            amount=format_money(-p.rent),
+            room=p.room,
+        )
+        for p in people
+        if p.rent < 0
     ]:
-        notes.append(f"A rent is negative: {listed(paid)}.")
+        notes.append(Message("A rent is negative: {payments:and}.", payments=paid))
     if losers := [person.name for person in people if person.surplus < 0]:
-        who = "everyone" if len(losers) == len(people) else listed(losers)
-        notes.append(f"The surplus is negative for {who}: the rent is above their own bid.")
+        who = Message("everyone") if len(losers) == len(people) else listed(losers)
+        notes.append(
+            Message("The surplus is negative for {who}: the rent is above their own bid.", who=who)
+        )
     if not properties.envy_free:
-        notes.append("This division has envy: someone would rather have another room at its rent.")
+        notes.append(
+            Message("This division has envy: someone would rather have another room at its rent.")
+        )
     if envy:
         notes.append(
-            f"Rounding lets someone gain {format_money(envy)} by a swap; the exact rents do not."
+            Message(
+                "Rounding lets someone gain {gain} by a swap; the exact rents do not.",
+                gain=format_money(envy),
+            )
         )
     rents = {person.room: person.rent for person in people}
     if uneven := dict.fromkeys(p.room for p in people if p.rent != rents[p.room]):
         notes.append(
-            f"The room-mates in {listed(uneven)} have the same exact rent, and differ by one "
-            "unit so that the payments add up."
+            Message(
+                "The room-mates in {rooms:and} have the same exact rent, and differ by one "
+                "unit so that the payments add up.",
+                rooms=list(uneven),
+            )
         )
     if empty:
-        notes.append(f"{listed(empty)} {'stays' if len(empty) == 1 else 'stay'} empty.")
+        notes.append(
+            plural("{rooms:and} stays empty.", "{rooms:and} stay empty.", len(empty), rooms=empty)
+        )
     return notes
 
 
-def _tie_notes(ties: Sequence[Sequence[str]], seed: int | None) -> list[str]:
-    if not ties:
-        return []
-    groups = "; ".join(listed(group) for group in ties[:10]) + "; and others" * (len(ties) > 10)
-    choice = (
-        f"Use {option('seed')} to draw lots." if seed is None else f"Seed {seed} drew this one."
+def _part_filled(problem: RentProblem, room_of: Ints) -> list[str]:
+    """What a division by beds assumes of a shared room that it does not fill."""
+    sleeping = np.bincount(room_of, minlength=len(problem.rooms))
+    rooms = [
+        problem.rooms[room] for room in np.flatnonzero((sleeping > 0) & (sleeping < problem.beds))
+    ]
+    assumed = Message(
+        "A bed stays empty in {rooms:and}. Whoever sleeps there values and pays for one bed, as if "
+        "someone else could take the other, and nobody's wish for the whole room is counted. To "
+        "price a room by who does sleep in it, use {option.whole_rooms}.",
+        rooms=rooms,
     )
-    return [f"Other assignments are tied with this one, for {groups}. {choice}"]
+    return [assumed] if rooms else []
+
+
+def _tie_notes(ties: Sequence[Sequence[str]], seed: int | None) -> list[str]:
+    tied = Message(
+        "Other assignments are tied with this one, for {groups}. Seed {seed} drew this one.",
+        groups=listed(map(listed, ties), "semicolon"),
+        seed=seed,
+    )
+    return [tied] if ties else []

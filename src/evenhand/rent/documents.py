@@ -1,7 +1,8 @@
 """The JSON form of a division. Every amount in it is exact text."""
 
-from typing import Literal, NotRequired, TypedDict
+from typing import Annotated, Any, Literal, NotRequired, TypedDict
 
+from evenhand.base.forms import UNCHECKED, Sentence
 from evenhand.base.results import Status
 from evenhand.rent.options import RentOptions
 
@@ -43,21 +44,46 @@ class StepDocument(TypedDict):
     rents: dict[str, str]
 
 
-class DivisionDocument(TypedDict):
+class PropertiesDocument(TypedDict):
+    envy_free: bool
+    proportional: bool
+    equitable: bool
+    exact: bool
+    non_negative: bool
+
+
+class _Outcome(TypedDict):
+    """``layout`` is how many sleep in each room, where there was a choice. ``other_layouts`` then
+    has the result for each other choice, without the first three keys.
+    """
+
     format: int
     problem: Literal["rent"]
     options: RentOptions
-    status: Status
     rule: str
+    certificate: Certificate
+    layout: NotRequired[list[int]]
+    other_layouts: NotRequired[list[dict[str, Any]]]
+
+
+class ImpossibilityDocument(_Outcome):
+    status: Literal["impossible"]
+    reason: Sentence
+    rooms: NotRequired[list[str] | None]
+    conflicting_budgets: NotRequired[list[str]]
+    budget_raise: NotRequired[str]
+
+
+class DivisionDocument(_Outcome):
+    status: Status
     total: str
     people: list[TenantDocument]
-    properties: dict[str, bool]
+    properties: PropertiesDocument
     gap: str
     empty_rooms: list[str]
-    passed_over: list[str]
+    passed_over: NotRequired[list[str]]
     ties: list[list[str]]
     rounding_envy: str
-    notes: list[str]
-    certificate: Certificate
-    explanations: NotRequired[dict[str, str]]
+    notes: Annotated[list[str], UNCHECKED]
+    explanations: NotRequired[Annotated[dict[str, str], UNCHECKED]]
     steps: NotRequired[list[StepDocument]]

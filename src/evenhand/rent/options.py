@@ -21,6 +21,8 @@ class HouseholdOptions(TypedDict):
     unbalanced: Unbalanced
     beds: dict[str, int]
     budgets: NotRequired[list[str | None]]
+    couples: NotRequired[list[str]]
+    whole_rooms: NotRequired[bool]
 
 
 class RentOptions(HouseholdOptions):

@@ -3,10 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import accumulate, pairwise
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from evenhand.base.grid import Grid, Shape, as_grid
 from evenhand.base.messages import Message, bad_input, field_of, listed
 from evenhand.base.options import by_label, one_of, option, whole_number
 from evenhand.base.reading import Choice, Question
-from evenhand.base.text import counted, suggestion
+from evenhand.base.text import counted, noun, suggestion
+from evenhand.rent.layouts import Layout, layouts_of
 from evenhand.rent.options import UNBALANCED, HouseholdOptions, Unbalanced
 
 SHAPE = Shape("person", "room", special_columns=("budget",))
@@ -44,6 +45,11 @@ class RentProblem:
         Whether every person's bids add up to the total.
     given_balanced
         Whether they did so as they were given.
+    couples
+        The positions of those who never share. A shared room is worth so little to them in
+        ``values`` that they neither get it nor envy it.
+    layouts
+        Where rooms are held whole, the ways to share them, of which ``beds`` is one.
     options
         What was asked for, in the form that rebuilds this problem from the same table.
     """
@@ -59,6 +65,21 @@ class RentProblem:
     balanced: bool
     given_balanced: bool
     options: HouseholdOptions
+    couples: tuple[int, ...] = ()
+    layouts: tuple[Layout, ...] = ()
+    whole_values: Ints | None = None
+
+    def in_layout(self, layout: Layout) -> Self:
+        """The same household, with so many people in each room."""
+        if self.whole_values is None:
+            return self
+        values, shared = self.whole_values // np.array(layout), np.flatnonzero(np.array(layout) > 1)
+        if self.couples:
+            values[np.ix_(self.couples, shared)] = -_beyond_any_rent(self.whole_values, self.total)
+        return replace(self, beds=layout, values=frozen(values))
+
+    def may_take(self, person: int, room: int) -> bool:
+        return self.beds[room] == 1 or person not in self.couples
 
     @property
     def has_budgets(self) -> bool:
@@ -90,6 +111,8 @@ def build_problem(
     beds: Beds | None = None,
     unit: Amount = "0.01",
     unbalanced: Unbalanced = "refuse",
+    couples: Iterable[str] | None = None,
+    whole_rooms: bool = False,
 ) -> RentProblem:
     """Validate a table of people × rooms and the household's options."""
     one_of(unbalanced, UNBALANCED, option("unbalanced"))
@@ -102,6 +125,9 @@ def build_problem(
     largest = 2**58 // count  # Room for sums over all people, and for differences of those.
     table, table_scale = to_integers(grid.cells, grid.place, largest)
     bed_counts = _bed_counts(grid, beds, beds_row)
+    pairs = _couples(grid, couples)
+    layouts = layouts_of(bed_counts, count, len(pairs)) if pairs or whole_rooms else ()
+    sharers = {sleeping for layout in layouts or [bed_counts] for sleeping in layout}
     limits = _budgets(grid, budgets, budget_column)
     step = to_amount(unit, option("unit"))
     if step <= 0:
@@ -123,12 +149,14 @@ def build_problem(
     ]
 
     others = [rent, step, *shifts, *(limit for limit in limits if limit is not None)]
-    scale = math.lcm(table_scale, *(other.denominator for other in others)) * math.lcm(*bed_counts)
+    scale = math.lcm(table_scale, *(other.denominator for other in others)) * math.lcm(*sharers)
     _require_room(grid, table, table_scale, scale, others, largest)
     values = table * (scale // table_scale) if scale > table_scale and table.any() else table
     if any(shifts):
         values += np.array([int(shift * scale) for shift in shifts])[:, None]
-    if max(bed_counts) > 1:
+    if pairs and max(sharers) > 1 and _beyond_any_rent(values, int(rent * scale)) > largest:
+        raise too_large(Message("{prefix}the rent", prefix=grid.prefix), format_amount(rent))
+    if max(bed_counts) > 1 and not layouts:
         values //= np.array(bed_counts)
 
     options: HouseholdOptions = {
@@ -141,7 +169,11 @@ def build_problem(
     }
     if budgets is not None:
         options["budgets"] = [None if limit is None else format_amount(limit) for limit in limits]
-    return RentProblem(
+    if pairs:
+        options["couples"] = [grid.rows[person] for person in pairs]
+    if whole_rooms:
+        options["whole_rooms"] = True
+    problem = RentProblem(
         people=tuple(grid.rows),
         rooms=tuple(grid.columns),
         beds=bed_counts,
@@ -153,13 +185,30 @@ def build_problem(
         balanced=given_balanced or unbalanced in ("shift", "scale"),
         given_balanced=given_balanced,
         options=options,
+        couples=pairs,
+        layouts=layouts,
+        whole_values=frozen(values) if layouts else None,
     )
+    return problem.in_layout(layouts[0]) if layouts else problem
 
 
 def rebuild_problem(bids: object, options: Mapping[str, Any]) -> RentProblem:
     """The problem that a result's options describe."""
-    keywords = {key: options[key] for key in ("beds", "unit", "unbalanced")}
+    keywords = {
+        key: options[key] for key in ("beds", "unit", "unbalanced", "couples", "whole_rooms")
+    }
     return build_problem(bids, options["total"], options.get("budgets"), **keywords)
+
+
+def _beyond_any_rent(values: Ints, total: int) -> int:
+    """More than two envy-free rents can differ by, since no chain of envy is longer than n."""
+    return 4 * len(values) ** 2 * (int(np.abs(values).max()) + total + 1)
+
+
+def _couples(grid: Grid, names: Iterable[str] | None) -> tuple[int, ...]:
+    named = dict.fromkeys([names] if isinstance(names, str) else names or (), True)
+    is_couple = _by_name(named, grid.rows, "couples", noun("person"), False)
+    return tuple(person for person, yes in enumerate(is_couple) if yes)
 
 
 def _row_sums(table: Ints, largest: int) -> list[int]:
@@ -194,7 +243,7 @@ def _scaled(
 
 
 def _by_name(
-    given: object, names: Sequence[str], keyword: str, noun: str, default: object
+    given: object, names: Sequence[str], keyword: str, kind: str, default: object
 ) -> list[object]:
     """One entry for each name, from a list in order or from a mapping."""
     given = by_label(given, option(keyword))
@@ -206,7 +255,7 @@ def _by_name(
                 option=option(keyword),
                 unknown=unknown[0],
                 guess=suggestion(unknown[0], names),
-                noun=noun,
+                noun=kind,
                 names=listed(names, "or"),
                 field=keyword,
             )
@@ -217,7 +266,7 @@ def _by_name(
             "{option} has {count} entries; give one for each {noun}.",
             option=option(keyword),
             count=len(values),
-            noun=noun,
+            noun=kind,
             field=keyword,
         )
     return values
@@ -225,7 +274,7 @@ def _by_name(
 
 def _bed_counts(grid: Grid, beds: Beds | None, row: Grid | None) -> tuple[int, ...]:
     """From the option where it names the room, else from the table's own row, else 1."""
-    given = _by_name({} if beds is None else beds, grid.columns, "beds", "room", None)
+    given = _by_name({} if beds is None else beds, grid.columns, "beds", noun("room"), None)
     counts = []
     for column, (room, count) in enumerate(zip(grid.columns, given, strict=True)):
         place: str = Message("{option.beds} for {room:quoted}", room=room, field="beds")
@@ -235,11 +284,11 @@ def _bed_counts(grid: Grid, beds: Beds | None, row: Grid | None) -> tuple[int, .
     if sum(counts) < len(grid.rows):
         raise bad_input(
             "{prefix}there are {count} people but only {beds}; add a room, or say which rooms are "
-            "shared, as in {other_beds}.",
+            "shared, as in {example}.",
             prefix=grid.prefix,
             count=len(grid.rows),
             beds=counted(sum(counts), "bed"),
-            other_beds=option("beds", {grid.columns[0]: 2}),
+            example=option("beds", {grid.columns[0]: 2}),
             field="beds",
         )
     return tuple(counts)
@@ -253,7 +302,7 @@ def _budgets(grid: Grid, given: Budgets | None, column: Grid | None) -> list[Fra
     if column is not None:
         entries = [(cell, column.place(row, 0)) for row, cell in enumerate(column.cells[:, 0])]
     elif given is not None:
-        cells = _by_name(given, grid.rows, "budgets", "person", None)
+        cells = _by_name(given, grid.rows, "budgets", noun("person"), None)
         places = (Message("the budget of {name}", name=name, field="budgets") for name in grid.rows)
         entries = list(zip(cells, places, strict=True))
     else:
@@ -293,7 +342,8 @@ def _rent(
         rent, agreeing = Counter(sums).most_common(1)[0]
         if agreeing < len(sums) and (2 * agreeing <= len(sums) or unbalanced != "refuse"):
             each = (
-                f"{format_money(s)} for {name}" for name, s in zip(grid.rows, sums, strict=True)
+                Message("{sum} for {name}", sum=format_money(s), name=name)
+                for name, s in zip(grid.rows, sums, strict=True)
             )
             raise bad_input(
                 "{prefix}the bids add up to {each}; make them agree, or give the rent with "
@@ -330,20 +380,30 @@ def _require_balance(grid: Grid, sums: list[Fraction], rent: Fraction) -> None:
     if len(set(sums)) == 1 < len(sums) and 0 < sums[0] != rent:
         raise Question.about(
             "points",
-            f"{grid.prefix}everyone's bids add up to {format_money(sums[0])}, and the rent is "
-            f"{format_money(rent)}",
+            Message(
+                "{prefix}everyone's bids add up to {sum}, and the rent is {rent}",
+                prefix=grid.prefix,
+                sum=format_money(sums[0]),
+                rent=format_money(rent),
+            ),
             [
-                Choice("scale", "take them as points, in proportion", {"unbalanced": "scale"}),
                 Choice(
-                    "shift", "take them as money, and move each equally", {"unbalanced": "shift"}
+                    "scale", Message("take them as points, in proportion"), {"unbalanced": "scale"}
+                ),
+                Choice(
+                    "shift",
+                    Message("take them as money, and move each equally"),
+                    {"unbalanced": "shift"},
                 ),
             ],
         )
     misses = [
-        f"{name}'s add up to {format_money(s)} "
-        f"({format_money(abs(s - rent))} too {'much' if s > rent else 'little'})"
+        Message("{name}'s add up to {sum} ({miss} too much)", **parts)
+        if s > rent
+        else Message("{name}'s add up to {sum} ({miss} too little)", **parts)
         for name, s in zip(grid.rows, sums, strict=True)
         if s != rent
+        for parts in [{"name": name, "sum": format_money(s), "miss": format_money(abs(s - rent))}]
     ]
     if misses:
         raise bad_input(
@@ -370,4 +430,7 @@ def _require_room(
         raise too_large(grid.place(row, column), grid.cells[row, column])
     biggest = max(others, key=abs)
     if abs(biggest) * scale > largest * len(grid.rows):
-        raise too_large(f"{grid.prefix}the rent, the unit or a budget", format_amount(biggest))
+        raise too_large(
+            Message("{prefix}the rent, the unit or a budget", prefix=grid.prefix),
+            format_amount(biggest),
+        )

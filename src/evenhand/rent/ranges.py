@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from evenhand.base.messages import listed
+from evenhand.base.messages import Message, listed
 from evenhand.rent.assignment import RoomAssignment
-from evenhand.rent.ties import swap_groups
 
 Rents = list[Fraction]
 
@@ -47,14 +46,21 @@ def floor_reason(assignment: RoomAssignment, where: str) -> str:
     for person in sorted(range(assignment.size), key=lambda i: floor.rents[i]):
         if (parent := floor.parents[person]) >= 0:
             chains.append(
-                f"{problem.rooms[assignment.room_of[person]]} must cost at least "
-                f"{problem.format(floor.rents[person])} or {problem.people[parent]} would leave "
-                f"{problem.rooms[assignment.room_of[parent]]} for it"
+                Message(
+                    "{room} must cost at least {rent} or {rival} would leave {theirs} for it",
+                    room=problem.rooms[assignment.room_of[person]],
+                    rent=problem.format(floor.rents[person]),
+                    rival=problem.people[parent],
+                    theirs=problem.rooms[assignment.room_of[parent]],
+                )
             )
-    return (
-        f"No envy-free division{where} avoids a negative rent: {listed(chains, most=6)}. "
-        f"That makes {problem.format(sum(floor.rents.tolist()))}, and the rent is "
-        f"{problem.format(problem.total)}."
+    return Message(
+        "No envy-free division{where} avoids a negative rent: {chains}. That makes {sum}, and the "
+        "rent is {rent}.",
+        where=where,
+        chains=listed(chains, most=6),
+        sum=problem.format(sum(floor.rents.tolist())),
+        rent=problem.format(problem.total),
     )
 
 
@@ -72,7 +78,7 @@ def conflicting_budgets(
             person = int(assignment.ceiling.parents[person])
         roots.add(person)
     # Those who could trade beds with one of these, to no avail, are part of the conflict.
-    for group in map(set, swap_groups(assignment)):
+    for group in map(set, assignment.swap_groups):
         if group & roots:
             roots |= group.intersection(hall_violator)
     return sorted(person for person in roots if assignment.problem.budgets[person] is not None)

@@ -1,17 +1,23 @@
 """A division of rooms and rent."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from types import MappingProxyType
+from typing import cast
 
 from evenhand.base.amounts import decimal_places, format_amount, format_money
-from evenhand.base.documents import FORMAT
-from evenhand.base.messages import bad_input
+from evenhand.base.documents import FORMAT, Document
+from evenhand.base.messages import Message, bad_input, in_context, sentences
 from evenhand.base.results import Bundles, Result, Status
 from evenhand.base.text import counted
-from evenhand.rent.documents import Certificate, DivisionDocument, TenantDocument
+from evenhand.rent.documents import (
+    Certificate,
+    DivisionDocument,
+    PropertiesDocument,
+    TenantDocument,
+)
 from evenhand.rent.options import RentOptions
 from evenhand.rent.problem import RentProblem
 from evenhand.rent.thesis_steps import Step
@@ -118,6 +124,7 @@ class Division(Result):
     _problem: RentProblem = field(repr=False, compare=False)
     _options: RentOptions = field(repr=False)
     _certificate: Certificate = field(repr=False)
+    _other_layouts: Sequence[Document] = field(default=(), repr=False)
 
     @property
     def bundles(self) -> Bundles:
@@ -136,7 +143,7 @@ class Division(Result):
         return decimal_places(self._problem.money(self._problem.unit)) or 0
 
     def deals(self, name: str) -> tuple[Deal, ...]:
-        """Every room in use by this person's numbers: their own first, then the next best."""
+        """Every room in use that this person could have: their own first, then the next best."""
         problem = self._problem
         if name not in problem.people:
             raise bad_input("nobody is called {name:quoted}; use a name from the bids.", name=name)
@@ -146,27 +153,40 @@ class Division(Result):
         rents[own.room] = own.rent
         deals = [
             Deal(room, problem.money(value), rents[room], room == own.room)
-            for room, value in zip(problem.rooms, problem.values[index], strict=True)
-            if room in rents
+            for k, (room, value) in enumerate(
+                zip(problem.rooms, problem.values[index], strict=True)
+            )
+            if room in rents and problem.may_take(index, k)
         ]
         return tuple(sorted(deals, key=lambda deal: (not deal.own, -deal.surplus)))
 
     def explain(self, name: str) -> str:
         """Why no other room is a better deal for this person, or by how much one is."""
         own, *others = self.deals(name)
-        text = f"{name}, you get {own.room}. {self._describe(own, 'It')}"
-        text += "".join(f" {self._describe(deal, deal.room)}" for deal in others[:_ROOMS_TOLD])
+        said = [Message("{name}, you get {room}.", name=name, room=own.room)]
+        said += map(self._describe, [own, *others[:_ROOMS_TOLD]])
         if len(others) > _ROOMS_TOLD:
-            text += " Every other room would leave you with no more than that."
+            said.append(Message("Every other room would leave you with no more than that."))
+        if (
+            self._problem.people.index(name) in self._problem.couples
+            and max(self._problem.beds) > 1
+        ):
+            said.append(Message("As a couple, you are not offered a room that others share."))
         gain = others[0].surplus - own.surplus if others else Fraction(0)
         if gain <= 0:
-            return f"{text} So no other room is a better deal for you."
-        cause = (
-            "that comes only from rounding the rents"
+            return sentences([*said, Message("So no other room is a better deal for you.")])
+        parts = {"gain": format_money(gain), "room": others[0].room, "rule": self.rule}
+        envy = (
+            Message(
+                "So you would gain {gain} in {room}; that comes only from rounding the rents.",
+                **parts,
+            )
             if self.properties.envy_free
-            else f"the {self.rule} rule allows such envy"
+            else Message(
+                "So you would gain {gain} in {room}; the {rule} rule allows such envy.", **parts
+            )
         )
-        return f"{text} So you would gain {format_money(gain)} in {others[0].room}; {cause}."
+        return sentences([*said, envy])
 
     def to_dict(self) -> DivisionDocument:
         """The JSON form, which ``verify`` checks."""
@@ -189,7 +209,7 @@ class Division(Result):
             "rule": self.rule,
             "total": format_amount(self.total),
             "people": people,
-            "properties": asdict(self.properties),
+            "properties": cast(PropertiesDocument, asdict(self.properties)),
             "gap": format_amount(self.gap),
             "empty_rooms": list(self.empty_rooms),
             "passed_over": list(self.passed_over),
@@ -198,6 +218,9 @@ class Division(Result):
             "notes": list(self.notes),
             "certificate": deepcopy(self._certificate),
         }
+        if self._other_layouts:
+            document["layout"] = list(self._problem.beds)
+            document["other_layouts"] = deepcopy(list(self._other_layouts))
         if self._options.get("explain"):
             document["explanations"] = {p.name: self.explain(p.name) for p in self.people}
             document["steps"] = [step.to_dict() for step in self.steps]
@@ -218,13 +241,30 @@ class Division(Result):
     def _report_function(self) -> str:
         return "rent.division_report"
 
-    def _describe(self, deal: Deal, subject: str) -> str:
+    def _describe(self, deal: Deal) -> Message:
+        subject: str = Message("It") if deal.own else deal.room
         if self._problem.beds[self._problem.rooms.index(deal.room)] > 1:
-            subject = "A bed there" if deal.own else f"A bed in {subject}"
-        side = "ahead" if deal.surplus >= 0 else "behind"
-        outcome = f"{format_money(abs(deal.surplus))} {side}" if deal.surplus else "even"
-        return (
-            f"{subject} is worth {format_money(deal.bid)} to you and costs "
-            f"{format_money(deal.rent)}, which {'leaves' if deal.own else 'would leave'} you "
-            f"{outcome}."
+            subject = (
+                Message("A bed there") if deal.own else Message("A bed in {room}", room=deal.room)
+            )
+        amount = format_money(abs(deal.surplus))
+        outcome = (
+            Message("{amount} ahead", amount=amount)
+            if deal.surplus > 0
+            else Message("{amount} behind", amount=amount)
+            if deal.surplus
+            else in_context("neither ahead nor behind", "even")
+        )
+        parts = {
+            "it": subject,
+            "bid": format_money(deal.bid),
+            "rent": format_money(deal.rent),
+            "outcome": outcome,
+        }
+        if deal.own:
+            return Message(
+                "{it} is worth {bid} to you and costs {rent}, which leaves you {outcome}.", **parts
+            )
+        return Message(
+            "{it} is worth {bid} to you and costs {rent}, which would leave you {outcome}.", **parts
         )

@@ -11,27 +11,6 @@ from evenhand.rent.assignment import UNBOUNDED, RoomAssignment
 from evenhand.solvers.assignment import best_assignment
 
 
-def swap_groups(assignment: RoomAssignment) -> list[Ints]:
-    """The sets of people who can trade beds and keep the sum of bids.
-
-    They are the strongly connected components of the graph of indifferences, and inside one
-    the differences between envy-free rents are fixed.
-    """
-    content = assignment.slack == 0
-    if assignment.size > 40:
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import connected_components
-
-        arcs = np.divmod(np.flatnonzero(content), assignment.size)
-        graph = csr_array((np.ones(len(arcs[0])), arcs), shape=content.shape)
-        labels = connected_components(graph, connection="strong")[1]
-    else:  # Too small to wait for SciPy.
-        for via in range(assignment.size):
-            content |= content[:, [via]] & content[via]
-        labels = (content & content.T).argmax(axis=1)
-    return [np.flatnonzero(labels == label) for label in np.flatnonzero(np.bincount(labels) > 1)]
-
-
 def kindest_to_budgets(assignment: RoomAssignment) -> tuple[RoomAssignment, list[int]]:
     """The assignment that lets every rent rise furthest (after Procaccia, Velez and Yu 2018).
 
@@ -40,7 +19,7 @@ def kindest_to_budgets(assignment: RoomAssignment) -> tuple[RoomAssignment, list
     """
     beds = np.arange(assignment.size)
     hall_violator: list[int] = []
-    for group in swap_groups(assignment):
+    for group in assignment.swap_groups:
         content = assignment.slack[np.ix_(group, group)] == 0
         budgets = assignment.budgets[group, None]
         headroom = np.where(budgets == UNBOUNDED, UNBOUNDED, budgets - assignment.reference[group])
@@ -61,7 +40,7 @@ def drawn_beds(
     problem = assignment.problem
     random = np.random.default_rng(seed)
     beds = np.arange(assignment.size)
-    groups = [sorted(group, key=problem.people.__getitem__) for group in swap_groups(assignment)]
+    groups = [sorted(group, key=problem.people.__getitem__) for group in assignment.swap_groups]
     for people in sorted(groups, key=lambda group: problem.people[group[0]]):
         holders = np.array(sorted(people, key=lambda i: problem.rooms[assignment.room_of[i]]))
         allowed = assignment.slack[np.ix_(people, holders)] == 0

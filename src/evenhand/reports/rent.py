@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from evenhand.base.amounts import format_money
-from evenhand.base.messages import Message, listed
+from evenhand.base.messages import Message, in_context, message_of, sentences
 from evenhand.rent.compare import Comparison
 from evenhand.rent.questions import QUESTIONS
 from evenhand.rent.result import Division
@@ -20,12 +20,15 @@ from evenhand.reports.model import (
 
 _ROOMS_CHARTED = 12
 _PROPERTIES = {
-    "envy_free": "No one would swap",
-    "proportional": "Everyone has a fair share",
-    "equitable": "Equal surpluses",
-    "exact": "All rooms are equal deals",
-    "non_negative": "No negative rent",
+    "envy_free": Message("No one would swap"),
+    "proportional": Message("Everyone has a fair share"),
+    "equitable": Message("Equal surpluses"),
+    "exact": Message("All rooms are equal deals"),
+    "non_negative": Message("No negative rent"),
 }
+_ANSWERS = {"yes": Message("Yes"), "no": Message("No"), "undecided": Message("Undecided")}
+_STATUSES = {"optimal": Message("optimal"), "feasible": Message("feasible")}
+_COLUMNS = [Message("Person"), Message("Room"), Message("Rent"), Message("Bid"), Message("Surplus")]
 
 
 def division_report(division: Division, explain: bool = False) -> Report:
@@ -36,9 +39,7 @@ def division_report(division: Division, explain: bool = False) -> Report:
         for p in division.people
         for bid in [p.exact_rent + p.surplus]
     ]
-    blocks: list[Block] = [
-        Table(Message("Rents"), ["Person", "Room", "Rent", "Bid", "Surplus"], rows)
-    ]
+    blocks: list[Block] = [Table(Message("Rents"), _COLUMNS, rows)]
     if division.properties.envy_free:
         blocks.append(
             Paragraph(
@@ -74,29 +75,48 @@ def comparison_report(comparison: Comparison) -> Report:
     if divisions:
         rows: list[list[str]] = []
         for tenancies in zip(*(division.people for division in divisions), strict=True):
-            rows.append([f"{tenancies[0].name}: room", *(t.room for t in tenancies)])
+            rows.append(
+                [Message("{name}: room", name=tenancies[0].name), *(t.room for t in tenancies)]
+            )
             rents = (amount_figure(t.rent, divisions[0].places) for t in tenancies)
-            rows.append([f"{tenancies[0].name}: rent", *rents])
-        rows.append(["Gap", *(amount_figure(round(d.gap, max(d.places, 2))) for d in divisions)])
+            rows.append([Message("{name}: rent", name=tenancies[0].name), *rents])
+        rows.append(
+            [Message("Gap"), *(amount_figure(round(d.gap, max(d.places, 2))) for d in divisions)]
+        )
         for key, label in _PROPERTIES.items():
-            rows.append([label, *("yes" if asdict(d.properties)[key] else "no" for d in divisions)])
-        rows.append(["Status", *(division.status for division in divisions)])
+            rows.append(
+                [
+                    label,
+                    *(
+                        Message("yes") if asdict(d.properties)[key] else Message("no")
+                        for d in divisions
+                    ),
+                ]
+            )
+        rows.append([Message("Status"), *(_STATUSES[division.status] for division in divisions)])
         blocks.append(Table(Message("Rules"), ["", *comparison.divisions], rows))
     blocks += [
-        Paragraph(f"{rule}: {error}", "warning") for rule, error in comparison.failures.items()
+        Paragraph(Message("{subject}: {claim}", subject=rule, claim=message_of(error)), "warning")
+        for rule, error in comparison.failures.items()
     ]
     blocks.append(Heading(Message("Is there a division that is…")))
     for name, found in comparison.questions.items():
-        blocks.append(Paragraph(f"{QUESTIONS[name]}? {found.answer.capitalize()}. {found.reason}"))
+        asked = Message("{kind}? {answer}.", kind=QUESTIONS[name], answer=_ANSWERS[found.answer])
+        blocks.append(Paragraph(sentences([asked, found.reason])))
     return Report(Message("Every rule side by side"), blocks)
 
 
 def _steps(division: Division) -> list[Block]:
     rows = [
         [
-            f"{number}. Raise {listed(step.raised)} by {format_money(step.amount)}"
+            Message(
+                "{number}. Raise {rooms:and} by {amount}",
+                number=number,
+                rooms=step.raised,
+                amount=format_money(step.amount),
+            )
             if number
-            else "Start",
+            else in_context("first step", "Start"),
             *(amount_figure(rent) for _, rent in step.rents),
             amount_figure(sum(dict(step.rents)[person.room] for person in division.people)),
         ]
@@ -111,6 +131,8 @@ def _steps(division: Division) -> list[Block]:
             )
         ),
         Table(
-            Message("Steps"), ["Step", *(room for room, _ in division.steps[0].rents), "Sum"], rows
+            Message("Steps"),
+            [Message("Step"), *(room for room, _ in division.steps[0].rents), Message("Sum")],
+            rows,
         ),
     ]

@@ -6,7 +6,7 @@ from evenhand.base.documents import Document
 from evenhand.base.terms import Meaning, as_amount
 from evenhand.base.verdict import Audit
 from evenhand.rent.check.comparison import check_comparison
-from evenhand.rent.check.result import check_result
+from evenhand.rent.check.layouts import check_layouts
 from evenhand.rent.problem import RentProblem, rebuild_problem
 
 __all__ = ["check"]
@@ -16,7 +16,7 @@ def check(bids: object, document: Document, audit: Audit) -> None:
     options = document["options"]
     problem = rebuild_problem(bids, options)
     audit.interpret(**_meanings(bids, options, problem))
-    (check_comparison if options["compare"] else check_result)(problem, document, audit)
+    (check_comparison if options["compare"] else check_layouts)(problem, document, audit)
 
 
 def _meanings(bids: object, options: Document, problem: RentProblem) -> Mapping[str, Meaning]:
@@ -38,5 +38,6 @@ def _meanings(bids: object, options: Document, problem: RentProblem) -> Mapping[
     return {
         "total": total,
         "budgets": budgets,
+        "couples": lambda value: solved_with("couples", value).options.get("couples"),
         "beds": lambda value: solved_with("beds", value).options["beds"],
     }

@@ -1,6 +1,7 @@
 """Every rule side by side, and the questions of existence."""
 
 from evenhand.base.documents import Document
+from evenhand.base.messages import Message
 from evenhand.base.verdict import Audit, require
 from evenhand.rent.check.envy_free import ENVY_FREE_RULES
 from evenhand.rent.check.forms import COMPARISON, QUESTIONS, REFUSAL
@@ -11,6 +12,7 @@ from evenhand.rent.problem import RentProblem
 
 def check_comparison(problem: RentProblem, document: Document, audit: Audit) -> None:
     audit.form(document, COMPARISON)
+    require(len(problem.layouts) < 2, "It does not compare every way of sharing the rooms.")
     for rule, result in document["rules"].items():
         if result["status"] == "refused":
             audit.form(result, REFUSAL)
@@ -51,7 +53,9 @@ def _check_refusal(problem: RentProblem, rule: str, audit: Audit) -> None:
 def _check_answer(problem: RentProblem, document: Document, question: str, audit: Audit) -> None:
     entry, wanted = document["questions"][question], QUESTIONS[question]
     answer, needs_search = entry["answer"], "proportional" in wanted
-    contradiction = f"The answer to {question} contradicts its own evidence."
+    contradiction = Message(
+        "The answer to {question} contradicts its own evidence.", question=question
+    )
     require((entry["division"] is not None) == (answer == "yes"), contradiction)
     if answer == "undecided":
         if not needs_search or suits_own_bids(problem):
@@ -75,7 +79,9 @@ def _check_answer(problem: RentProblem, document: Document, question: str, audit
     if audit.doubts == doubts:
         # An exact division would be the only envy-free one, and an equitable one has a gap of 0.
         has_rooms = problem.has_spare_beds and (basis.get("rooms") or "people" in basis)
-        audit.proved("There is none{part}.", part=" in these rooms" if has_rooms else "")
+        audit.proved(
+            Message("There is none in these rooms.") if has_rooms else Message("There is none.")
+        )
 
 
 def _basis(problem: RentProblem, whole: Document, result: Document, audit: Audit) -> Document:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.base.documents import Document
+from evenhand.base.messages import Message
 from evenhand.base.verdict import Audit, claimed_amount, require
 from evenhand.rent.check.proofs import Proof
 from evenhand.rent.check.seating import Seating
@@ -48,7 +49,7 @@ class Claim:
     @property
     def scope(self) -> str:
         """What a claim about every division of the same beds must add."""
-        return " of these rooms" if self.problem.has_spare_beds else ""
+        return Message(" of these rooms") if self.problem.has_spare_beds else ""
 
     def floor_of(self, seating: Seating) -> list[int] | None:
         """The least rents that a rival may have: it may be negative if this division is."""
@@ -73,10 +74,14 @@ def check_division(problem: RentProblem, document: Document, audit: Audit) -> Cl
     audit.proved("Everyone has a bed of their own.")
 
     def amounts(key: str) -> list[Fraction]:
-        return [claimed_amount(p[key], f"{p['name']}'s {key}") * problem.scale for p in people]
+        return [
+            claimed_amount(p[key], Message("{name}'s {key}", name=p["name"], key=key))
+            * problem.scale
+            for p in people
+        ]
 
     paid, rents, surpluses = amounts("rent"), amounts("exact_rent"), amounts("surplus")
-    total = claimed_amount(document["total"], "The total") * problem.scale
+    total = claimed_amount(document["total"], Message("The total")) * problem.scale
     require(total == problem.total, "The total is not the rent.")
     require(sum(rents) == total, "The exact rents do not add up to the total.")
     require(sum(paid) == total, "The rents do not add up to the total.")
@@ -91,12 +96,12 @@ def check_division(problem: RentProblem, document: Document, audit: Audit) -> Cl
             budget is None or max(paid[i], rents[i]) <= budget, "{name} is over budget.", name=name
         )
     _check_rounding(problem, paid, rents)
-    gap = claimed_amount(document["gap"], "The gap") * problem.scale
+    gap = claimed_amount(document["gap"], Message("The gap")) * problem.scale
     require(gap == max(surpluses) - min(surpluses), "The gap is misstated.")
-    audit.proved(
-        "The rents add up to the total, in whole units"
-        + (" and within the budgets." if problem.has_budgets else ".")
-    )
+    if problem.has_budgets:
+        audit.proved("The rents add up to the total, in whole units and within the budgets.")
+    else:
+        audit.proved("The rents add up to the total, in whole units.")
 
     margins = margins_at(problem, rooms, rents)
     properties = {
@@ -120,7 +125,7 @@ def check_division(problem: RentProblem, document: Document, audit: Audit) -> Cl
         envy = -int(margins_at(problem, rooms, paid).min())
         require(envy <= problem.unit, "Rounding leaves more than one unit of envy.")
         audit.proved("Nobody envies anybody at the exact rents.")
-    stated = claimed_amount(document["rounding_envy"], "The envy from rounding")
+    stated = claimed_amount(document["rounding_envy"], Message("The envy from rounding"))
     require(stated == problem.money(envy), "The envy from rounding is misstated.")
     audit.proved("The surpluses, the gap and the five properties are as stated.")
     return Claim(problem, document, rooms, rents, surpluses, margins, properties)
@@ -130,7 +135,7 @@ def check_max_sum(claim: Claim, proof: Proof, audit: Audit) -> None:
     same_beds = sorted(claim.rooms) == sorted(proof.rooms.tolist())
     is_best = same_beds and claim.bid_sum == proof.bid_sum
     require(is_best, "The assignment does not have the largest sum of bids.")
-    where = "" if proof.uses_best_beds else " to these beds"
+    where = "" if proof.uses_best_beds else Message(" to these beds")
     audit.proved("No assignment{where} has a larger sum of bids.", where=where)
 
 

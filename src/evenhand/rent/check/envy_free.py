@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from evenhand.base.effort import ExhaustedError
-from evenhand.base.messages import listed
+from evenhand.base.messages import Message, listed
 from evenhand.base.verdict import Audit, require
 from evenhand.rent.check.division import Claim, check_max_sum
 from evenhand.rent.check.margins import check_widest, has_wider_margins
@@ -70,9 +70,13 @@ def _check_other_beds(claim: Claim, proof: Proof, rule: _Rule, audit: Audit) -> 
             continue
         ties += 1
         if negative and rival.fits(allow_negative=False):
-            better = f"{rooms} are tied with these rooms, and need no negative rent"
+            better = Message(
+                "{rooms} are tied with these rooms, and need no negative rent", rooms=rooms
+            )
         elif not better and rule.beats and rival.fits(negative) and rule.beats(rival, claim):
-            better = f"{rooms} are tied with these rooms, and do better by this rule"
+            better = Message(
+                "{rooms} are tied with these rooms, and do better by this rule", rooms=rooms
+            )
         require(
             not (better and document["status"] == "optimal"),
             "It is not optimal: {better}.",

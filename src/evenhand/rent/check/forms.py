@@ -1,51 +1,15 @@
-"""The options and the fields of each kind of rent result."""
+"""The fields of each kind of rent result."""
 
 from typing import get_args
 
 from evenhand.base.documents import HEADER
-from evenhand.base.forms import Unchecked
+from evenhand.base.forms import Unchecked, form_of
+from evenhand.rent.documents import DivisionDocument, ImpossibilityDocument
 from evenhand.rent.options import RuleName
 
 RULES: tuple[str, ...] = get_args(RuleName)
 
-_CERTIFICATE = {
-    "rooms": [int],
-    "prices": [str],
-    "beds?": [int],
-    "chains?": {f"{name}?": [int] for name in ("floor", "ceiling", "no_surplus", "no_loss")},
-    "squeezed?": [int],
-}
-
-DIVISION = {
-    **HEADER,
-    "status": {"optimal", "feasible"},
-    "rule": str,
-    "total": str,
-    "people": [dict.fromkeys(("name", "room", "rent", "exact_rent", "surplus"), str)],
-    "properties": dict.fromkeys(
-        ("envy_free", "proportional", "equitable", "exact", "non_negative"), bool
-    ),
-    "gap": str,
-    "empty_rooms": [str],
-    "passed_over?": [str],
-    "ties": [[str]],
-    "rounding_envy": str,
-    "notes": Unchecked([str]),
-    "explanations?": Unchecked({str: str}),
-    "steps?": [{"raised": [str], "amount": str, "rents": {str: str}}],
-    "certificate": _CERTIFICATE,
-}
-
-IMPOSSIBILITY = {
-    **HEADER,
-    "status": {"impossible"},
-    "rule": str,
-    "reason": Unchecked(),
-    "rooms?": ([str], None),
-    "conflicting_budgets?": [str],
-    "budget_raise?": str,
-    "certificate": _CERTIFICATE,
-}
+DIVISION, IMPOSSIBILITY = form_of(DivisionDocument), form_of(ImpossibilityDocument)
 
 REFUSAL = {"status": {"refused"}, "reason": Unchecked()}
 

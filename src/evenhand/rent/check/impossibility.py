@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from evenhand.base.documents import Document
 from evenhand.base.effort import ExhaustedError
-from evenhand.base.messages import listed
+from evenhand.base.messages import Message, listed
 from evenhand.base.verdict import Audit, claimed_amount, require
 from evenhand.rent.check.proofs import Proof
 from evenhand.rent.check.seating import Seating
@@ -13,10 +13,10 @@ from evenhand.rent.check.seating import Seating
 def check_impossibility(proof: Proof, document: Document, audit: Audit) -> None:
     problem, allow_negative = proof.problem, document["options"]["negative"] == "if-needed"
     too_high, needed = proof.misfit(allow_negative, proof.ceiling)
-    where = f" of {listed(proof.room_names)}" if problem.has_spare_beds else ""
+    where = Message(" of {rooms:and}", rooms=proof.room_names) if problem.has_spare_beds else ""
     blamed = None
     if "budget_raise" in document or "conflicting_budgets" in document:
-        stated = claimed_amount(document["budget_raise"], "The raise") * problem.scale
+        stated = claimed_amount(document["budget_raise"], Message("The raise")) * problem.scale
         require(
             not too_high and 0 < needed == stated,
             "The certificate does not show the budgets that far short.",
@@ -70,16 +70,20 @@ def _check_other_beds(
     for rival in () if _is_least_possible(proof, blamed, needed) else proof.rivals(None):
         misfit, rooms = rival.misfit(allow_negative, rival.ceiling), listed(rival.room_names)
         if not any(misfit):
-            found = f"an envy-free division of {rooms} fits"
+            found = Message("an envy-free division of {rooms} fits", rooms=rooms)
             require(is_cut_short, "It is not impossible: {found}.", found=found)
             audit.unproved(
                 "That it is impossible in other rooms, which it is not: {found}.", found=found
             )
             return
         if not misfit[0] and (too_high or misfit[1] < needed):
-            doubt = f"raising the budgets by {proof.problem.format(misfit[1])} would do for {rooms}"
+            doubt = Message(
+                "raising the budgets by {amount} would do for {rooms}",
+                amount=proof.problem.format(misfit[1]),
+                rooms=rooms,
+            )
         elif blamed is not None and not doubt and not _conflict(rival, blamed, allow_negative):
-            doubt = f"the budgets named do not rule out {rooms}"
+            doubt = Message("the budgets named do not rule out {rooms}", rooms=rooms)
         covers_all = "rooms" in document and not is_cut_short
         require(
             not (doubt and covers_all),

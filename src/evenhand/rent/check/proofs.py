@@ -7,12 +7,14 @@ import numpy as np
 from evenhand.base.arrays import Ints
 from evenhand.base.documents import Document
 from evenhand.base.effort import Effort
+from evenhand.base.messages import Message
 from evenhand.base.verdict import claimed_amount, require
 from evenhand.rent.check.seating import NO_BUDGET, Seating, as_limits
 from evenhand.rent.problem import RentProblem
 
 #: Up to this many people, closing a graph takes less time than loading SciPy.
 _SMALL = 150
+_BOUNDS = ("floor", "ceiling", "no_surplus", "no_loss")
 
 
 class Proof(Seating):
@@ -26,7 +28,7 @@ class Proof(Seating):
 
     def __init__(self, problem: RentProblem, certificate: Document) -> None:
         self._certificate, rooms = certificate, certificate["rooms"]
-        unseated = "The certificate's assignment does not seat everyone."
+        unseated = Message("The certificate's assignment does not seat everyone.")
         in_range = all(0 <= room < len(problem.rooms) for room in rooms)
         require(in_range and len(rooms) == len(problem.people), unseated)
         super().__init__(problem, np.array(rooms), Effort())
@@ -37,7 +39,9 @@ class Proof(Seating):
         self._check_prices()
         for name in certificate.get("chains", ()):
             require(
-                getattr(self, name), "The certificate's {name} chains bound nothing.", name=name
+                name in _BOUNDS and getattr(self, name),
+                "The certificate's {name} chains bound nothing.",
+                name=name,
             )
 
     @cached_property
@@ -72,9 +76,11 @@ class Proof(Seating):
     @cached_property
     def _room_prices(self) -> Ints:
         scale = self.problem.scale
-        prices = [claimed_amount(text, "A price") * scale for text in self._certificate["prices"]]
+        prices = [
+            claimed_amount(text, Message("A price")) * scale for text in self._certificate["prices"]
+        ]
         sound = all(price.denominator == 1 and abs(price) < 2**61 for price in prices)
-        malformed = "The certificate's prices are malformed."
+        malformed = Message("The certificate's prices are malformed.")
         require(sound and len(prices) == len(self.problem.rooms), malformed)
         return np.array(list(map(int, prices)))
 
@@ -93,7 +99,7 @@ class Proof(Seating):
     def _least(self, name: str, arcs: Ints, start: Ints) -> list[int]:
         """The chains show that nothing less will do, and one pass that they leave no envy."""
         parents = self._certificate["chains"][name]
-        broken = f"The certificate's {name} chains are broken."
+        broken = Message("The certificate's {name} chains are broken.", name=name)
         require(len(parents) == len(start) and all(-1 <= p < len(start) for p in parents), broken)
         children: dict[int, list[int]] = {}
         for person, parent in enumerate(parents):

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from evenhand.base.messages import Message
 from evenhand.base.verdict import Audit, claimed_amount, require
 from evenhand.rent.check.division import Claim, margins_at
 from evenhand.rent.check.proofs import Proof
@@ -13,9 +14,14 @@ def check_steps(claim: Claim, proof: Proof, audit: Audit) -> None:
     rooms = [problem.rooms[room] for room in proof.rooms]
     rents = dict(zip(rooms, map(problem.money, proof.floor), strict=True))
     for number, step in enumerate(claim.document["steps"]):
-        amount, raised = claimed_amount(step["amount"], "A step's amount"), set(step["raised"])
+        amount, raised = (
+            claimed_amount(step["amount"], Message("A step's amount")),
+            set(step["raised"]),
+        )
         rents = {room: rent + amount * (room in raised) for room, rent in rents.items()}
-        stated = {room: claimed_amount(x, "A step's rent") for room, x in step["rents"].items()}
+        stated = {
+            room: claimed_amount(x, Message("A step's rent")) for room, x in step["rents"].items()
+        }
         is_rise = amount > 0 and raised if number else amount == 0 and not raised
         is_named = raised <= set(rents) and len(raised) == len(step["raised"])
         require(
