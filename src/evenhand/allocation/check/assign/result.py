@@ -1,0 +1,112 @@
+"""A result of ``assign``, field by field."""
+
+from copy import copy
+from functools import partial
+
+import numpy as np
+
+from evenhand.allocation.assign.documents import AssignDocument
+from evenhand.allocation.assign.question import preferences_of
+from evenhand.allocation.assign.shortage import Shortage
+from evenhand.allocation.assign.terms import read_spans, written_spans
+from evenhand.allocation.check.assign.facts import check_facts, chosen_of
+from evenhand.allocation.check.assign.impossible import check_impossible
+from evenhand.allocation.check.assign.instance import SIDES, Instance
+from evenhand.allocation.check.assign.objectives import CRITERIA
+from evenhand.allocation.check.assign.optimum import Aids, check_optimum
+from evenhand.allocation.check.assign.violations import violations
+from evenhand.base.amounts import format_amount
+from evenhand.base.arrays import Ints
+from evenhand.base.documents import HEADER, Document
+from evenhand.base.feedback import NoteCollector, listening
+from evenhand.base.forms import Unchecked, form_of
+from evenhand.base.messages import Message, listed
+from evenhand.base.verdict import Audit, RejectionError, require
+
+_IMPOSSIBLE = {
+    **HEADER,
+    "status": str,
+    "reason": Unchecked(),
+    "conflict": [int],
+    "shortages": [form_of(Shortage)],
+}
+
+
+def instance_of(data: object, options: Document) -> Instance:
+    # The notes are for whoever solved it. The verdict shows the terms.
+    with listening(NoteCollector()):
+        table = preferences_of(data, options["scores"], options["ranks"], options["minimise"])
+    return Instance(table, options)
+
+
+def check(data: object, document: Document, audit: Audit, aids: Aids) -> None:
+    options = document["options"]
+    instance = instance_of(data, options)
+    audit.interpret(**{key: partial(_limits, instance, key) for key in ("per_person", "per_item")})
+    if document.get("status") == "impossible":
+        audit.form(document, _IMPOSSIBLE)
+        return check_impossible(instance, document, audit, aids)
+    audit.form(document, form_of(AssignDocument) | {"explanations?": Unchecked({str: str})})
+    require(document["objective"] == options["objective"], "It names two different objectives.")
+    check_claims(instance, document, audit, aids)
+    compared = [claims["objective"] for claims in document["comparison"] or ()]
+    require(
+        bool(compared) == options["compare"] and len(set(compared)) == len(compared),
+        "Its comparison does not match its options, or has an objective twice.",
+    )
+    for claims in document["comparison"] or ():
+        subject = Message("Compared, {objective}", objective=claims["objective"])
+        check_claims(instance, claims, audit.about(subject), aids)
+    left_out = [name for name in CRITERIA if compared and name not in compared]
+    if missing := [name for name in left_out if CRITERIA[name](instance).has_meaning]:
+        audit.unproved("The comparison is whole. It leaves out {names}.", names=listed(missing))
+    return None
+
+
+def check_claims(instance: Instance, claims: Document, audit: Audit, aids: Aids) -> None:
+    """One objective's assignment, with all that is said of it."""
+    if "running" not in claims and len(instance.judged) < len(instance.names(instance.fair_to)):
+        return _check_early_claims(instance, claims, audit, aids)
+    return check_optimum(instance, check_assignment(instance, claims, audit), claims, audit, aids)
+
+
+def check_assignment(instance: Instance, claims: Document, audit: Audit) -> Ints:
+    """The assignment, once its limits, rules and facts are confirmed."""
+    require(claims["measure"] == instance.measure, "It misstates what the cells are.")
+    chosen = chosen_of(instance, claims["bundles"])
+    for violation in violations(instance, chosen):
+        raise RejectionError(violation.text)
+    if instance.rules:
+        audit.proved("The assignment uses only allowed pairs, and keeps every limit and rule.")
+    else:
+        audit.proved("The assignment uses only allowed pairs, and keeps every limit.")
+    check_facts(instance, chosen, claims)
+    audit.proved("The totals, the profile and the lists of names are right.")
+    return chosen
+
+
+def _check_early_claims(instance: Instance, claims: Document, audit: Audit, aids: Aids) -> None:
+    """Early results have no ``running``, and judged even a member whose maximum is 0.
+
+    That changes only what ``maximin`` chooses, and only if such a member is the worst-off.
+    """
+    early = copy(instance)
+    early.judged = np.arange(len(instance.names(instance.fair_to)))
+    chosen = check_assignment(early, claims, audit)
+    least = min(instance.standings(instance.totals(chosen)))
+    if claims["objective"] == "maximin" and claims["status"] == "optimal" and least >= 0:
+        own = {"bound": format_amount(instance.amount(least)), "fully_proven": False}
+        check_optimum(instance, chosen, claims | own, audit, aids)
+    check_optimum(early, chosen, claims, audit, aids)
+
+
+def _limits(instance: Instance, keyword: str, value: object) -> object:
+    """Limits as people write them, or None if they are what the input gives by default."""
+    spans = read_spans(value, keyword)
+    recorded = {key: instance.options[key] for key in ("per_person", "per_item")}
+    try:
+        given, default = (instance.limits(**recorded | {keyword: own}) for own in (spans, None))
+    except RejectionError:
+        return written_spans(spans)
+    same = all((a[s] == b[s]).all() for a, b in zip(given, default, strict=True) for s in SIDES)
+    return None if same else written_spans(spans)

@@ -1,0 +1,73 @@
+"""Lends the checker of ``assign`` what it may not import: the searches, and other objectives."""
+
+from collections.abc import Iterable
+
+from evenhand.allocation.check.assign import result
+from evenhand.allocation.check.assign.instance import SIDES, Instance
+from evenhand.allocation.check.assign.objectives import ByLevel, Criterion, Goal, Linear
+from evenhand.allocation.check.assign.optimum import Aids
+from evenhand.allocation.model.objectives import OBJECTIVES, goals
+from evenhand.allocation.model.problem import Priority, Problem, Ranges, Rule
+from evenhand.base.arrays import Ints
+from evenhand.base.documents import Document
+from evenhand.base.verdict import Audit, require
+
+
+def check_assign(data: object, document: Document, audit: Audit) -> None:
+    result.check(data, document, audit, AIDS)
+
+
+def problem_of(instance: Instance) -> Problem:
+    """The solver's form of what the checker has read, with the same pairs in the same order."""
+    return Problem(
+        *(instance.people, instance.items, instance.person, instance.item, instance.value),
+        instance.scale,
+        *(Ranges(instance.least[side], instance.most[side]) for side in SIDES),
+        rules=tuple(
+            Rule(rule.people, rule.items, rule.each, rule.least, rule.most, rule.numbers)
+            for rule in instance.rules
+        ),
+        may_close=instance.may_close,
+        priorities=tuple(Priority(*each) for each in instance.priorities.items()),
+        fair_to=instance.fair_to,
+        listed=instance.listed,
+        ranked=instance.measure == "ranks",
+    )
+
+
+def _search(instance: Instance, objective: str, start: Ints | None) -> Iterable[Ints]:
+    from evenhand.allocation.refute.assign import counterexamples
+
+    return counterexamples(problem_of(instance), OBJECTIVES[objective], start)
+
+
+def _registered(instance: Instance, name: str) -> Criterion:
+    """An objective that somebody has added is taken at its own definition."""
+    require(name in OBJECTIVES, "This version has no objective {name:quoted}.", name=name)
+    objective, problem = OBJECTIVES[name], problem_of(instance)
+    return Criterion(
+        name,
+        lambda chosen: objective.key(problem, chosen),
+        lambda: objective.bound(problem),
+        lambda: list(map(_goal, objective.goals(problem))),
+        objective.in_amounts,
+        objective.counted_levels,
+        objective.tie_breaks,
+        has_meaning=objective.objection(problem) is None,
+    )
+
+
+def _goal(goal: goals.Goal) -> Goal:
+    match goal:
+        case goals.Sum():
+            return Linear(goal.gains)
+        case goals.Profile():
+            return ByLevel(goal.level, goal.sign)
+        case goals.EvenLoads():
+            return goal.side
+        case goals.Floor():
+            return "floor"
+    return "product" if isinstance(goal, goals.LogSum) else "other"
+
+
+AIDS = Aids(_search, _registered)
