@@ -28,7 +28,7 @@ def as_written(value: object) -> object:
 
 def as_amount(value: object) -> str | None:
     """The meaning of an exact amount, so that ``1000`` and ``"1000.00"`` agree."""
-    return None if value is None else format_amount(to_amount(value, "the amount"))
+    return None if value is None else format_amount(to_amount(value, Message("the amount")))
 
 
 @dataclass(frozen=True)

@@ -127,17 +127,26 @@ def _complaint(error: Exception) -> Message:
         return Message("Impossible: {reason}", reason=said)
     if isinstance(error, EvenhandError):
         return Message("Error: {fault}", fault=said)
+    if _is_out_of_memory(error):
+        return Message("Error: the problem does not fit in memory; try a smaller one.")
     if isinstance(error, OSError):
         where = error.filename or Message("input or output failed")
         return Message("Error: {where}: {fault}.", where=where, fault=error.strerror or said)
-    if isinstance(error, MemoryError):
-        return Message("Error: the problem does not fit in memory; try a smaller one.")
     return Message(
         "Error: evenhand failed unexpectedly ({kind}: {fault}); run it again with "
         "EVENHAND_DEBUG=1 and report what it prints.",
         kind=type(error).__name__,
         fault=said,
     )
+
+
+def _is_out_of_memory(error: BaseException | None) -> bool:
+    """A library that finds no room to load says so in the loader's words, under other errors."""
+    if error is None or isinstance(error, MemoryError):
+        return error is not None
+    signs = ("failed to map segment", "cannot map zero-fill", "Cannot allocate memory")
+    no_room = isinstance(error, ImportError | OSError) and any(x in str(error) for x in signs)
+    return no_room or _is_out_of_memory(error.__cause__ or error.__context__)
 
 
 def _print_version(asked: bool) -> None:

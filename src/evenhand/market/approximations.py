@@ -4,7 +4,10 @@ import math
 
 from evenhand.base.arrays import Bools
 from evenhand.base.deadline import Deadline
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import (
+    Message,
+    bad_input,
+)
 from evenhand.base.options import option, whole_number
 from evenhand.market.build import with_problem
 from evenhand.market.documents import Settings
@@ -52,7 +55,7 @@ def greedy_allocation(market: object) -> MarketResult:
     def allocate(problem: Problem) -> MarketResult:
         held = greedy(problem, any_allocation(problem), Deadline(math.inf))
         covered = problem.kind not in (SUPERMODULAR, MIXED) and _is_unhindered(problem)
-        promise = "The welfare is at least half the optimum." if covered else None
+        promise = Message("The welfare is at least half the optimum.") if covered else None
         return _result(problem, "greedy", held, upper_bound(problem), promise, 0)
 
     return with_problem(market, Terms(), allocate)
@@ -103,7 +106,7 @@ def lp_rounding(market: object, seed: int = 0) -> MarketResult:
         if found is None:
             raise bad_input("the amounts differ too much in size for the LP; use clear_market.")
         covered = _is_unhindered(problem)
-        promise = "The expected welfare is at least half the optimum." if covered else None
+        promise = Message("The expected welfare is at least half the optimum.") if covered else None
         held = rounded(pairs, found.fractions, whole_number(seed, option("seed")))
         return _result(problem, "lp-rounding", held, found.bound, promise, seed)
 
@@ -126,5 +129,5 @@ def _result(
         "explain": False,
     }
     pricing = price(problem, clearing, "lowest", Deadline(math.inf))
-    remark = promise or "The guarantee of this algorithm does not cover this market."
+    remark = promise or Message("The guarantee of this algorithm does not cover this market.")
     return MarketResult(problem, clearing, pricing, None, Terms(), options, (remark,))

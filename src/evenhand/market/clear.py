@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from evenhand.base.deadline import Deadline
 from evenhand.base.documents import header
+from evenhand.base.messages import Message
 from evenhand.base.options import note_no_effect, one_of, option, positive_number, whole_number
 from evenhand.base.scores import Scores
 from evenhand.errors import ImpossibleError
@@ -152,12 +153,15 @@ def _idle_options(
 ) -> Iterator[tuple[str, str]]:
     """Each option that could change nothing in this market, with the reason."""
     if METHODS[clearing.method].is_polynomial:
-        yield "seed", f"the {clearing.method} method draws nothing at random"
+        yield "seed", Message("the {method} method draws nothing at random", method=clearing.method)
         if problem.non_substitutes_bidder is None:  # Otherwise the LP for prices heeds it.
-            yield "time_limit", f"the {clearing.method} method always runs to its end"
+            yield (
+                "time_limit",
+                Message("the {method} method always runs to its end", method=clearing.method),
+            )
     if (problem.capacities == len(problem.items)).all():
-        yield "capacity", "it leaves every bidder room for every item"
+        yield "capacity", Message("it leaves every bidder room for every item")
     if problem.kind == ADDITIVE:
-        yield "pairs", "no bidder can hold both items of a pair that has an amount"
+        yield "pairs", Message("no bidder can hold both items of a pair that has an amount")
     if pricing.prices is None and pricing.note != NO_LOWEST:
-        yield "prices", "the result has no prices"
+        yield "prices", Message("the result has no prices")

@@ -7,7 +7,9 @@ kind is safe from the start: no method takes such a market until it has been tau
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from evenhand.base.messages import quoted
+from evenhand.base.messages import (
+    Message,
+)
 
 
 class Constraint(ABC):
@@ -25,7 +27,7 @@ class Capacities(Constraint):
     first_bidder: str
 
     def description(self) -> str:
-        return f"the capacity of {quoted(self.first_bidder)}"
+        return Message("the capacity of {name:quoted}", name=self.first_bidder)
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Copies(Constraint):
     first_item: str
 
     def description(self) -> str:
-        return f"the copies of {quoted(self.first_item)}"
+        return Message("the copies of {name:quoted}", name=self.first_item)
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class ForbiddenPairs(Constraint):
     """Some bidders must not get some items."""
 
     def description(self) -> str:
-        return "forbidden pairs"
+        return Message("forbidden pairs")
 
 
 @dataclass(frozen=True)
@@ -51,4 +53,4 @@ class AllocateAll(Constraint):
     """No copy may stay unsold."""
 
     def description(self) -> str:
-        return "the rule that everything be allocated"
+        return Message("the rule that everything be allocated")

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from evenhand.base.arrays import Ints
-from evenhand.base.messages import listed
+from evenhand.base.messages import Message, listed, sentences
 from evenhand.market.neighbourhood import Neighbourhood
 from evenhand.market.problem import Problem
 from evenhand.market.valuations.bidder import Bidder
@@ -16,26 +16,52 @@ def explanation(
     problem: Problem, bidder: Bidder, bundle: Ints, prices: Ints | Sequence[Fraction] | None
 ) -> str:
     near, text = Neighbourhood(bidder, bundle), problem.text
-    got = listed(problem.items[item] for item in bundle) or "nothing"
-    opening = f"{bidder.name}, you get {got}, which is worth {text(near.value)} to you"
+    got = listed(problem.items[item] for item in bundle) or Message("nothing")
+    own = {"name": bidder.name, "items": got, "value": text(near.value)}
     if prices is None:
-        return f"{opening}. There are no prices to compare it at."
-    cost = sum(prices[item] for item in bundle)
-    sentences = [f"{opening} and costs {text(cost)}, leaving you {text(near.value - cost)}."]
-    for change, gain, extra in _closest_changes(problem, near, np.asarray(prices)):
-        worth = (
-            f"{'add' if gain >= 0 else 'lose'} {text(abs(gain)) if gain else 'nothing'} in value"
+        return Message(
+            "{name}, you get {items}, which is worth {value} to you. There are no prices to "
+            "compare it at.",
+            **own,
         )
-        paid = f"cost {text(extra)} more" if extra > 0 else f"save {text(-extra)}"
-        sentences.append(f"{change} would {worth} and {paid if extra else 'cost the same'}.")
-    if len(sentences) > 1:
-        sentences.append("No other change of one item comes closer to paying.")
-    return " ".join([*sentences, "So no other bundle is a better buy for you at these prices."])
+    cost = sum(prices[item] for item in bundle)
+    said = [
+        Message(
+            "{name}, you get {items}, which is worth {value} to you and costs {cost}, leaving you "
+            "{left}.",
+            cost=text(cost),
+            left=text(near.value - cost),
+            **own,
+        )
+    ]
+    for change, gain, extra in _closest_changes(problem, near, np.asarray(prices)):
+        worth = {
+            1: Message("add {amount} in value", amount=text(gain)),
+            0: Message("add nothing in value"),
+            -1: Message("lose {amount} in value", amount=text(-gain)),
+        }[_sign(gain)]
+        paid = {
+            1: Message("cost {amount} more", amount=text(extra)),
+            0: Message("cost the same"),
+            -1: Message("save {amount}", amount=text(-extra)),
+        }[_sign(extra)]
+        said.append(
+            Message("{change} would {worth} and {paid}.", change=change, worth=worth, paid=paid)
+        )
+    if len(said) > 1:
+        said.append(Message("No other change of one item comes closer to paying."))
+    return sentences(
+        [*said, Message("So no other bundle is a better buy for you at these prices.")]
+    )
+
+
+def _sign(amount: int) -> int:
+    return int(amount > 0) - int(amount < 0)
 
 
 def _closest_changes(
     problem: Problem, near: Neighbourhood, prices: Ints
-) -> list[tuple[str, int, int]]:
+) -> list[tuple[Message, int, int]]:
     """The best addition, swap and removal: each in words, with its gain and its extra cost."""
     names, bundle, items = problem.items, near.bundle, np.flatnonzero(near.open)
     additions, swaps = [], []
@@ -44,10 +70,14 @@ def _closest_changes(
         best = int((gains - prices[items]).argmax())
         name, price = names[items[best]], prices[items[best]]
         if position == len(bundle):
-            additions.append((f"Adding {name}", gains[best], price))
+            additions.append((Message("Adding {item}", item=name), gains[best], price))
         else:
             own = bundle[position]
-            swaps.append((f"Swapping {names[own]} for {name}", gains[best], price - prices[own]))
-    removals = [(f"Giving up {names[j]}", near.drops[k], -prices[j]) for k, j in enumerate(bundle)]
+            swap = Message("Swapping {own} for {item}", own=names[own], item=name)
+            swaps.append((swap, gains[best], price - prices[own]))
+    removals = [
+        (Message("Giving up {item}", item=names[j]), near.drops[k], -prices[j])
+        for k, j in enumerate(bundle)
+    ]
     kinds = filter(None, (additions, swaps, removals))
     return [max(changes, key=lambda change: change[1] - change[2]) for changes in kinds]

@@ -3,7 +3,11 @@
 import numpy as np
 
 from evenhand.base.arrays import Bools, Ints
-from evenhand.base.messages import Message, listed, quoted
+from evenhand.base.messages import (
+    listed,
+    plural,
+    quoted,
+)
 from evenhand.base.text import counted
 from evenhand.errors import ImpossibleError
 from evenhand.market.problem import Problem
@@ -34,19 +38,17 @@ def _lack_of_takers(problem: Problem, crowded: Bools) -> ImpossibleError:
     names = [problem.items[item] for item in np.flatnonzero(crowded).tolist()]
     copies = sum(problem.copies[crowded].tolist())
     room = int(np.minimum(problem.allowed[:, crowded].sum(axis=1), problem.capacities).sum())
-    lack, have, them = (
-        ("lacks", "It has", "it") if len(names) == 1 else ("lack", "They have", "them")
-    )
     return ImpossibleError(
-        Message(
-            "Not everything can be allocated: {names} {lack} takers. {have} {copies}, and the "
-            "bidders allowed {them} have room for {room:,}. Raise a capacity, allow more pairs, "
+        plural(
+            "Not everything can be allocated: {names} lacks takers. It has {copies}, and the "
+            "bidders allowed it have room for {room:,}. Raise a capacity, allow more pairs, "
             "or leave out {option.allocate_all}.",
+            "Not everything can be allocated: {names} lack takers. They have {copies}, and the "
+            "bidders allowed them have room for {room:,}. Raise a capacity, allow more pairs, "
+            "or leave out {option.allocate_all}.",
+            len(names),
             names=listed(map(quoted, names)),
-            lack=lack,
-            have=have,
             copies=counted(copies, "copy", "copies"),
-            them=them,
             room=room,
         ),
         {"items": names},

@@ -11,7 +11,10 @@ import numpy as np
 
 from evenhand.base.amounts import format_amount
 from evenhand.base.documents import FORMAT
-from evenhand.base.messages import listed, quoted
+from evenhand.base.messages import (
+    Message,
+    quoted,
+)
 from evenhand.base.results import Result, Status
 from evenhand.base.text import counted
 from evenhand.market.documents import Certificate, MarketDocument, Settings
@@ -26,11 +29,17 @@ from evenhand.market.vcg import Payments
 from evenhand.matroid.protocol import OracleCalls
 
 _REASONS = {
-    "auction": "Values are additive, so an auction finds the optimum.",
-    "flow": "These gross substitutes form a network, so a minimum-cost flow finds the optimum.",
-    "incremental": "Items are gross substitutes, so adding them one by one finds the optimum.",
-    "cut": "Two bidders with complements are divided exactly by a minimum cut.",
-    "search+exact": "No polynomial method applies, so a search and a solver share the time.",
+    "auction": Message("Values are additive, so an auction finds the optimum."),
+    "flow": Message(
+        "These gross substitutes form a network, so a minimum-cost flow finds the optimum."
+    ),
+    "incremental": Message(
+        "Items are gross substitutes, so adding them one by one finds the optimum."
+    ),
+    "cut": Message("Two bidders with complements are divided exactly by a minimum cut."),
+    "search+exact": Message(
+        "No polynomial method applies, so a search and a solver share the time."
+    ),
 }
 
 
@@ -146,8 +155,11 @@ class MarketResult(Result):
             quoted(b.name) for b in self._problem.bidders if b.substitutes.basis == "word"
         ]:
             notes.append(
-                f"Gross substitutes was taken on the caller's word for {listed(trusted)}, and the "
-                "status and the bound rest on it."
+                Message(
+                    "Gross substitutes was taken on the caller's word for {names:and}, and the "
+                    "status and the bound rest on it.",
+                    names=trusted,
+                )
             )
         if self._payments and self._payments.note:
             notes.append(self._payments.note)

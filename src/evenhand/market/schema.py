@@ -8,7 +8,11 @@ from pydantic_core import ErrorDetails
 
 from evenhand.base.amounts import Amount
 from evenhand.base.documents import Document
-from evenhand.base.messages import bad_input, quoted
+from evenhand.base.messages import (
+    Message,
+    bad_input,
+    quoted,
+)
 from evenhand.market.definition import Market
 from evenhand.market.valuations.additive import Additive
 from evenhand.market.valuations.binding import Valuation
@@ -169,18 +173,23 @@ def is_market_document(data: object) -> bool:
     return {"items", "bidders"} <= set(data) or any(isinstance(x, Mapping) for x in inner)
 
 
+_KINDS = {
+    "model": Message("it should be an object"),
+    "dict": Message("it should be a valid dictionary"),
+    "list": Message("it should be a valid list"),
+    "string": Message("it should be a valid string"),
+    "int": Message("it should be a valid integer"),
+}
+
+
 def parse_market(document: object, source: str = "") -> Market:
     """The market that a JSON document describes. An error gives the path to the fault."""
     try:
         parsed = MarketFile.model_validate(document)
     except ValidationError as error:
         fault = max(error.errors()[:2], key=lambda found: len(found["loc"]))
-        raise bad_input(
-            "{source}{part}{complaint}.",
-            source=source,
-            part=": " * bool(source),
-            complaint=_complaint(fault),
-        ) from None
+        prefix = f"{source}: " * bool(source)
+        raise bad_input("{prefix}{fault}.", prefix=prefix, fault=_complaint(fault)) from None
     bidders = {name: entry.build() for name, entry in parsed.bidders.items()}
     return Market(parsed.items, bidders, source=source)
 
@@ -189,15 +198,27 @@ def _complaint(fault: ErrorDetails) -> str:
     steps = list(fault["loc"])
     # Pydantic adds a step for the choice among types, which the file does not have.
     del steps[slice(2, 3) if steps[:1] == ["bidders"] else slice(1, 2)]
-    path = "".join(f"[{s}]" if isinstance(s, int) else f".{s}" for s in steps)[1:] or "the market"
+    path = "".join(f"[{s}]" if isinstance(s, int) else f".{s}" for s in steps)[1:] or Message(
+        "the market"
+    )
     if fault["type"] == "missing":
-        return f"{path} is missing; add it"
+        return Message("{path} is missing; add it", path=path)
     if fault["type"] == "extra_forbidden":
-        return f"{path} is not part of the format; correct its spelling or remove it"
-    if fault["type"].startswith("union_tag"):
-        given = quoted(fault["input"]["type"]) if "type" in fault["input"] else "missing"
-        return (
-            f"{path}.type is {given}; choose additive, slots, laminar, rank, quadratic or bundles"
+        return Message(
+            "{path} is not part of the format; correct its spelling or remove it", path=path
         )
-    wanted = "Input should be an object" if fault["type"].startswith("model") else fault["msg"]
-    return f"{path} is {quoted(fault['input'])}; {wanted.replace('Input', 'it')}"
+    if fault["type"].startswith("union_tag"):
+        given = quoted(fault["input"]["type"]) if "type" in fault["input"] else Message("missing")
+        return Message(
+            "{path}.type is {given}; choose additive, slots, laminar, rank, quadratic or bundles",
+            path=path,
+            given=given,
+        )
+    kind = fault["type"].partition("_")[0]
+    wanted = _KINDS.get(kind) if fault["type"].endswith("_type") else None
+    return Message(
+        "{path} is {value:quoted}; {remedy}",
+        path=path,
+        value=fault["input"],
+        remedy=wanted or fault["msg"].replace("Input", "it"),
+    )

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 
 from evenhand.base.deadline import Deadline
-from evenhand.base.messages import bad_input, quoted
+from evenhand.base.messages import (
+    Message,
+    bad_input,
+)
 from evenhand.base.options import option
 from evenhand.errors import InputError
 from evenhand.market.feasibility import any_allocation
@@ -15,10 +18,10 @@ from evenhand.market.prices.paths import NotOptimalError
 from evenhand.market.prices.splits import split_prices
 from evenhand.market.problem import Problem
 
-_UNPROVEN = (
+_UNPROVEN = Message(
     "The allocation is not proven optimal, and only an optimal one can have Walrasian prices."
 )
-_TOO_LARGE = (
+_TOO_LARGE = Message(
     "The items are not gross substitutes, so Walrasian prices may not exist, and the market is "
     "too large for the LP that would decide."
 )
@@ -59,8 +62,12 @@ def solve(problem: Problem, method: str, deadline: Deadline, seed: int) -> Clear
             try:
                 return Clearing.of(problem, name, METHODS[name].solve(request))
             except TooLargeError:
-                objection = "these amounts are too large for it to stay exact"
-    remedy = "no other does either" if method == "auto" else f"use {option('method', 'auto')}"
+                objection = Message("these amounts are too large for it to stay exact")
+    remedy = (
+        Message("no other does either")
+        if method == "auto"
+        else Message("use {option}", option=option("method", "auto"))
+    )
     raise bad_input(
         "{method} does not apply: {objection}; {remedy}.",
         method=option("method", name),
@@ -95,7 +102,11 @@ def price(problem: Problem, clearing: Clearing, side: PriceSide, deadline: Deadl
 
 def _broken_word(problem: Problem) -> InputError:
     trusted = [bidder.name for bidder in problem.bidders if bidder.substitutes.basis == "word"]
-    whose = f"of {quoted(trusted[0])}" if len(trusted) == 1 else "of some bidder"
+    whose = (
+        Message("of {name:quoted}", name=trusted[0])
+        if len(trusted) == 1
+        else Message("of some bidder")
+    )
     return bad_input(
         "the valuation {whose} was taken to be gross substitutes, and is not; correct it, give it "
         "as Quadratic or Bundles, or, if it rounds floats, make it exact.",

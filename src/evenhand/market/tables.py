@@ -10,7 +10,10 @@ from evenhand.base.amounts import LARGEST, too_large
 from evenhand.base.arrays import Bools, Ints, frozen
 from evenhand.base.exact import WholeTable, whole_table
 from evenhand.base.grid import Grid, Shape, as_grid
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import (
+    Message,
+    bad_input,
+)
 from evenhand.base.preferences import counts_in
 from evenhand.base.scores import read_scores, scored
 from evenhand.market.problem import Problem
@@ -100,7 +103,9 @@ def _with_pairs(
         lookups = zip((bidders, items, items), row, strict=False)
         found[:, number] = [lookup.find(name, place(number)) for lookup, name in lookups]
     owners, first, second = found
-    amounts = binder.amounts([row[3] for row in pairs], lambda k: f"{place(k)}: the amount")
+    amounts = binder.amounts(
+        [row[3] for row in pairs], lambda k: Message("{place}: the amount", place=place(k))
+    )
     built = []
     for index, own in enumerate(limits):
         rows = np.flatnonzero(owners == index)
@@ -109,7 +114,7 @@ def _with_pairs(
             second[rows],
             binder.names,
             lambda k, rows=rows: place(rows[k]),  # type: ignore[misc]
-            "keep one",
+            Message("keep one"),
         )
         terms = PairTerms(table[index], first[rows], second[rows], amounts[rows])
         built.append(quadratic_bidder(own, terms if own.capacity > 1 else PairTerms(table[index])))

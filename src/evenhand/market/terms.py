@@ -10,7 +10,13 @@ from numpy.typing import ArrayLike
 from evenhand.base.amounts import format_amount, to_amount
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.feedback import note
-from evenhand.base.messages import Message, bad_input, field_of, listed, quoted
+from evenhand.base.messages import (
+    Message,
+    bad_input,
+    field_of,
+    listed,
+    quoted,
+)
 from evenhand.base.options import by_label, option, whole_number
 from evenhand.base.scores import FORBIDDING as FORBIDDING
 from evenhand.base.scores import Scores as Scores
@@ -103,7 +109,7 @@ class Terms:
                 field="forbidden",
             )
         rows, columns = Lookup(bidders, "bidder"), Lookup(items, "item")
-        place = Message("forbidden", field="forbidden")
+        place = option("forbidden")
         for bidder, item in self.forbidden:
             mask[rows.find(bidder, place), columns.find(item, place)] = True
         return mask
@@ -144,7 +150,7 @@ def _merged_counts(
 ) -> Ints:
     counts = _option_counts(given, names, field, least, default)
     if kept := [quoted(names[k]) for k, count in own.items() if counts[k] not in (count, default)]:
-        reason = "as the input gives a number of its own"
+        reason = Message("as the input gives a number of its own")
         note(
             "{option} is not used for {kept}, {reason}.",
             option=option(field),

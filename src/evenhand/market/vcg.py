@@ -6,8 +6,9 @@ import numpy as np
 
 from evenhand.base.deadline import Deadline
 from evenhand.base.feedback import progress
-from evenhand.base.messages import quoted
-from evenhand.base.options import option
+from evenhand.base.messages import (
+    Message,
+)
 from evenhand.errors import ImpossibleError
 from evenhand.market.documents import SmallerMarket
 from evenhand.market.evidence import bundle_lists, price_texts
@@ -31,7 +32,8 @@ class Payments:
 def vcg_payments(problem: Problem, clearing: Clearing, deadline: Deadline, seed: int) -> Payments:
     """Solves the market again without each bidder who gets something."""
     unproven = Payments(
-        None, f"VCG payments need proven optima, and time ran out; raise {option('time_limit')}."
+        None,
+        Message("VCG payments need proven optima, and time ran out; raise {option.time_limit}."),
     )
     if not clearing.is_optimal:
         return unproven
@@ -44,8 +46,12 @@ def vcg_payments(problem: Problem, clearing: Clearing, deadline: Deadline, seed:
             try:
                 any_allocation(rest)
             except ImpossibleError:
-                reason = f"without {quoted(name)} not everything can be allocated"
-                return Payments(None, f"There are no VCG payments: {reason}.")
+                reason = Message(
+                    "There are no VCG payments: without {name:quoted} not everything can be "
+                    "allocated.",
+                    name=name,
+                )
+                return Payments(None, reason)
             if not rest.bidders:
                 continue
             without = solve(rest, "auto", deadline, seed)

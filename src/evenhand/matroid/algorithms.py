@@ -14,6 +14,7 @@ import numpy as np
 
 from evenhand.base.arrays import Bools
 from evenhand.base.feedback import Task, progress
+from evenhand.base.messages import Message
 from evenhand.matroid.paths import PathSearch, augment, buffered, every_arc
 from evenhand.matroid.protocol import IntegerType, OracleCalls, fitted, not_valuated
 from evenhand.matroid.side import Side, Sides
@@ -124,7 +125,11 @@ class Run:
         first.set_potentials(first.inside * bonus)
         while epsilon > 1:
             epsilon = -(-epsilon // factor)
-            self._task.update(detail=f"{math.ceil(math.log(epsilon, factor)) + 1} scales to go")
+            self._task.update(
+                detail=Message(
+                    "{count} scales to go", count=math.ceil(math.log(epsilon, factor)) + 1
+                )
+            )
             self._refine(epsilon, cap)
             if self.witness is not None:  # A common base was there a moment ago.
                 raise not_valuated()

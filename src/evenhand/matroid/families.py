@@ -7,7 +7,10 @@ from numbers import Integral
 import numpy as np
 
 from evenhand.base.arrays import Ints
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import (
+    Message,
+    bad_input,
+)
 
 
 def integers(values: Iterable[object], what: str) -> list[int]:
@@ -23,7 +26,7 @@ def integers(values: Iterable[object], what: str) -> list[int]:
 
 
 def elements_of(members: Iterable[int], size: int) -> list[int]:
-    found = sorted(set(integers(members, "a group's elements")))
+    found = sorted(set(integers(members, Message("a group's elements"))))
     if found and not 0 <= found[0] <= found[-1] < size:
         raise bad_input("a group has an element out of range; use 0 to {size}.", size=size - 1)
     return found

@@ -5,7 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import (
+    Message,
+    bad_input,
+)
 from evenhand.base.options import one_of, option
 from evenhand.errors import ImpossibleError
 from evenhand.matroid.algorithms import (
@@ -100,13 +103,22 @@ def intersect(
         )
     ranks = len(first.some_base()), len(second.some_base())
     if ranks[0] != ranks[1]:
-        raise NoCommonBaseError(f"No common base: the ranks are {ranks[0]} and {ranks[1]}.")
+        raise NoCommonBaseError(
+            Message(
+                "No common base: the ranks are {one} and {other}.", one=ranks[0], other=ranks[1]
+            )
+        )
     run = run_algorithm(algorithm, Tuning(), ranks[0], partial(Side, first), partial(Side, second))
     if (reached := run.witness) is not None:
         counts = [int((side.inside & reached).sum()) for side in run.sides]
         error = NoCommonBaseError(
-            f"No common base: of {int(reached.sum())} particular elements, every base of the first "
-            f"matroid has at least {counts[0]} and every base of the second at most {counts[1]}."
+            Message(
+                "No common base: of {count} particular elements, every base of the first "
+                "matroid has at least {least} and every base of the second at most {most}.",
+                count=int(reached.sum()),
+                least=counts[0],
+                most=counts[1],
+            )
         )
         error.witness = frozenset(np.flatnonzero(reached).tolist())
         raise error

@@ -5,7 +5,10 @@ from itertools import accumulate
 
 import numpy as np
 
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import (
+    Message,
+    bad_input,
+)
 from evenhand.base.options import whole_number
 from evenhand.matroid.families import elements_of, integers, is_non_increasing, nesting
 from evenhand.matroid.protocol import Base, ValuatedMatroid
@@ -54,7 +57,9 @@ class Assignment(ValuatedMatroid):
         self.size = len(weights[0]) if len(weights) else 0
         if any(len(row) != self.size for row in weights):
             raise bad_input("the rows of weights differ in length; give one for each element.")
-        given = integers((w for row in weights for w in row if w is not None), "the weights")
+        given = integers(
+            (w for row in weights for w in row if w is not None), Message("the weights")
+        )
         # One refused pair outweighs any difference between matchings.
         self._refused = -2 * (len(weights) + 1) * (max(map(abs, given), default=0) + 1)
         if -self._refused * (len(weights) + 1) >= 2**61:
@@ -91,4 +96,8 @@ class FromFunction(ValuatedMatroid):
 
     def value(self, base: Base) -> int | None:
         value = self._function(base)
-        return value if value is None or type(value) is int else integers([value], "the values")[0]
+        return (
+            value
+            if value is None or type(value) is int
+            else integers([value], Message("the values"))[0]
+        )

@@ -8,7 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from evenhand.base.arrays import Bools, Ints
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import (
+    Message,
+    bad_input,
+)
 from evenhand.base.options import whole_number
 from evenhand.matroid.families import elements_of, integers, nesting
 from evenhand.matroid.protocol import Base, Numbers, ValuatedMatroid
@@ -19,8 +22,10 @@ class WeightedMatroid(ValuatedMatroid):
     """Subclass this and write ``is_independent``. Weights are 0 unless given."""
 
     def __init__(self, size: int, weights: Iterable[int] | None = None) -> None:
-        self.size = whole_number(size, "the number of elements")
-        self.weights = [0] * self.size if weights is None else integers(weights, "the weights")
+        self.size = whole_number(size, Message("the number of elements"))
+        self.weights = (
+            [0] * self.size if weights is None else integers(weights, Message("the weights"))
+        )
         if len(self.weights) != self.size:
             raise bad_input(
                 "there are {count} weights; give {size}.", count=len(self.weights), size=self.size
@@ -73,7 +78,7 @@ class Laminar(WeightedMatroid):
     ) -> None:
         super().__init__(size, weights)
         self.limits = [
-            (elements_of(g, size), whole_number(k, "a group's limit")) for g, k in limits
+            (elements_of(g, size), whole_number(k, Message("a group's limit"))) for g, k in limits
         ]
         nesting([members for members, _ in self.limits], size)
         self._member = np.zeros((size, len(self.limits)), dtype=bool)

@@ -7,7 +7,9 @@ from importlib import import_module
 
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.deadline import Deadline
-from evenhand.base.messages import quoted
+from evenhand.base.messages import (
+    Message,
+)
 from evenhand.market.constraints import Constraint
 from evenhand.market.prices import PriceSide, Pricing
 from evenhand.market.problem import Problem
@@ -56,7 +58,7 @@ class Need:
     """What a method needs of every valuation, and the complaint about a bidder who lacks it."""
 
     is_met: Callable[[Bidder], object]
-    complaint: str
+    complaint: Callable[[str], Message]
 
 
 def _has_complements(bidder: Bidder) -> bool:
@@ -66,14 +68,25 @@ def _has_complements(bidder: Bidder) -> bool:
 
 ADDITIVE_VALUES = Need(
     lambda bidder: isinstance(bidder, AdditiveBidder),
-    "it needs additive values, and those of {} are not",
+    lambda name: Message("it needs additive values, and those of {name:quoted} are not", name=name),
 )
 GROSS_SUBSTITUTES = Need(
     lambda bidder: bidder.substitutes.holds,
-    "it needs gross substitutes, and the items of {} cannot be shown to be",
+    lambda name: Message(
+        "it needs gross substitutes, and the items of {name:quoted} cannot be shown to be",
+        name=name,
+    ),
 )
-NETWORK_FORM = Need(lambda bidder: bidder.network, "the valuation of {} has no network form")
-COMPLEMENTS = Need(_has_complements, "it needs pair terms of 0 or more, which {} does not have")
+NETWORK_FORM = Need(
+    lambda bidder: bidder.network,
+    lambda name: Message("the valuation of {name:quoted} has no network form", name=name),
+)
+COMPLEMENTS = Need(
+    _has_complements,
+    lambda name: Message(
+        "it needs pair terms of 0 or more, which {name:quoted} does not have", name=name
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -101,14 +114,18 @@ class Method:
     def objection(self, problem: Problem) -> str | None:
         """Why the method does not apply to the market, or None."""
         if (count := len(problem.bidders)) > self.most_bidders:
-            return f"it takes {self.most_bidders} bidders, and there are {count:,}"
+            return Message(
+                "it takes {most} bidders, and there are {count:,}",
+                most=self.most_bidders,
+                count=count,
+            )
         for need in self.valuations:
             for bidder in problem.bidders:
                 if not need.is_met(bidder):
-                    return need.complaint.format(quoted(bidder.name))
+                    return need.complaint(bidder.name)
         for constraint in problem.constraints:
             if type(constraint) not in self.constraints:
-                return f"it cannot honour {constraint.description()}"
+                return Message("it cannot honour {constraint}", constraint=constraint.description())
         return None
 
     def solve(self, request: Request) -> Solution:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from evenhand.base.arrays import Ints
+from evenhand.base.messages import Message
 from evenhand.market.documents import Certificate
 from evenhand.market.documents import PriceSide as PriceSide
 
-NO_LOWEST = (
+NO_LOWEST = Message(
     "There are no lowest prices: everything must be allocated, and some prices can fall without "
     "limit. Ask for the highest instead."
 )

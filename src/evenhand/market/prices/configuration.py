@@ -12,6 +12,7 @@ import numpy as np
 
 from evenhand.base.arrays import Bools, Floats, Ints
 from evenhand.base.deadline import Deadline
+from evenhand.base.messages import Message
 from evenhand.market.prices import NO_LOWEST, PriceSide, Pricing
 from evenhand.market.prices.rivals import Rivals
 from evenhand.market.problem import Problem
@@ -21,11 +22,11 @@ _DENOMINATOR = 10**5
 #: Floats lose the digits of large amounts, so the LP may be solved again for what it got wrong.
 _MOST_CORRECTIONS = 3
 
-_NONE_EXIST = (
+_NONE_EXIST = Message(
     "No Walrasian prices exist: at any prices some bidder would rather have another bundle, as "
     "can happen when items are not gross substitutes."
 )
-_UNDECIDED = (
+_UNDECIDED = Message(
     "The items are not gross substitutes, and the LP for prices gave no exact answer in time."
 )
 

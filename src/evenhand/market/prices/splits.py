@@ -3,10 +3,18 @@
 import numpy as np
 
 from evenhand.base.arrays import Bools, Ints
+from evenhand.base.messages import Message
 from evenhand.market.prices import PriceSide, Pricing
 from evenhand.market.problem import Problem
 
-_NOT_EXTREME = "These Walrasian prices come from the cut's flow, and may not be the {}."
+_NOT_EXTREME = {
+    "lowest": Message(
+        "These Walrasian prices come from the cut's flow, and may not be the lowest."
+    ),
+    "highest": Message(
+        "These Walrasian prices come from the cut's flow, and may not be the highest."
+    ),
+}
 _FAR = 2**63 - 1
 
 
@@ -23,4 +31,4 @@ def split_prices(problem: Problem, held: Bools, splits: list[Ints], side: PriceS
     floor = -_FAR if problem.allocate_all else 0
     lowest = bids.max(axis=0, where=problem.allowed & ~held, initial=floor)
     prices = highest if side == "highest" else np.where(lowest == -_FAR, highest, lowest)
-    return Pricing(prices, _NOT_EXTREME.format(side))
+    return Pricing(prices, _NOT_EXTREME[side])

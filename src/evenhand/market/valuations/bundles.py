@@ -9,7 +9,10 @@ import numpy as np
 
 from evenhand.base.amounts import Amount
 from evenhand.base.arrays import Ints
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import (
+    Message,
+    bad_input,
+)
 from evenhand.market.valuations.bidder import (
     MIXED,
     MOST_ENUMERATED,
@@ -46,7 +49,11 @@ class Bundles(Valuation):
         for number, (bid, amount) in enumerate(zip(self.bids, amounts, strict=True)):
             items = at.at(f"[{number}][0]").indices(bid[0])
             if amount < 0 or (amount and not len(items)):
-                fault = "is negative; bid 0 or more" if amount < 0 else "has no items; name some"
+                fault = (
+                    Message("is negative; bid 0 or more")
+                    if amount < 0
+                    else Message("has no items; name some")
+                )
                 raise bad_input(
                     "{path}[{number}] {fault}.", path=at.path, number=number, fault=fault
                 )

@@ -9,7 +9,11 @@ from typing import Any, TypeAlias
 from evenhand.base.amounts import Amount, to_amount, too_large
 from evenhand.base.arrays import Ints
 from evenhand.base.feedback import note
-from evenhand.base.messages import bad_input, message_of
+from evenhand.base.messages import (
+    Message,
+    bad_input,
+    message_of,
+)
 from evenhand.errors import InputError
 from evenhand.market.valuations.bidder import (
     NO_ITEMS,
@@ -109,4 +113,8 @@ class FunctionBidder(Bidder):
         return int(amount * self._scale)
 
     def _place(self, items: frozenset[Hashable]) -> str:
-        return f"{self._path}, for the bundle {sorted(map(str, items))[:10]},"
+        return Message(
+            "{path}, for the bundle {items},",
+            path=self._path,
+            items=str(sorted(map(str, items))[:10]),
+        )

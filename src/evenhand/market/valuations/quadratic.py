@@ -9,7 +9,10 @@ import numpy as np
 
 from evenhand.base.amounts import Amount
 from evenhand.base.arrays import Ints
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import (
+    Message,
+    bad_input,
+)
 from evenhand.market.valuations import bidder as base
 from evenhand.market.valuations.additive import AdditiveBidder
 from evenhand.market.valuations.bidder import Allowance, Bidder, Finding, Network, PairTerms
@@ -99,7 +102,9 @@ def _from_list(pairs: Sequence[Any], binder: Binder) -> tuple[Ints, Ints, Ints]:
     first, second = (
         binder.indices([pair[end] for pair in pairs], distinct=False) for end in (0, 1)
     )
-    require_each_pair_once(first, second, binder.names, lambda k: f"{binder.path}[{k}]", "keep one")
+    require_each_pair_once(
+        first, second, binder.names, lambda k: f"{binder.path}[{k}]", Message("keep one")
+    )
     return first, second, binder.amounts([p[2] for p in pairs], lambda k: f"{binder.path}[{k}][2]")
 
 
@@ -143,7 +148,7 @@ def _from_matrix(matrix: Any, binder: Binder) -> tuple[Ints, Ints, Ints]:
         if all((one[forward] == other[back]).all() for one, other in mirrored):
             rows, columns, amounts = (part[rows <= columns] for part in (rows, columns, amounts))
     first, second = rows.astype(np.int64), columns.astype(np.int64)
-    remedy = "make the matrix symmetric, or fill one side of each pair only"
+    remedy = Message("make the matrix symmetric, or fill one side of each pair only")
     require_each_pair_once(
         first, second, binder.names, lambda k: f"{binder.path}[{first[k]}, {second[k]}]", remedy
     )

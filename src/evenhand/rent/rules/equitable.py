@@ -170,22 +170,17 @@ class _Search:
 
     def solve_program(self) -> None:
         """Ask CP-SAT for a better assignment, or for the proof that there is none."""
-        from ortools.sat.python import cp_model
+        from evenhand.solvers.cpsat import IntegerProgram
 
-        from evenhand.solvers.cpsat import solve
-
-        model = cp_model.CpModel()
-        takes = [[model.new_bool_var("") for _ in range(self.size)] for _ in range(self.size)]
-        for line in (*takes, *zip(*takes, strict=True)):
-            model.add_exactly_one(line)
-        rows = zip(takes, self.values.tolist(), strict=True)
-        bids = [cp_model.LinearExpr.weighted_sum(*row) for row in rows]
-        total = model.new_int_var(self.best + 1, self.bound, "")
-        model.add(total == sum(bids))
-        for bid in bids:
-            model.add(total <= self.total + self.size * bid)
-        model.maximize(total)
-        answer = solve(model, self.deadline)
+        program = IntegerProgram()
+        takes = program.variables(self.size**2).reshape(self.size, -1)
+        for line in (*takes, *takes.T):
+            program.add_sum(line, low=1, high=1)
+        total = program.variable(1, self.best + 1, self.bound)
+        program.add_row(np.append(takes, total), np.append(self.values, -1), 0, 0)
+        for own, bids in zip(takes, self.values, strict=True):
+            program.add_row(np.append(own, total), np.append(-self.size * bids, 1), high=self.total)
+        answer = program.solve(self.deadline)
         if answer.values is not None:
             self.offer(answer.values[: self.size**2].reshape(self.size, -1).argmax(axis=1))
         if answer.finished:

@@ -3,10 +3,6 @@
 from typing import NamedTuple
 
 from evenhand.base.arrays import Ints
-from evenhand.solvers.cpsat import FAR, LinearRow
-from evenhand.solvers.cpsat import IntegerProgram as IntegerModel
-
-__all__ = ["FAR", "Attempt", "IntegerModel", "LinearRow"]
 
 
 class Attempt(NamedTuple):

@@ -9,9 +9,10 @@ from evenhand.base.arrays import Bools, Ints
 from evenhand.base.deadline import Deadline
 from evenhand.market.methods.hard import small_solver
 from evenhand.market.methods.hard.clashes import ReducedTerms
-from evenhand.market.methods.hard.model import FAR, Attempt, IntegerModel, LinearRow
+from evenhand.market.methods.hard.model import Attempt
 from evenhand.market.problem import Problem
 from evenhand.market.valuations.bidder import Bidder, Network, subsets
+from evenhand.solvers.cpsat import IntegerProgram
 from evenhand.solvers.portfolio import Candidate, Progress
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ class WelfareProgram:
 
     def __init__(self, problem: Problem, seed: int, is_timetable: bool) -> None:
         self._problem, self._seed, self._is_timetable = problem, seed, is_timetable
-        self._model = IntegerModel()
+        self._model = IntegerProgram()
         self._holds: list[_Holds] = []
         #: Bidders known only by their oracle, each with the variable that bounds their value.
         self._bounded: list[tuple[int, int]] = []
@@ -77,7 +78,7 @@ class WelfareProgram:
             try:
                 self._build()
             except _OutOfTimeError:
-                self._model, self._holds, self._bounded = IntegerModel(), [], []
+                self._model, self._holds, self._bounded = IntegerProgram(), [], []
         return bool(self._holds)
 
     def _allocation(self, values: Ints) -> Bools:
@@ -174,7 +175,7 @@ class WelfareProgram:
         variables = [holds[item] for item in [*outside.tolist(), *bundle.tolist()]]
         slopes = [*bidder.additions(bundle, outside).tolist(), *least]
         weights, high = [1, *(-slope for slope in slopes)], bidder.value(bundle) - sum(least)
-        self._model.rows.append(LinearRow([value, *variables], weights, -FAR, high))
+        self._model.add_row([value, *variables], weights, high=high)
 
     def _variable(self, gain: int, low: int = 0, high: int = 1) -> int:
         if self._deadline.expired:
