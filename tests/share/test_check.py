@@ -24,7 +24,7 @@ def forged(monkeypatch):
         solution = Solution(chosen_pairs(np.array(owners)), levels, None, evidence)
         for module in (share_branching, share_portfolio):
             monkeypatch.setitem(vars(module.METHOD), "solve", lambda request: solution)
-        return share_items(values, objective=objective).to_dict()
+        return share_items(values, objective=objective, seed=0).to_dict()
 
     return forge
 

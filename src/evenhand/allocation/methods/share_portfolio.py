@@ -29,8 +29,8 @@ _SECOND_SEARCH_FROM = 3000
 #: the compiler and CP-SAT.
 _BRANCHING_CELLS, _BRANCHING_ROUNDS = 800, 4
 
-#: What the compiler, CP-SAT and their threads take. With less, branch and bound goes on alone.
-_RACE_MEGABYTES = 700
+#: What the compiler and the threads take. With less, branch and bound goes on alone.
+_RACE_MEGABYTES = 500
 
 
 def _raise_minimum(climb: Climb, ceiling: Ceiling, deadline: Deadline, seed: int) -> None:

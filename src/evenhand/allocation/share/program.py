@@ -4,6 +4,7 @@ import numpy as np
 
 from evenhand.allocation.share.reduced import ReducedProblem
 from evenhand.base.deadline import Deadline
+from evenhand.solvers.cpsat import IntegerProgram
 from evenhand.solvers.portfolio import Candidate, Progress
 
 #: Pairs for each unit of effort; a larger program would not get past its first LP.
@@ -18,10 +19,6 @@ def prove(
     pairs = reduced.pairs(reduced.allowance(best.value))
     if len(pairs.agents) > min(_PAIRS_PER_EFFORT * effort, _MOST_PAIRS):
         return Progress()
-    from ortools.sat.python import cp_model
-
-    from evenhand.solvers.cpsat import solve
-
     items = np.repeat(pairs.items, np.diff(pairs.starts))
     gains = reduced.values[items, pairs.agents]
     settled = reduced.utilities(reduced.favourite)
@@ -31,18 +28,16 @@ def prove(
         reduced.values[pairs.items, reduced.favourite[pairs.items]],
     )
 
-    model = cp_model.CpModel()
-    takes = [model.new_bool_var("") for _ in pairs.agents]
+    program = IntegerProgram()
+    takes = program.variables(len(pairs.agents))
     for start, end in zip(pairs.starts[:-1], pairs.starts[1:], strict=True):
-        model.add_exactly_one(takes[start:end])
+        program.add_sum(takes[start:end], low=1, high=1)
     # Counted from the value to beat, which keeps the numbers small.
-    gain = model.new_int_var(1, max(1, int(reduced.bound) + 1 - best.value), "")
+    gain = program.variable(1, 1, max(1, int(reduced.bound) + 1 - best.value))
     for agent, base in enumerate(settled.tolist()):
         own = np.flatnonzero(pairs.agents == agent)
-        total = cp_model.LinearExpr.weighted_sum([takes[k] for k in own], gains[own].tolist())
-        model.add(total - gain >= best.value - base)
-    model.maximize(gain)
-    answer = solve(model, deadline, seed, max_deterministic_time=effort, linearization_level=2)
+        program.add_row([*own.tolist(), gain], [*gains[own].tolist(), -1], best.value - base)
+    answer = program.solve(deadline, seed, max_deterministic_time=effort, linearization_level=2)
 
     found = None
     if answer.values is not None:
