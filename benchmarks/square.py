@@ -57,8 +57,10 @@ def _welfare(values: Ints) -> int:
 
 
 def run() -> Iterator[Row]:
-    for kind, draw in KINDS.items():
-        values = draw(np.random.default_rng(0), _SIZE)
+    tables = {kind: draw(np.random.default_rng(7), _SIZE) for kind, draw in KINDS.items()}
+    tables["ties, from 0 to 9"] = np.random.default_rng(7).integers(10, size=(_SIZE, _SIZE))
+    tables["ties, as floats"] = tables["ties"].astype(float)
+    for kind, values in tables.items():
         ours = timed(partial(_welfare, values), 5)
         # Each peer gets the better of two forms of the costs, made outside its time.
         forms = [(top - values).astype(float) for top in (values.max(), values.max(axis=0))]
@@ -72,5 +74,9 @@ def run() -> Iterator[Row]:
                 times.append((theirs.seconds, name))
         seconds, name = min(times)
         yield within(
-            f"With prices, {_SIZE:,} × {_SIZE:,}, {kind}", ours.seconds, name, seconds, 1.5
+            f"With prices, {_SIZE:,} × {_SIZE:,}, {kind}",
+            ours.seconds,
+            name,
+            seconds,
+            1 if "ties" in kind else 1.5,
         )

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from evenhand import clear_market
+from evenhand.base.exact import whole_table
 from evenhand.errors import ImpossibleError
+from evenhand.market.large_tables import in_one_pass
 
 
 def outcome(values, capacity, **options):
@@ -33,3 +35,14 @@ def test_welfare_and_extreme_prices_are_those_of_the_flow(allocate_all, prices):
 def test_amounts_beyond_the_assignment_solver_go_to_another_method():
     result = clear_market([[2**60, 2**60 - 1], [2**60 - 1, 5]], capacity=1)
     assert result.welfare == 2**61 - 2
+
+
+@pytest.mark.parametrize("step", [1, 0.25, 0.07])
+def test_a_large_table_is_taken_in_exactly_or_left_to_the_careful_way(step):
+    cells = np.round(np.random.default_rng(0).integers(-5, 50, (1000, 1000)) * step, 2)
+    quick, careful = in_one_pass(cells), whole_table(cells, str)
+    assert quick[1:] == careful[1:]
+    assert (quick.values == careful.values).all()
+    for odd in (np.nan, -np.inf, 0.001, 1e300) if step != 1 else ():
+        cells[500, 1] = odd
+        assert in_one_pass(cells) is None

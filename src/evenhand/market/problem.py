@@ -12,6 +12,7 @@ from evenhand.base.amounts import format_amount
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.exact import WholeTable
 from evenhand.market.constraints import AllocateAll, Capacities, Constraint, Copies, ForbiddenPairs
+from evenhand.market.large_tables import TableBidders
 from evenhand.market.valuations import bidder as kinds
 from evenhand.market.valuations.bidder import Bidder
 
@@ -56,6 +57,8 @@ class Problem:
 
     @cached_property
     def capacities(self) -> Ints:
+        if isinstance(self.bidders, TableBidders):
+            return self.bidders.capacities
         return np.array([bidder.capacity for bidder in self.bidders], dtype=np.int64)
 
     @cached_property
@@ -70,10 +73,15 @@ class Problem:
             return None
         return next((bidder for bidder in self.bidders if not bidder.substitutes.holds), None)
 
+    @property
+    def distinct_bidders(self) -> Sequence[Bidder]:
+        """Enough of them to show every kind of valuation: of a table's, the first."""
+        return [self.bidders[0]] if self.table and self.bidders else self.bidders
+
     @cached_property
     def kind(self) -> str:
         """The narrowest class that holds every bidder."""
-        found = {bidder.kind for bidder in self.bidders} - {kinds.ADDITIVE}
+        found = {bidder.kind for bidder in self.distinct_bidders} - {kinds.ADDITIVE}
         if found == {kinds.SUBSTITUTES, kinds.SUBMODULAR}:
             return kinds.SUBMODULAR
         return kinds.MIXED if len(found) > 1 else next(iter(found), kinds.ADDITIVE)

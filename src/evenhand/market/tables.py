@@ -16,9 +16,9 @@ from evenhand.base.messages import (
 )
 from evenhand.base.preferences import counts_in
 from evenhand.base.scores import read_scores, scored
+from evenhand.market.large_tables import TableBidders, in_one_pass
 from evenhand.market.problem import Problem
 from evenhand.market.terms import Lookup, Terms
-from evenhand.market.valuations.additive import AdditiveBidder
 from evenhand.market.valuations.bidder import Allowance, Bidder, PairTerms
 from evenhand.market.valuations.binding import Binder
 from evenhand.market.valuations.quadratic import quadratic_bidder, require_each_pair_once
@@ -41,26 +41,31 @@ class PairRow(tuple[object, ...]):
 
 
 def from_table(data: object, terms: Terms, scale: int) -> Problem:
+    quick, forbidden = None, None
     if isinstance(data, ScoredBids):
         grid, forbidden, capacity_cells, copies_cells = data.grid, data.forbidden, None, None
     else:
         body, copies_cells = as_grid(data, SHAPE).split_row("copies")
         body, capacity_cells = body.split_column("capacity")
         copies_cells = copies_cells and copies_cells.split_column("capacity")[0]
-        grid, forbidden = _scored(as_grid(body, SHAPE), terms)
+        grid = as_grid(body, SHAPE)
+        quick = None if terms.scores is not None else in_one_pass(grid.cells)
+        grid, forbidden = (grid, None) if quick else _scored(grid, terms)
     names, items = grid.rows, grid.columns
     own_capacities, own_copies = counts_in(capacity_cells), counts_in(copies_cells)
     capacities, copies = terms.counts(names, items, own_capacities, own_copies)
-    allowed = ~(
-        forbidden if terms.forbidden is None else forbidden | terms.forbidden_pairs(names, items)
-    )
+    allowed = np.ones(grid.cells.shape, bool) if forbidden is None else ~forbidden
+    if terms.forbidden is not None:
+        allowed &= ~terms.forbidden_pairs(names, items)
     allowed[capacities == 0] = allowed[:, copies == 0] = False
-    whole = _whole_values(grid, np.minimum(copies, len(names)), scale)
+    whole = _whole_values(
+        quick or whole_table(grid.cells, grid.place), grid, np.minimum(copies, len(names)), scale
+    )
     table, scale = whole.values, whole.scale
-    limits = [Allowance(*own) for own in zip(names, allowed, capacities.tolist(), strict=True)]
     if terms.pairs is None or not len(terms.pairs):
-        additive = [AdditiveBidder(*own) for own in zip(limits, table, strict=True)]
+        additive = TableBidders(names, allowed, capacities, table)
         return Problem(items, copies, additive, allowed, scale, terms.rules, whole)
+    limits = [Allowance(*own) for own in zip(names, allowed, capacities.tolist(), strict=True)]
     bidders = _with_pairs(limits, table, terms.pairs, Binder(items, items, scale, "pairs"))
     return Problem(items, copies, bidders, allowed, scale, terms.rules)
 
@@ -74,8 +79,8 @@ def _scored(grid: Grid, terms: Terms) -> tuple[Grid, Bools]:
     return replace(grid, cells=cells.reshape(shape)), forbidden.reshape(shape)
 
 
-def _whole_values(grid: Grid, copies: Ints, scale: int) -> WholeTable:
-    values, needed, low, high = whole_table(grid.cells, grid.place)
+def _whole_values(table: WholeTable, grid: Grid, copies: Ints, scale: int) -> WholeTable:
+    values, needed, low, high = table
     scale = math.lcm(scale, needed)
     factor = scale // needed
     if max(high, -low, 1) * max(int(copies.sum()), 1) * factor > LARGEST:  # So look closer.

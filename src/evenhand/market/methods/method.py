@@ -120,7 +120,7 @@ class Method:
                 count=count,
             )
         for need in self.valuations:
-            for bidder in problem.bidders:
+            for bidder in problem.distinct_bidders:
                 if not need.is_met(bidder):
                     return need.complaint(bidder.name)
         for constraint in problem.constraints:
