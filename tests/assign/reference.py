@@ -81,14 +81,16 @@ class Case:
         return max(self.full_key(pairs, objective) for pairs in self.assignments)
 
     def totals(self, pairs):
+        """Of those who are judged: all whose maximum is above 0, if there are any."""
         side = int(self.options.get("fair_to") == "items")
+        spans = self.options[("per_person", "per_item")[side]]
         return [
             sum(
                 self.sign * Fraction(self.table[p][i] or 0)
                 for p, i in pairs
                 if (p, i)[side] == name
             )
-            for name in (self.people, self.items)[side]
+            for name in [name for name, (_, most) in spans.items() if most] or spans
         ]
 
     def place(self, person, item):

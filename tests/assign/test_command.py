@@ -195,7 +195,7 @@ def test_rules_that_conflict_are_named_without_the_others(cli, choices, write):
     rules = write("rules.csv", "\n".join(["people,items,each,min,max", *rows]))
     found = cli("assign", choices, "--rules", rules, "--json").json
     assert (found["status"], found["conflict"]) == ("impossible", [2, 4, 5])
-    assert "5 (at most 1 of Ann and Bo on each item)" in found["reason"]
+    assert '"Bo must have Chess" and "at most 1 of Ann and Bo on each item"' in found["reason"]
 
 
 @pytest.mark.parametrize("objective", ["total", "maximin"])
@@ -236,7 +236,8 @@ def test_each_reason_is_true_and_names_nobody_else():
         result = assign_items(case.table, **case.options)
         pairs = pairs_of(result.bundles)
         for person in case.people:
-            assert not any(other in result.explain(person) for other in case.people)
+            if "rules" not in case.options:
+                assert not any(other in result.explain(person) for other in case.people)
             for kind, item, number in result.reasons(person):
                 kinds.add(kind)
                 least, most = case.options["per_item"][item]

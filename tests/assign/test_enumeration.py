@@ -7,11 +7,8 @@ import pytest
 
 from evenhand import ImpossibleError, assign_items, verify
 from evenhand.allocation.assign import solving
-from evenhand.allocation.check import optimum
-from evenhand.allocation.check.assign_best import best_by_turns
-from evenhand.allocation.counts import Counts
+from evenhand.allocation.check.assign import optimum
 from evenhand.allocation.methods import choose, merging
-from evenhand.allocation.model.objectives import OBJECTIVES
 from tests.assign.reference import pairs_of, random_case
 
 
@@ -47,7 +44,7 @@ def test_the_integer_program_alone(with_rules, merges, monkeypatch):
     """Tiny cases would otherwise be enumerated, and never reach it."""
     if not merges:
         monkeypatch.setattr(merging, "_PAIRS", 0)
-    monkeypatch.setattr(solving, "choose", partial(choose, names=["program"]))
+    monkeypatch.setattr(solving, "choose", partial(choose, prefer=["program"]))
     for seed in range(1000, 1000 + 60):
         case = random_case(seed, with_rules)
         for verdict in assert_agrees(case):
@@ -67,18 +64,3 @@ def test_potentials_alone_prove_a_flow(monkeypatch):
                 assert verdict.complete, (case, objective, verdict)
                 proved += 1
     assert proved > 100
-
-
-def test_the_checker_finds_the_best_by_turns():
-    for seed in range(3000, 3150):
-        case = random_case(seed, with_rules=seed % 2)
-        if not case.assignments:
-            continue
-        problem = assign_items(case.table, **case.options)._question.problem
-        for objective in case.objectives:
-            chosen = best_by_turns(Counts(problem), OBJECTIVES[objective])
-            pairs = frozenset(
-                (problem.people[problem.person[k]], problem.items[problem.item[k]]) for k in chosen
-            )
-            assert pairs in case.assignments, (case, objective)
-            assert case.full_key(pairs, objective) == case.best(objective), (case, objective)

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from evenhand.allocation.assign.documents import AssignDocument, Member, RuleRow
 from evenhand.allocation.model.objectives import OBJECTIVES
-from evenhand.base.forms import Form
+from evenhand.base.documents import Document
+from evenhand.base.forms import Form, form_of
 from evenhand.base.messages import Message
+from evenhand.base.options import one_of, option
 from evenhand.files.options import ReadOptions
 from evenhand.jobs.job import Given, Job, later
 from evenhand.jobs.option import (
@@ -18,6 +20,8 @@ from evenhand.jobs.option import (
     SEED,
     SWITCH,
     TIME_LIMIT,
+    WHOLE,
+    Amount,
     Kind,
     Option,
     Table,
@@ -25,18 +29,17 @@ from evenhand.jobs.option import (
 )
 from evenhand.jobs.reading import LONG
 
+if TYPE_CHECKING:
+    from evenhand.base.verdict import Audit
+
 #: Exactly so many, or the least and the most, as in ``[2, 4]`` or ``"2-4"``.
 _Span = int | tuple[int, int | None] | str
 _COUNT = (int, None)
 _LISTS = {str: [str]}
-_RULE = {
-    "people": [str],
-    "items": [str],
-    "each": ({"person", "item"}, None),
-    "min": _COUNT,
-    "max": _COUNT,
-}
+_TEXTS = {str: str}
+_SYSTEMS = ("hotcrp", "easychair", "openreview", "cmt")
 _limit = partial(Option, panel=Message("Limits and rules"))
+_wish = partial(Option, panel=Message("Periods, teams and wishes"))
 
 
 def _terms(function: str) -> Callable[..., Any]:
@@ -64,19 +67,64 @@ def _side_file(
 def _members(name: str) -> Option:
     return _side_file(
         name,
-        Message("Rows of name, min, max and group."),
+        Message("Rows of name, min and max. Any other column is an attribute."),
         list[str | dict[str, Any]],
-        [{"name": str, "min": _COUNT, "max": _COUNT, "group": [str]}],
+        [form_of(Member)],
         partial(_terms("read_members"), keyword=name),
     )
 
 
-def _read(path: str, reading: ReadOptions, given: Given) -> object:
+def _short_form(name: str, metavar: str, help: Message) -> Option:
+    """A rule that is typed, and may be repeated."""
+    read = _terms("read_pairs" if name in ("fix", "forbid") else "read_groups")
+
+    def meaning(given: object) -> object:
+        return sorted(read(given, name)) or None
+
+    return _limit(
+        name, Kind(list[str], list[str | list[str]], [[str]], metavar, None, meaning), help
+    )
+
+
+def _resolved(name: str, form: Form, help: Message) -> Option:
+    """What some attributes came to. It is recorded, and cannot be given."""
+    return Option(name, Kind(None, None, form), help, role="setting", use="output")
+
+
+def _added(paths: list[str], reading: ReadOptions) -> object:
     from evenhand.files.preferences import read_preferences
     from evenhand.files.source import Source
 
+    own = ReadOptions(encoding=reading.encoding)
+    return [partial(read_preferences, Source.open(path), own) for path in paths]
+
+
+def _read(path: str, reading: ReadOptions, given: Given) -> object:
+    from evenhand.allocation.assign.adding import sharing_scores
+    from evenhand.files.assign import read_list
+    from evenhand.files.preferences import read_preferences
+    from evenhand.files.source import Source
+
+    if given.get("teams"):
+        return read_list("people", Source.open(path), reading)
     own = {name: given[name] for name in ("scores", "minimise", "long") if name in given}
-    return read_preferences(Source.open(path), reading, **own)
+    with sharing_scores(bool(given.get("add"))):
+        return read_preferences(Source.open(path), reading, **own)
+
+
+def _check(data: object, document: Document, audit: "Audit") -> None:
+    """Some terms can be compared only with the input and the other options at hand."""
+    from evenhand.allocation.assign.adding import fingerprints
+    from evenhand.allocation.assign.terms import read_periods, read_spread
+
+    options, blocks = document["options"], list(dict.fromkeys(getattr(data, "periods", ())))
+    kinds = options["spread"] or {}
+    audit.interpret(
+        add=partial(fingerprints, scores=options["scores"], minimise=options["minimise"]),
+        periods=lambda given: blocks or None if given is None else read_periods(given),
+        spread=lambda given: {k: x or kinds.get(k) for k, x in read_spread(given).items()} or None,
+    )
+    later("allocation.checking:check_assign")(data, document, audit)
 
 
 JOB = Job(
@@ -111,9 +159,9 @@ JOB = Job(
         ),
         _side_file(
             "rules",
-            Message("Rows of people, items, each, min and max."),
+            Message("Rows of people, items, each, min, max, sum and soft."),
             list[dict[str, Any]],
-            [_RULE],
+            [form_of(RuleRow)],
             _terms("read_rules"),
         ),
         _side_file(
@@ -130,6 +178,55 @@ JOB = Job(
             _LISTS,
             _terms("read_previous"),
         ),
+        _short_form("fix", "PERSON=ITEM", Message('A pair that must be made: "Ann=Drama".')),
+        _short_form("forbid", "PERSON=ITEM", Message('A pair that must not be made: "Bo=Judo".')),
+        _short_form("together", "NAMES", Message('People who get the same items: "Ann;Bo".')),
+        _short_form("apart", "NAMES", Message('People of whom no two share an item: "Cy;Di".')),
+        _wish(
+            "periods",
+            Kind(str, int | str | list[str], [str], "LIST"),
+            Message('Give each person an item in each of these, as in "Mon,Tue".'),
+        ),
+        _wish("repeats", SWITCH, Message("Someone may have an item in several periods."), False),
+        _wish("teams", WHOLE, Message("The file is a list of people to put into so many teams.")),
+        _wish(
+            "spread",
+            Kind(list[str], str | list[str], {str: {"categories", "mean"}}, "COLUMN"),
+            Message("Wish for an even mix of this attribute, or for equal means of its numbers."),
+        ),
+        _wish(
+            "wishes",
+            word(("first", "last")),
+            Message("Whether friends, spreads and soft rules come before the objective."),
+            "first",
+        ),
+        _resolved("friends", _LISTS, Message("Whom each person named.")),
+        Option(
+            "add",
+            Kind(list[str], list[Table], [{str: _TEXTS}], "FILE", _added),
+            Message("A further table of scores, which is added to the main one."),
+        ),
+        Option(
+            "weights",
+            Kind(
+                str,
+                str | list[Amount],
+                [str],
+                "LIST",
+                None,
+                later("allocation.assign.adding:read_weights"),
+            ),
+            Message('The weight of each table, with the main one first: "1,0.5".'),
+        ),
+        _side_file(
+            "carry",
+            Message("An earlier result, at whose running totals the people start."),
+            dict[str, Any],
+            _TEXTS,
+            later("allocation.carry:read_carry"),
+        ),
+        _resolved("start", _TEXTS, Message("What each person had already.")),
+        _resolved("entitlements", _TEXTS, Message("Each person's entitlement.")),
         Option("objective", word(OBJECTIVES), Message("What is best."), "total"),
         Option(
             "fair_to",
@@ -169,6 +266,18 @@ JOB = Job(
             use="output",
             panel=Message("Output"),
         ),
+        Option(
+            "export",
+            replace(
+                word(_SYSTEMS),
+                field=None,
+                load=lambda name, _: one_of(name, _SYSTEMS, option("export")),
+            ),
+            Message("Write the file that a conference system imports."),
+            role=None,
+            use="output",
+            panel=Message("Output"),
+        ),
         LONG,
     ),
     (
@@ -176,11 +285,9 @@ JOB = Job(
         "assign choices.csv --per-item 4-6 --objective leximin --explain -o groups.xlsx",
         "assign papers.csv --per-item 2 --objective maximin --fair-to items",
     ),
-    document=lambda: import_module("evenhand.allocation.assign.documents").AssignDocument,
+    document=lambda: AssignDocument,
     read=_read,
     solve=later("allocation.assign.assign:assign_items"),
-    report=lambda result, given, in_full: later("reports.assign:assignment_report")(
-        result, given.get("csv_columns")
-    ),
-    check=later("allocation.check.assign:check"),
+    report=lambda result, given, _: later("reports.assign:report_for")(result, given),
+    check=_check,
 )

@@ -1,127 +1,198 @@
 """An assignment, for people: the answer first, then the lists by person and by item."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import zip_longest
+from typing import Any, TypeAlias
 
-from evenhand.allocation.assign.result import AssignResult, Pair
-from evenhand.allocation.assign.wording import ordinal
+from evenhand.allocation.assign.members import Members, count_of
+from evenhand.allocation.assign.result import AssignResult
 from evenhand.base.messages import Message, bad_input
 from evenhand.base.text import counted
-from evenhand.reports.assign_summary import summary
+from evenhand.reports.assign_charts import charts
+from evenhand.reports.assign_summary import is_roster, proven_part, summary
+from evenhand.reports.assign_wishes import wish_tables
 from evenhand.reports.model import (
-    Bar,
-    BarChart,
     Block,
     Figure,
     Heading,
     LazyRows,
+    Paragraph,
     Report,
     Table,
     amount_figure,
 )
 
-_MOST_BARS = 20
+_Columns: TypeAlias = Iterable[tuple[str, Sequence[str]]]
+
 _COMPARED_CHOICES = 5
+_PERSON, _ITEM, _NOTE = Message("Person"), Message("Item"), Message("Note")
+_MEASURES = {"scores": Message("Score"), "costs": Message("Cost"), "ranks": Message("Sum of ranks")}
 
 
-def assignment_report(result: AssignResult, columns: Mapping[str, str] | None = None) -> Report:
-    """A CSV file gets one row for each pair, with the ``pair_columns`` if they are given."""
-    blocks: list[Block] = [*summary(result), *_charts(result)]
-    blocks += [_by_person(result), _by_item(result)]
+def assignment_report(
+    result: AssignResult,
+    columns: Mapping[str, str] | None = None,
+    *,
+    proof: Paragraph | None = None,
+    extra: Iterable[Block] = (),
+) -> Report:
+    """A CSV file gets one row for each pair, with the ``pair_columns`` if they are given.
+
+    ``proof`` replaces the paragraph on what is proven, and ``extra`` blocks follow the tables.
+    """
+    blocks: list[Block] = [*summary(result, proof), *(() if is_roster(result) else charts(result))]
+    blocks += [_by_person(result), _by_item(result), *_registers(result), *wish_tables(result)]
     if result.removed or result.added:
         blocks.append(_changes(result))
     if result.comparison:
         blocks += [Heading(Message("The objectives side by side")), _comparison(result.comparison)]
+    blocks += extra
     if result._options["explain"]:
-        reasons = [[person, result.explain(person)] for person in result.bundles]
-        blocks.append(Table(Message("Reasons"), ["Person", "Reason"], reasons))
-    people = counted(len(result.bundles), "person", "people")
-    title = f"An assignment of {people} to {counted(len(result.holders), 'item')}"
-    return Report(title, blocks, sheet=_pairs(result, columns), sheet_first=False)
+        people = list(result.bundles)
+        table = [(_PERSON, people), (Message("Reason"), list(map(result.explain, people)))]
+        blocks.append(_table(Message("Reasons"), table, result._question.people))
+    return Report(_title(result), blocks, sheet=_pairs(result, columns), sheet_first=False)
 
 
-def pair_columns(text: str | None) -> dict[str, str] | None:
-    """Each heading with what it holds: ``person``, ``item``, ``value`` or a fixed word."""
-    if text is None:
-        return None
-    parts = (entry.partition("=") for entry in text.split(","))
-    columns = {
-        heading.strip(): held.strip() if sign else heading.strip() for heading, sign, held in parts
-    }
-    if not {"person", "item"} <= set(columns.values()):
-        raise bad_input(
-            "{option.csv_columns} is {text:quoted}; give the person and the item a column each, "
-            'as in "paper=item,email=person".',
-            text=text,
-            field="csv_columns",
-        )
-    return columns
+def report_for(result: AssignResult, given: Mapping[str, Any]) -> Report:
+    """The result's own report, with the file that ``csv_columns`` or ``export`` asks for."""
+    from evenhand.reports.assign_exports import exported
 
-
-def _pairs(result: AssignResult, columns: Mapping[str, str] | None) -> Table:
-    columns = columns or {"person": "person", "item": "item", result.measure[:-1]: "value"}
-
-    def row(index: int) -> list[str]:
-        person, item, value, _ = result.pairs[index]
-        cells = {
-            "person": person,
-            "item": item,
-            "value": "" if value is None else amount_figure(value),
-        }
-        return [cells.get(held, held) for held in columns.values()]
-
-    return Table(
-        Message("Pairs"), list(columns), LazyRows(len(result._chosen), row), on_screen=False
+    report = result._report()
+    if given.get("csv_columns"):
+        report = replace(report, sheet=_pairs(result, given["csv_columns"]))
+    return (
+        replace(report, export=exported(result, given["export"])) if given.get("export") else report
     )
 
 
+def pair_columns(text: str | None) -> dict[str, str] | None:
+    """Each heading with what it holds: ``person``, ``item``, ``value``, an attribute or a word."""
+    if text is None:
+        return None
+    parts = (entry.partition("=") for entry in text.split(","))
+    return {heading.strip(): (held if sign else heading).strip() for heading, sign, held in parts}
+
+
+def _title(result: AssignResult) -> Message:
+    people, slots = count_of(len(result.bundles), "people"), result._question.slots
+    if is_roster(result):
+        teams = counted(result._question.terms["teams"], "team")
+        return Message("{people} in {teams}", people=people, teams=teams)
+    items = count_of(len(set(slots.item) if slots else result.holders), "items")
+    if slots:
+        return Message("A timetable for {people} and {items}", people=people, items=items)
+    return Message("An assignment of {people} to {items}", people=people, items=items)
+
+
+def _pairs(result: AssignResult, asked: Mapping[str, str] | None) -> Table:
+    question, chosen = result._question, result._chosen
+    problem, slots, people, items = (
+        question.problem,
+        question.slots,
+        question.people,
+        question.items,
+    )
+    columns = {"person": "person", "item": "item"} | ({"period": "period"} if slots else {})
+    if is_roster(result):
+        columns |= {heading: heading for heading in people.attributes if heading not in columns}
+    else:
+        columns[result.measure[:-1]] = "value"
+    columns = dict(asked or columns)
+    # What each column holds, for each person or for each item.
+    cells: dict[str, tuple[int, Sequence[str]]] = {}
+    for held in columns.values():
+        for side, members in ((1, items), (0, people)):
+            if heading := members.heading(held.removeprefix(f"{members.side}.")):
+                cells[held] = side, members.attributes[heading]
+    cells |= {"person": (0, people.names), "item": (1, slots.item if slots else items.names)}
+    if {cells[held][0] for held in columns.values() if held in cells} != {0, 1}:
+        raise bad_input(
+            "{option.csv_columns} has {columns:and}; give the person and the item a column each, "
+            'as in "paper=item,email=person".',
+            columns=list(columns),
+            field="csv_columns",
+        )
+
+    def row(index: int) -> list[str]:
+        ends, value = (
+            (problem.person[chosen[index]], problem.item[chosen[index]]),
+            result.pairs[index].value,
+        )
+        own = {held: texts[ends[side]] for held, (side, texts) in cells.items()}
+        own["value"] = "" if value is None else amount_figure(value)
+        return [own.get(held, held) for held in columns.values()]
+
+    return Table(Message("Pairs"), list(columns), LazyRows(len(chosen), row), on_screen=False)
+
+
 def _by_person(result: AssignResult) -> Table:
-    own, totals = result.bundles, result.person_totals
-    silent = set(result.unanswered)
+    own, question, silent = result.bundles, result._question, set(result.unanswered)
 
     def remark(name: str) -> str:
         if name in silent:
-            return "did not answer"
+            return Message("did not answer")
         if not own[name]:
-            return "has nothing"
-        return f"did not list {_names(result.unlisted[name])}" if name in result.unlisted else ""
+            return Message("has nothing")
+        surprises = result.unlisted.get(name)
+        return Message("did not list {items}", items=_names(surprises)) if surprises else ""
 
     def worth(name: str) -> str:
         if result.measure == "ranks" and len(own[name]) != 1:
             return ", ".join(str(pair.choice or "-") for pair in result._pairs_by_person[name])
         valued = len(own[name]) > len(result.unlisted.get(name, ()))
-        return amount_figure(totals[name]) if valued else ""
+        return amount_figure(result.person_totals[name]) if valued else ""
 
-    several = any(len(pairs) > 1 for pairs in own.values())
-    measure = "Choice" if result.measure == "ranks" else result.measure[:-1].capitalize()
-    columns: dict[str, Sequence[str]] = {
-        "Person": list(own),
-        "Items" if several else "Item": [_names(items) for items in result.bundles.values()],
-        "Load": [Figure(len(pairs)) for pairs in own.values()] if several else [],
-        measure: list(map(worth, own)),
-        "Note": list(map(remark, own)),
-    }
-    return _table("By person", columns)
+    title, bundles = Message("By person"), list(map(_names, own.values()))
+    columns: list[tuple[str, Sequence[str]]] = [(_PERSON, list(own))]
+    if question.slots and result.timetable:
+        title, rows = Message("Timetable"), result.timetable.values()
+        columns += ((when, [row.get(when, "") for row in rows]) for when in question.slots.periods)
+    elif is_roster(result):
+        columns.append((Message("Team"), bundles))
+    elif any(len(items) > 1 for items in own.values()):
+        loads = [Figure(len(items)) for items in own.values()]
+        columns += [(Message("Items"), bundles), (Message("Load"), loads)]
+    else:
+        columns.append((_ITEM, bundles))
+    if not is_roster(result):
+        measure = Message("Choice") if result.measure == "ranks" else _MEASURES[result.measure]
+        columns.append((measure, list(map(worth, own))))
+        if question.problem.start is not None:
+            columns.append(
+                (Message("Running total"), [*map(amount_figure, result.running.values())])
+            )
+        columns.append((_NOTE, list(map(remark, own))))
+    return _table(title, columns, question.people)
 
 
 def _by_item(result: AssignResult) -> Table:
-    holders, closed = result.holders, set(result.closed)
-    totals = (
-        []
-        if result.measure == "ranks" and result.fair_to == "people"
-        else result.item_totals.values()
-    )
-    columns: dict[str, Sequence[str]] = {
-        "Item": list(holders),
-        "Count": [Figure(len(people)) for people in holders.values()],
-        "Sum of ranks" if result.measure == "ranks" else result.measure[:-1].capitalize(): [
-            amount_figure(total) for total in totals
-        ],
-        "Note": ["closed" if name in closed else "" for name in holders],
-        "People": [_names(people) for people in holders.values()],
-    }
-    return _table("By item", columns)
+    holders, closed, slots = result.holders, set(result.closed), result._question.slots
+    has_totals = not is_roster(result) and (result.measure != "ranks" or result.fair_to == "items")
+    columns = [
+        (Message("Period"), [slots.periods[k] for k in slots.period.tolist()] if slots else []),
+        (Message("Team") if is_roster(result) else _ITEM, slots.item if slots else list(holders)),
+        (Message("Count"), [Figure(len(people)) for people in holders.values()]),
+        (
+            _MEASURES[result.measure],
+            [*map(amount_figure, result.item_totals.values())] * has_totals,
+        ),
+        (_NOTE, [Message("closed") if name in closed else "" for name in holders]),
+        (Message("People"), list(map(_names, holders.values()))),
+    ]
+    return _table(Message("By item"), columns, result._question.items)
+
+
+def _registers(result: AssignResult) -> Iterator[Table]:
+    """For files: in each period, a column for each item with its people under it."""
+    if slots := result._question.slots:
+        for index, period in enumerate(slots.periods):
+            lists = zip(slots.item, result.holders.values(), slots.period == index, strict=True)
+            own = {item: people for item, people, runs in lists if runs}
+            rows = list(zip_longest(*own.values(), fillvalue=""))
+            title = Message("Registers, {period}", period=period)
+            yield Table(title, list(own), rows, on_screen=False)
 
 
 def _changes(result: AssignResult) -> Table:
@@ -131,89 +202,62 @@ def _changes(result: AssignResult) -> Table:
         for name in result.bundles
         if name in removed or name in added
     ]
-    return Table(Message("Changes"), ["Person", "Loses", "Gains"], rows)
+    return Table(Message("Changes"), [_PERSON, Message("Loses"), Message("Gains")], rows)
 
 
 def _comparison(results: Sequence[AssignResult]) -> Table:
-    first = results[0]
-    columns: dict[str, Sequence[str]] = {
-        "Objective": [each.objective for each in results],
-        "Total" if first.measure != "ranks" else "Sum of ranks": [
-            amount_figure(each.total) for each in results
-        ],
-        "Worst-off" if first.fair_to == "people" else "Worst-served item": [
-            amount_figure(each.minimum) for each in results
-        ],
-        "How many": [Figure(len(each.worst_off)) for each in results],
-    }
-    shown = min(max(len(each.profile) for each in results), _COMPARED_CHOICES)
-    for place in range(shown if first.measure == "ranks" else 1):
-        columns[f"{ordinal(place + 1).capitalize()} choices"] = [
-            Figure(sum(each.profile[place : place + 1])) for each in results
-        ]
-    if first.measure == "ranks":
-        columns["Lower"] = _unless_zero([sum(each.profile[shown:]) for each in results])
-    columns["Not listed"] = _unless_zero(
-        [sum(map(len, each.unlisted.values())) for each in results]
-    )
-    columns["Proven"] = [
-        "yes" if each.fully_proven else "in part" if each.proven_levels else "no"
-        for each in results
+    ranked, of_people = results[0].measure == "ranks", results[0].fair_to == "people"
+    shown = min(max(len(each.profile) for each in results), _COMPARED_CHOICES) if ranked else 1
+    places = [
+        Message("First choices"),
+        Message("Second choices"),
+        Message("Third choices"),
+        Message("Fourth choices"),
+        Message("Fifth choices"),
     ]
-    return _table("Comparison", columns)
 
+    def counts(numbers: Iterable[int], always: bool = True) -> list[str]:
+        figures: list[str] = list(map(Figure, numbers))
+        return figures if always or set(figures) != {"0"} else []
 
-def _charts(result: AssignResult) -> Iterator[BarChart]:
-    if result.measure == "ranks":
-        yield _profile_chart(result.pairs, result.profile)
-    for title, lists, nouns in (
-        ("Items for each person", result.bundles, ("person", "people")),
-        ("People on each item", result.holders, ("item", "items")),
-    ):
-        loads = Counter(map(len, lists.values()))
-        if len(loads) > 1 and len(lists) <= _MOST_BARS:
-            yield BarChart(title, [Bar(k, len(own), str(len(own))) for k, own in lists.items()])
-        elif len(loads) > 1:
-            yield BarChart(
-                title, [Bar(f"{k:,}", n, counted(n, *nouns)) for k, n in sorted(loads.items())]
-            )
-    if result.measure != "ranks":
-        yield _worst_chart(result)
+    def proven(result: AssignResult) -> Message:
+        if result.fully_proven:
+            return Message("yes")
+        part = Message("in {part}", part=proven_part(result))
+        return part if result.proven_levels else Message("no")
 
-
-def _profile_chart(pairs: Sequence[Pair], profile: Sequence[int]) -> BarChart:
-    counts = {f"{ordinal(k).capitalize()} choice": n for k, n in enumerate(profile[:_MOST_BARS], 1)}
-    rest = {"Lower": sum(profile[_MOST_BARS:]), "Not listed": len(pairs) - sum(profile)}
-    counts |= {label: count for label, count in rest.items() if count}
-    bars = [Bar(label, n, f"{n:,}", label == "First choice") for label, n in counts.items()]
-    return BarChart(Message("Choices met"), bars)
-
-
-def _worst_chart(result: AssignResult) -> BarChart:
-    people = result.fair_to == "people"
-    totals: Mapping[str, Fraction] = result.person_totals if people else result.item_totals
-    names, order = (
-        list(totals),
-        result._question.problem.totals(result._chosen).argsort(kind="stable"),
-    )
-    bars = [
-        Bar(name, float(totals[name]), amount_figure(totals[name]), totals[name] == result.minimum)
-        for name in (names[k] for k in order[:_MOST_BARS])
+    columns = [
+        (Message("Objective"), [each.objective for each in results]),
+        (
+            _MEASURES["ranks"] if ranked else Message("Total"),
+            [amount_figure(r.total) for r in results],
+        ),
+        (
+            Message("Worst-off") if of_people else Message("Worst-served item"),
+            [amount_figure(each.minimum) for each in results],
+        ),
+        (Message("How many"), counts(len(each.worst_off) for each in results)),
+        *((places[k], counts(sum(r.profile[k : k + 1]) for r in results)) for k in range(shown)),
+        (Message("Lower"), counts((sum(r.profile[shown:]) * ranked for r in results), False)),
+        (
+            Message("Not listed"),
+            counts((sum(map(len, r.unlisted.values())) for r in results), False),
+        ),
+        (Message("Wishes not met"), counts((len(r.wishes_broken) for r in results), False)),
+        (Message("Proven best"), list(map(proven, results))),
     ]
-    return BarChart(
-        Message("The {part} first", part="worst-off people" if people else "worst-served items"),
-        bars,
-    )
+    return _table(Message("Comparison"), columns)
 
 
-def _table(title: str, columns: Mapping[str, Sequence[str]]) -> Table:
-    """A column with nothing in it is left out."""
-    kept = {heading: cells for heading, cells in columns.items() if any(cells)}
-    return Table(title, list(kept), list(zip(*kept.values(), strict=True)))
-
-
-def _unless_zero(counts: Sequence[int]) -> list[str]:
-    return [Figure(count) for count in counts if any(counts)]
+def _table(title: str, columns: _Columns, members: Members | None = None) -> Table:
+    """A column with nothing in it is left out. Attributes follow, but not on a screen."""
+    kept = [(heading, cells) for heading, cells in columns if any(cells)]
+    shown, taken = len(kept), {heading.casefold() for heading, _ in kept}
+    for heading, cells in members.attributes.items() if members else ():
+        if any(cells) and heading.casefold() not in taken:
+            kept.append((heading, cells))
+    rows = list(zip(*(cells for _, cells in kept), strict=True))
+    return Table(title, [heading for heading, _ in kept], rows, screen_columns=shown)
 
 
 def _names(names: Sequence[str]) -> str:

@@ -2,172 +2,238 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from evenhand.allocation.assign.facts import worst_off
+from evenhand.allocation.assign.limits import span
+from evenhand.allocation.assign.members import count_of
 from evenhand.allocation.assign.result import AssignResult
-from evenhand.allocation.assign.roster import NOUNS
-from evenhand.allocation.assign.wording import ordinal
+from evenhand.allocation.assign.wording import WORST, about_worst
 from evenhand.allocation.model.problem import Side
-from evenhand.base.messages import Message, listed, quoted
-from evenhand.base.options import option
-from evenhand.base.text import counted
+from evenhand.base.messages import Message, listed, plural, quoted, sentences
+from evenhand.base.text import counted, noun
+from evenhand.reports.assign_wishes import MOST_NAMED, wish_summary
 from evenhand.reports.model import Paragraph, amount_figure
 
-#: The tables mark everyone, so a sentence need not run on beyond this.
-_MOST_NAMED = 30
-_PRIORITIES = {
-    "previous": "as few changes",
-    "unlisted": "as few unlisted pairs",
-    "fill": "as many pairs",
+MEASURES = {"scores": noun("score"), "costs": noun("cost"), "ranks": noun("sum of ranks")}
+_AS_GOOD = {
+    "previous": Message("as few changes"),
+    "unlisted": Message("as few unwanted places"),
+    "fill": Message("as many places filled"),
+    "wishes": Message("the wishes as well met"),
 }
-_WORST: dict[Side, str] = {"people": "worst-off person", "items": "worst-served item"}
 
 
-def summary(result: AssignResult) -> list[Paragraph]:
-    answer = _choices(result) if result.measure == "ranks" else _amounts(result)
+def summary(result: AssignResult, proof: Paragraph | None = None) -> list[Paragraph]:
+    """``proof`` takes the place of the paragraph on what is proven."""
+    if is_roster(result):
+        answer, proofs = [_teams(result)], []
+    else:
+        answer = list(_choices(result) if result.measure == "ranks" else _amounts(result))
+        proofs = [proof or _proof(result)]
     return [
-        *map(Paragraph, answer),
-        *map(Paragraph, _changes(result)),
-        _proof(result),
+        *map(Paragraph, [*answer, *_standings(result), *_changes(result)]),
+        *proofs,
+        *wish_summary(result),
         *(Paragraph(text, "warning") for text in _left_out(result)),
     ]
 
 
-def _choices(result: AssignResult) -> Iterator[str]:
+def is_roster(result: AssignResult) -> bool:
+    """Whether it makes teams of people who have no preferences."""
+    question = result._question
+    return "teams" in question.terms and not question.problem.value.any()
+
+
+def _teams(result: AssignResult) -> Message:
+    return Message("Each team has {count}.", count=_sizes(result.holders.values(), "people"))
+
+
+def _choices(result: AssignResult) -> Iterator[Message]:
+    silent, profile = set(result.unanswered), result.profile
     firsts = len({pair.person for pair in result.pairs if pair.choice == 1})
-    start = f"{firsts:,} of {len(result.bundles):,} {_have(firsts)} their first choice"
-    gaps = {
-        "an item that they did not list": len(result.unlisted.keys() - set(result.unanswered)),
-        "nothing": len(set(result.unassigned) - set(result.unanswered)),
-    }
-    rest = [f"{count:,} {_have(count)} {what}" for what, count in gaps.items() if count]
-    if not rest and (len(result.profile) > 1 or result.unanswered) and result.profile:
-        who = "nobody who answered" if result.unanswered else "nobody"
-        rest = [f"{who} has worse than their {ordinal(len(result.profile))}"]
-    yield f"{start}{', and ' * bool(rest)}{listed(rest)}."
-    if len(result.profile) > 2 or (any(gaps.values()) and len(result.profile) > 1):
-        met = (
-            f"{count:,} {ordinal(place)}" for place, count in enumerate(result.profile, 1) if count
+    start = plural(
+        "{count:,} of {people:,} has their first choice",
+        "{count:,} of {people:,} have their first choice",
+        firsts,
+        people=len(result.bundles),
+    )
+    if result.timetable is not None:
+        start = Message("{start} in at least one period", start=start)
+    surprised, empty = len(result.unlisted.keys() - silent), len(set(result.unassigned) - silent)
+    rest = [
+        plural(
+            "{count:,} has an item that they did not list",
+            "{count:,} have an item that they did not list",
+            surprised,
         )
-        yield f"The choices met are {listed(met)}."
+    ] * bool(surprised)
+    rest += [plural("{count:,} has nothing", "{count:,} have nothing", empty)] * bool(empty)
+    if not rest and profile and silent:
+        rest = [Message("nobody who answered has worse than their {k:ordinal}", k=len(profile))]
+    elif not rest and len(profile) > 1:
+        rest = [Message("nobody has worse than their {k:ordinal}", k=len(profile))]
+    if rest:
+        yield Message("{start}, and {rest:and}.", start=start, rest=rest)
+    else:
+        yield Message("{start}.", start=start)
+    if len(profile) > (1 if surprised or empty or result.timetable else 2):
+        met = (
+            Message("{count:,} {place:ordinal}", count=count, place=place)
+            for place, count in enumerate(profile, 1)
+            if count
+        )
+        yield Message("The choices met are {met}.", met=listed(met))
     yield _loads(result)
     if result.fair_to == "items":
         yield _worst(result, "items")
 
 
-def _amounts(result: AssignResult) -> Iterator[str]:
+def _amounts(result: AssignResult) -> Iterator[Message]:
     yield _loads(result)
     # Every paper must be reviewed, so its chair asks about the worst one under any objective.
-    needed = result._question.problem.per_item.lower.all()
-    sides: Iterable[Side] = (
-        ("items", "people") if needed and result.fair_to == "people" else [result.fair_to]
+    problem = result._question.problem
+    sides: list[Side] = (
+        ["items"] if problem.per_item.lower.all() or result.fair_to == "items" else []
     )
-    total = f"The total {result.measure[:-1]} is {amount_figure(result.total)}."
-    yield " ".join([total, *(_worst(result, side) for side in sides)])
+    if result.fair_to == "people" and problem.level_start:
+        sides.append("people")
+    total = Message(
+        "The total {measure} is {total}.",
+        measure=MEASURES[result.measure],
+        total=amount_figure(result.total),
+    )
+    yield sentences([total, *(_worst(result, side) for side in sides)])
 
 
-def _loads(result: AssignResult) -> str:
+def _loads(result: AssignResult) -> Message:
     running = [own for name, own in result.holders.items() if own or not result.closed]
-    return (
-        f"Each person has {_span(result.bundles.values(), 'item', 'items')}, and each "
-        f"{'open ' * bool(result.closed)}item has {_span(running, 'person', 'people')}."
+    parts = {"items": _sizes(result.bundles.values(), "items"), "people": _sizes(running, "people")}
+    each = Message("each open item") if result.closed else Message("each item")
+    if slots := result._question.slots:
+        return Message(
+            "Each person has {items} over {periods}, and {each} has {people} at a time.",
+            periods=counted(len(slots.periods), "period"),
+            each=each,
+            **parts,
+        )
+    return Message("Each person has {items}, and {each} has {people}.", each=each, **parts)
+
+
+def _sizes(lists: Iterable[Sequence[str]], side: Side) -> str:
+    sizes = [len(own) for own in lists] or [0]
+    return span(min(sizes), max(sizes), count_of(max(sizes), side))
+
+
+def _worst(result: AssignResult, side: Side) -> Message:
+    least, worst = worst_off(result._question, result._chosen, side)
+    amount = Message(
+        "a {measure} of {amount}", measure=MEASURES[result.measure], amount=amount_figure(least)
+    )
+    parts = {"names": listed(map(quoted, worst), most=3), "amount": amount}
+    if len(worst) == len(result._question.problem.names(side)) > 1:
+        if side == "people":
+            return Message("Each person has {amount}.", amount=amount)
+        return Message("Each item has {amount}.", amount=amount)
+    if side == "people":
+        return plural(
+            "The worst-off person, {names}, has {amount}.",
+            "The worst-off people, {names}, have {amount}.",
+            len(worst),
+            **parts,
+        )
+    return plural(
+        "The worst-served item, {names}, has {amount}.",
+        "The worst-served items, {names}, have {amount}.",
+        len(worst),
+        **parts,
     )
 
 
-def _span(lists: Iterable[Sequence[str]], singular: str, plural: str) -> str:
-    sizes = [len(own) for own in lists] or [0]
-    least, most = min(sizes), max(sizes)
-    return f"{f'{least:,} to ' * (least < most)}{counted(most, singular, plural)}"
+def _standings(result: AssignResult) -> Iterator[Message]:
+    problem = result._question.problem
+    if problem.level_start:
+        return
+    standings = list(
+        map(result._question.amount, problem.standings(problem.totals(result._chosen)))
+    )
+    ends = {"least": amount_figure(min(standings)), "most": amount_figure(max(standings))}
+    if problem.entitlements:
+        yield Message(
+            "For each unit of entitlement, the running totals go from {least} to {most}.", **ends
+        )
+    else:
+        yield Message("With what each had before, the totals go from {least} to {most}.", **ends)
 
 
-def _worst(result: AssignResult, side: Side) -> str:
-    question = result._question
-    totals, names = question.problem.totals(result._chosen, side), question.problem.names(side)
-    worst = [quoted(names[k]) for k in (totals == totals.min()).nonzero()[0].tolist()]
-    measure = "sum of ranks" if result.measure == "ranks" else result.measure[:-1]
-    amount = f"a {measure} of {amount_figure(question.amount(int(totals.min())))}"
-    if len(worst) == len(names) > 1:
-        return f"Each {NOUNS[side][0]} has {amount}."
-    who = _WORST[side] if len(worst) == 1 else _WORST[side].replace(*NOUNS[side])
-    return f"The {who}, {listed(worst, most=3)}, {_have(len(worst))} {amount}."
-
-
-def _changes(result: AssignResult) -> Iterator[str]:
+def _changes(result: AssignResult) -> Iterator[Message]:
     if result.removed is None or result.added is None:
         return
     lost, new = (sum(map(len, part.values())) for part in (result.removed, result.added))
-    taken = (
-        f"{counted(lost, 'pair')} {'is' if lost == 1 else 'are'} taken away"
+    yield Message(
+        "Of the previous assignment, {taken}, and {added}.",
+        taken=plural("{count:,} pair is taken away", "{count:,} pairs are taken away", lost)
         if lost
-        else "no pair is taken away among the people and items that remain"
-    )
-    yield (
-        f"Of the previous assignment, {taken}, and "
-        f"{counted(new, 'pair')} {'is' if new == 1 else 'are'} added."
+        else Message("no pair is taken away among the people and items that remain"),
+        added=plural("{count:,} pair is added", "{count:,} pairs are added", new),
     )
 
 
 def _proof(result: AssignResult) -> Paragraph:
-    objective, bound = result._objective, amount_figure(result.bound)
-    worst = _WORST[result.fair_to]
-    priorities = {each.name for each in result._question.problem.priorities}
-    given = listed(
-        text
-        for name, text in _PRIORITIES.items()
-        if name in priorities
-        and (name != "unlisted" or result.unlisted.keys() - set(result.unanswered))
-    )
-    rivals = f"assignment{f' with {given}' * bool(given)}"
-    aim = f"It was chosen {objective.aim.format(worst=worst)}"
+    objective, problem, worst = result._objective, result._question.problem, WORST[result.fair_to]
+    before = [each.name for each in problem.priorities]
+    before += ["wishes"] * (problem.wishes_first and bool(problem.wishes or problem.spreads))
+    if not result.unlisted.keys() - set(result.unanswered):
+        before = [name for name in before if name != "unlisted"]
+    terms = [_AS_GOOD[name] for name in before if name in _AS_GOOD]
+    rivals = Message("assignment with {terms:and}", terms=terms) if terms else Message("assignment")
+    chosen = Message("It was chosen {aim}.", aim=about_worst(objective.aim, worst))
+    first = about_worst(objective.first_level, worst)
     if result.fully_proven:
-        return Paragraph(Message("{aim}. No {rivals} does better.", aim=aim, rivals=rivals), "good")
-    longer = f"A larger {option('time_limit')} may do better."
-    first = objective.first_level.format(worst=worst)
-    if result.status != "optimal" and not result.proven_levels:
-        return Paragraph(
-            Message(
-                "{aim}. It is not proven best, but no {rivals} beats {bound} in {first}. {longer}",
-                aim=aim,
-                rivals=rivals,
-                bound=bound,
-                first=first,
-                longer=longer,
-            ),
-            "warning",
-        )
-    levels = f", and the first {result.proven_levels:,} levels are proven" * (
-        result.proven_levels > 1
-    )
-    return Paragraph(
-        Message(
-            "{aim}. No {rivals} does better in {first}{levels}. The rest is the best that was "
-            "found.",
-            aim=aim,
+        known = Message("No {rivals} does better.", rivals=rivals)
+    elif result.status != "optimal" and not result.proven_levels:
+        known = Message(
+            "It is not proven best, but no {rivals} beats {bound} in {first}. A larger "
+            "{option.time_limit} may do better.",
             rivals=rivals,
+            bound=amount_figure(result.bound),
             first=first,
-            levels=levels,
-        ),
-        "good" if result.status == "optimal" else "warning",
+        )
+    else:
+        known = Message(
+            "No {rivals} does better in {proven}. The rest is the best that was found.",
+            rivals=rivals,
+            proven=proven_part(result),
+        )
+    return Paragraph(
+        sentences([chosen, known]), "good" if result.status == "optimal" else "warning"
     )
 
 
-def _left_out(result: AssignResult) -> Iterator[str]:
-    silent = set(result.unanswered)
+def proven_part(result: AssignResult) -> Message:
+    """What is proven best, when some of it is: "what the 40 worst-served items have"."""
+    objective, levels = result._objective, result.proven_levels
+    if levels > 1 and objective.name == "leximin":
+        if result.fair_to == "people":
+            return Message("what the {count:,} worst-off people have", count=levels)
+        return Message("what the {count:,} worst-served items have", count=levels)
+    if levels > 1 and objective.name == "first-choices":
+        return Message("the numbers of first to {last:ordinal} choices", last=levels)
+    return about_worst(objective.first_level, WORST[result.fair_to])
+
+
+def _left_out(result: AssignResult) -> Iterator[Message]:
+    silent, closed = set(result.unanswered), set(result.closed)
     surprised = [
-        f"{name} ({listed(items, most=3)})"
+        Message("{name} ({items})", name=name, items=listed(items, most=3))
         for name, items in result.unlisted.items()
         if name not in silent
     ]
-    empty = [name for name, own in result.holders.items() if not own]
-    closed = set(result.closed)
+    empty = [name for name, own in result.holders.items() if not own and name not in closed]
     for label, names in (
-        ("Given an item that they did not list", surprised),
-        ("Did not answer", result.unanswered),
-        ("Given nothing", result.unassigned),
-        ("Closed", result.closed),
-        ("Taken by nobody", [name for name in empty if name not in closed]),
+        (Message("Given an item that they did not list"), surprised),
+        (Message("Did not answer"), result.unanswered),
+        (Message("Given nothing"), result.unassigned),
+        (Message("Closed"), result.closed),
+        (Message("Taken by nobody"), empty),
     ):
-        if names:
-            yield f"{label}: {listed(names, most=_MOST_NAMED)}."
-
-
-def _have(count: int) -> str:
-    return "has" if count == 1 else "have"
+        if names and not (is_roster(result) and names in (surprised, result.unanswered)):
+            yield Message("{label}: {names}.", label=label, names=listed(names, most=MOST_NAMED))

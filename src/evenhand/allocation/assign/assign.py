@@ -2,27 +2,39 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Literal, TypeAlias
+from importlib import import_module
+from typing import Any, Literal, TypeAlias
 
-from evenhand.allocation.assign.draw import seed_of
-from evenhand.allocation.assign.question import Question, pose, preferences_of
+from evenhand.allocation.assign.adding import added_up, read_added, read_weights, sharing_scores
+from evenhand.allocation.assign.documents import Unlisted
+from evenhand.allocation.assign.draw import read_seed, seed_of
+from evenhand.allocation.assign.idle import note_idle_options
+from evenhand.allocation.assign.question import pose
 from evenhand.allocation.assign.result import AssignResult
 from evenhand.allocation.assign.solving import compared, solve
-from evenhand.allocation.assign.terms import Unlisted, read_terms, recorded_scores
+from evenhand.allocation.assign.table import preferences_of
+from evenhand.allocation.assign.terms import read_terms, recorded_scores
 from evenhand.allocation.methods.method import InfeasibleError
 from evenhand.allocation.model.objectives import OBJECTIVES
-from evenhand.allocation.model.objectives.objective import Objective
 from evenhand.allocation.model.problem import Side
+from evenhand.base.amounts import Amount
 from evenhand.base.deadline import Deadline
-from evenhand.base.feedback import note
-from evenhand.base.options import note_no_effect, one_of, option, positive_number, whole_number
+from evenhand.base.options import one_of, option, positive_number
+from evenhand.base.preferences import Preferences
 from evenhand.base.scores import Scores
 
 ObjectiveName: TypeAlias = Literal["total", "maximin", "leximin", "nash", "first-choices"]
 Count: TypeAlias = int | tuple[int, int | None] | str
 Rows: TypeAlias = Iterable[Mapping[str, object]]
+Pairs: TypeAlias = str | Iterable[str | tuple[str, str]] | Mapping[str, str | Iterable[str]]
+Groups: TypeAlias = str | Iterable[str | Iterable[str]]
 
 DEFAULT_TIME_LIMIT = 10
+#: The keywords of ``allocation.priorities``, which takes over if any differs from its default.
+_BY_PRIORITY = (
+    *("priorities", "priority_ranks", "unranked", "mechanism"),
+    *("max_chance", "waiting_list", "promote"),
+)
 
 
 def assign_items(
@@ -43,10 +55,29 @@ def assign_items(
     conflicts: Iterable[tuple[str, str]] | Mapping[str, Iterable[str]] | None = None,
     previous: AssignResult | Mapping[str, object] | None = None,
     scores: Scores = None,
-    seed: int | None = None,
+    seed: int | str | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     explain: bool = False,
     compare: bool = False,
+    fix: Pairs | None = None,
+    forbid: Pairs | None = None,
+    together: Groups | None = None,
+    apart: Groups | None = None,
+    spread: str | Iterable[str] | None = None,
+    wishes: Literal["first", "last"] = "first",
+    teams: int | None = None,
+    periods: int | str | Iterable[str] | None = None,
+    repeats: bool = False,
+    add: object = None,
+    weights: str | Iterable[Amount] | None = None,
+    carry: AssignResult | Mapping[str, object] | None = None,
+    priorities: object = None,
+    priority_ranks: bool = False,
+    unranked: Literal["last", "forbidden"] = "last",
+    mechanism: str = "optimise",
+    max_chance: Amount | None = None,
+    waiting_list: int | None = None,
+    promote: bool = False,
 ) -> AssignResult:
     """Assign people to items, within limits on both sides and with no money.
 
@@ -65,7 +96,10 @@ def assign_items(
         number that fits everyone.
     people, items
         Names, or dicts with ``name`` and optional ``min``, ``max`` and ``group``. They add those
-        who are not in the table, and their limits overrule all others.
+        who are not in the table, and their limits overrule all others. Any other key is an
+        attribute. A person's ``with`` names their friends, and ``start`` and ``entitlement`` have
+        the fair objectives judge (start + total) ÷ entitlement. An item's ``period`` says when it
+        runs.
     may_close
         An item may take nobody, instead of its minimum.
     fill
@@ -87,9 +121,11 @@ def assign_items(
     fair_to
         ``"people"`` or ``"items"``: whose totals ``maximin``, ``leximin`` and ``nash`` judge.
     rules
-        Dicts with ``people``, ``items``, ``each``, ``min`` and ``max``. A rule bounds the number
-        of pairs among some people and some items: names or groups, in a list or separated by
-        ``;``, and all if left out. ``each`` is ``"person"``, ``"item"``, or None for one count.
+        Dicts with ``people``, ``items``, ``each``, ``min``, ``max``, ``sum`` and ``soft``. A rule
+        bounds the number of pairs among some people and some items: names, groups or attributes
+        such as ``"year=9"``, in a list or separated by ``;``, and all if left out. ``each`` gives a
+        count to each ``"person"``, ``"item"``, value of an attribute, or several of those, as in
+        ``"item;institution"``. ``sum`` adds up an attribute instead, and ``soft`` makes it a wish.
     conflicts
         More pairs to forbid, as ``(person, item)``, or as each person's list of items.
     previous
@@ -106,6 +142,34 @@ def assign_items(
         Put each person's reasons in the report and in ``to_dict()``.
     compare
         Also solve for each of the other objectives, in ``comparison``.
+    fix, forbid
+        Pairs that must be made, or must not: ``(person, item)``, or ``"Ann=Drama"``.
+    together, apart
+        Sets of people, such as ``"Ann;Bo"``, who get the same items, or of whom no two share one.
+    spread
+        Attributes of the people. It is a wish that each item has its proportional part of each
+        category, or for numbers, that the items' means are as close as can be.
+    wishes
+        Whether as few wishes as possible are broken ``"first"``, or after the objective.
+    teams
+        Make so many teams, as even in size as can be. ``values`` is then a list like ``people``.
+    periods, repeats
+        Names, or a number. The limits hold in each period, and nobody has the same item twice
+        unless ``repeats`` is set. In the table, ``"Judo (Mon)"`` is an item in one period only.
+    add, weights
+        Further tables of scores, in a list, and the weights by which all are added up.
+    carry
+        An earlier result. Each person starts at their ``running`` total in it.
+    priorities, priority_ranks, unranked
+        How the items order the people: a table, a dict by person, or an attribute. More is better
+        unless they are ranks. Anyone left out comes ``"last"``, or is ``"forbidden"``.
+    mechanism
+        ``"optimise"``, which with priorities finds the best stable assignment, or else
+        ``"deferred-acceptance"``, ``"draft"`` or ``"probabilistic-serial"``.
+    max_chance
+        Draw from the best lottery in which no pair has a greater chance than this.
+    waiting_list, promote
+        How many wait for each item; and with ``previous``, give free places to those who wait.
 
     Returns
     -------
@@ -138,28 +202,26 @@ def assign_items(
     Michail, "Reducing rank-maximal to maximum weight matching", Theoretical Computer Science 389,
     2007, for ``first-choices``.
     """
-    terms = read_terms(
-        {"per_person": per_person, "per_item": per_item, "people": people, "items": items}
-        | {"may_close": may_close, "fill": fill, "minimise": minimise, "unlisted": unlisted}
-        | {"fair_to": fair_to, "rules": rules, "conflicts": conflicts, "previous": previous}
-    )
+    given = locals().copy()
+    terms = read_terms(given)
     aim = OBJECTIVES[one_of(objective, OBJECTIVES, option("objective"))]
-    seed = None if seed is None else whole_number(seed, option("seed"))
     seconds = positive_number(time_limit, option("time_limit"))
-    options: dict[str, object] = {**terms, "objective": aim.name, "scores": recorded_scores(scores)}
-    options |= {
-        "seed": seed,
-        "time_limit": seconds,
-        "explain": bool(explain),
-        "compare": bool(compare),
-    }
-    if ranks is not None:
-        options["ranks"] = bool(ranks)
-    preferences = preferences_of(values, scores, ranks, minimise)
+    preferences, recorded = _scored(given, terms.get("teams"))
     question = pose(preferences, terms, rules)
-    _note_idle_options(question, aim, seconds != DEFAULT_TIME_LIMIT, compare)
-    options["seed"] = seed_of(question, previous) if seed is None else seed
+    options: dict[str, object] = {**question.terms, "objective": aim.name, **recorded}
+    by_priority = {key: given[key] for key in _BY_PRIORITY}
+    if priorities is None and "priority" in preferences.attributes:
+        by_priority["priorities"] = "priority"
+    defaults = assign_items.__kwdefaults__ or {}
+    is_plain = all(_is_default(value, defaults[key]) for key, value in by_priority.items())
+    seed = read_seed(seed, any_text=not is_plain)
+    options["seed"] = seed_of(question, previous, blind=not is_plain) if seed is None else seed
+    options |= {"time_limit": seconds, "explain": bool(explain), "compare": bool(compare)}
+    note_idle_options(question, aim, compare)
     try:
+        if not is_plain:
+            decide = import_module("evenhand.allocation.priorities").assign_by_priority
+            return decide(question, aim, options, by_priority | {"preferences": preferences})
         result = solve(question, aim, options, deadline := Deadline(seconds))
     except InfeasibleError:
         from evenhand.allocation.assign.impossible import impossibility
@@ -168,36 +230,21 @@ def assign_items(
     return replace(result, comparison=compared(result, deadline)) if compare else result
 
 
-def _note_idle_options(
-    question: Question, objective: Objective, timed: bool, compare: bool
-) -> None:
-    problem, terms = question.problem, question.terms
-    if terms["may_close"] and not problem.per_item.lower.any():
-        note_no_effect("may_close", "no item has a minimum; give one with {option.per_item}")
-    if terms["minimise"] and question.measure == "ranks":
-        note_no_effect("minimise", "the cells are ranks, of which the lowest is best already")
-    if terms["unlisted"] == "forbidden" and not question.has_blanks:
-        note_no_effect("unlisted", "every pair has an entry")
-    if terms["fair_to"] == "items" and objective.name in ("total", "first-choices") and not compare:
-        note(
-            "{option.fair_to} has no effect on the assignment, because {name} judges no one's own "
-            "total; add {objective}.",
-            name=objective.name,
-            objective=option("objective", "maximin"),
-        )
-    if terms["fill"] is not None and not problem.has_optional_pairs:
-        note_no_effect("fill", "the limits fix the number of pairs")
-    unfilled = terms["fill"] is None and all(each.name != "fill" for each in problem.priorities)
-    shrinks = question.measure != "scores" and objective.name != "first-choices"
-    if (
-        problem.has_optional_pairs
-        and unfilled
-        and shrinks
-        and not len(question.defaulted["people"])
-    ):
-        note(
-            "Every item adds to a sum of {measure}, so people get no more than the minimums need; "
-            "add {fill} to give them as many as fit.",
-            measure=question.measure,
-            fill=option("fill", True),
-        )
+def _scored(given: Mapping[str, Any], teams: int | None) -> tuple[Preferences, dict[str, object]]:
+    """The main table with any others added, and the options that say how it was scored."""
+    scores, ranks, minimise = given["scores"], given["ranks"], bool(given["minimise"])
+    recorded: dict[str, object] = {"scores": recorded_scores(scores)}
+    if ranks is not None:
+        recorded["ranks"] = bool(ranks)
+    with sharing_scores(given["add"] is not None):
+        table = preferences_of(given["values"], scores, ranks, minimise, teams)
+        added = read_added(given["add"], scores, minimise)
+    if added:
+        recorded["add"] = added
+    if weights := read_weights(given["weights"]):
+        recorded["weights"] = weights
+    return added_up([table, *added], weights) if added or weights else table, recorded
+
+
+def _is_default(value: object, default: object) -> bool:
+    return value is default or (isinstance(value, str) and value == default)

@@ -1,14 +1,13 @@
 """Why no assignment exists: a small set of rules that conflict, and the shortages."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from typing import TypeVar
 
+from evenhand.allocation.assign.adding import recorded_options
 from evenhand.allocation.assign.question import Question
 from evenhand.allocation.assign.remedies import reason
-from evenhand.allocation.assign.shortage import (
-    closing_gap,
-    plainest,
-)
+from evenhand.allocation.assign.shortage import closing_gap, plainest
 from evenhand.allocation.cliques import with_cliques
 from evenhand.allocation.counts import Counts
 from evenhand.allocation.face import Face
@@ -24,33 +23,40 @@ from evenhand.base.documents import header
 from evenhand.base.feedback import progress
 from evenhand.errors import ImpossibleError, InputError
 
+_Rule = TypeVar("_Rule")
+
 
 def impossibility(
     question: Question, options: Mapping[str, object], seconds: float
 ) -> ImpossibleError:
     """The error for a question that is known to have no answer."""
+    deadline, hard = Deadline(seconds), question.conditions.hard
     with progress("Finding the cause"):
-        conflict = _conflict(question, Deadline(seconds))
-        counts = Counts(with_cliques(question.with_rules(conflict)))
+        numbers = sorted({each.numbers[0] for each in hard})
+        numbers = _conflict(numbers, question.with_rules, deadline)
+        conflict = [each for each in hard if each.numbers[0] in numbers]
+        if len(conflict) > len(numbers):
+            conflict = _conflict(conflict, question.with_only, deadline)
+        counts = Counts(with_cliques(question.with_rules(numbers)))
         violators = hall_violators(Network(counts), Face.whole(counts))
     shortages = plainest(counts, violators)
-    evidence = {**header("assign", options), "conflict": conflict, "shortages": shortages}
+    evidence = header("assign", recorded_options(options))
+    evidence |= {"conflict": numbers, "shortages": shortages}
     return ImpossibleError(reason(question, conflict, shortages), evidence)
 
 
-def _conflict(question: Question, deadline: Deadline) -> list[int]:
+def _conflict(
+    rules: list[_Rule], problem_with: Callable[[list[_Rule]], Problem], deadline: Deadline
+) -> list[_Rule]:
     """Drop rules in ever smaller runs, as long as what is left is still impossible."""
-    numbers = list(range(1, len(question.problem.rules) + 1))
-    run = len(numbers)
+    run = len(rules)
     while run:
-        for start in reversed(range(0, len(numbers), run)):
-            rest = numbers[:start] + numbers[start + run :]
-            if (not rest or not deadline.expired) and _has_none(
-                question.with_rules(rest), deadline
-            ):
-                numbers = rest
-        run = 0 if run == 1 else (min(run, len(numbers)) + 1) // 2
-    return numbers
+        for start in reversed(range(0, len(rules), run)):
+            rest = rules[:start] + rules[start + run :]
+            if (not rest or not deadline.expired) and _has_none(problem_with(rest), deadline):
+                rules = rest
+        run = 0 if run == 1 else (min(run, len(rules)) + 1) // 2
+    return rules
 
 
 def _has_none(problem: Problem, deadline: Deadline) -> bool:

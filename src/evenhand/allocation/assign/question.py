@@ -1,31 +1,34 @@
-"""From preferences and terms to the problem that is solved, and that the checker builds again."""
+"""From preferences and terms to the problem that is solved."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal, TypeAlias
 
 import numpy as np
 
+from evenhand.allocation.assign.conditions import Conditions
+from evenhand.allocation.assign.documents import Measure, Terms
+from evenhand.allocation.assign.limits import item_limits, person_limits
+from evenhand.allocation.assign.members import SIDE_NAMES
+from evenhand.allocation.assign.periods import Slots, in_periods
 from evenhand.allocation.assign.roster import Roster
-from evenhand.allocation.assign.terms import Terms, place_of
-from evenhand.allocation.model.problem import Priority, Problem, Ranges, Rule, Side
+from evenhand.allocation.assign.starts import with_starts
+from evenhand.allocation.assign.table import preferences_of
+from evenhand.allocation.assign.wishes import add_friends, add_spreads
+from evenhand.allocation.model.constraints import Constraint, Rule
+from evenhand.allocation.model.problem import Priority, Problem, Ranges, Side
 from evenhand.base.amounts import too_large
 from evenhand.base.arrays import Bools, Ints, frozen
 from evenhand.base.feedback import note
-from evenhand.base.messages import bad_input, quoted
-from evenhand.base.messages import listed as in_words
+from evenhand.base.messages import Message, bad_input, listed
 from evenhand.base.options import option
-from evenhand.base.preferences import Preferences, as_preferences
-from evenhand.base.ranks import SURE_RANKS, rank_evidence
-from evenhand.base.scores import Scores
+from evenhand.base.preferences import Preferences
 
-Measure: TypeAlias = Literal["scores", "ranks", "costs"]
+__all__ = ["Measure", "Question", "limits_of", "pose", "preferences_of"]
 
 #: Each unlisted pair that is allowed takes as much memory as a listed one.
 _MOST_UNLISTED = 12_000_000
 _LAST_RANK = 100_000
-_EACH: dict[str | None, Side] = {"person": "people", "item": "items"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,129 +37,156 @@ class Question:
 
     Attributes
     ----------
+    terms
+        As a result records them, with what the table's own columns add.
+    slots
+        What the problem's items stand for, if there are periods.
     unanswered
         The people who listed nothing.
     has_blanks
         Whether any pair has no entry, be it allowed or not.
     previous
         The person and the item of each previous pair whose two ends are both still there.
-    defaulted
-        For each side, the members whose limits were left to the default.
     """
 
     problem: Problem
     terms: Terms
     measure: Measure
+    people: Roster
+    items: Roster
+    conditions: Conditions
+    slots: Slots | None
     unanswered: Ints
     has_blanks: bool
     previous: tuple[Ints, Ints]
-    defaulted: Mapping[Side, Ints]
+
+    @property
+    def defaulted(self) -> Mapping[Side, Ints]:
+        """For each side, the members whose limits were left to the default."""
+        return {"people": self.people.defaulted, "items": self.items.defaulted}
 
     def amount(self, value: int | Fraction) -> Fraction:
         """A value or a total as its user wrote it: ranks and costs are positive again."""
         return Fraction(value if self.measure == "scores" else -value, self.problem.scale)
 
-    def with_rules(self, numbers: Sequence[int]) -> Problem:
-        """The problem with only some of its rules, which are numbered from 1."""
-        rules = tuple(self.problem.rules[number - 1] for number in numbers)
-        return replace(self.problem, rules=rules)
+    def label(self, number: int) -> Message:
+        """The words for one of a constraint's ``numbers``, such as "keep Cy and Di apart"."""
+        return self.conditions.labels[number - 1]
 
+    def with_rules(self, numbers: Collection[int]) -> Problem:
+        """The problem with no wishes, and with only the hard constraints of these numbers."""
+        return self.with_only([own for own in self.conditions.hard if own.numbers[0] in numbers])
 
-def preferences_of(data: object, scores: Scores, ranks: bool | None, minimise: bool) -> Preferences:
-    """A file's ranks may have been turned into points already, and are then ranks no longer."""
-    if ranks and scores is None and isinstance(data, Mapping) and _are_choices(data.values()):
-        data = {who: {item: own.index(item) + 1 for item in own} for who, own in data.items()}
-    is_scored = isinstance(data, Preferences) and scores is not None
-    found = as_preferences(
-        data, scores=scores, ranks=None if is_scored else ranks, minimise=minimise
-    )
-    told = ranks is not None or scores is not None or minimise or isinstance(data, Preferences)
-    if not told and _look_like_ranks(found):
-        note(
-            "These numbers look like ranks, but more is better; if 1 is best, use {ranks}.",
-            ranks=option("ranks", True),
-        )
-    return found
-
-
-def _look_like_ranks(said: Preferences) -> bool:
-    items = len(said.items)
-    if said.ranks or said.scale != 1 or np.abs(said.values).max(initial=0) > items:
-        return False
-    return rank_evidence(said.person, said.values.astype(np.float64), items) >= SURE_RANKS / 2
+    def with_only(self, hard: Sequence[Constraint]) -> Problem:
+        return _with_hard(replace(self.problem, wishes=(), spreads=()), hard)
 
 
 def limits_of(preferences: Preferences, terms: Terms) -> tuple[Ranges, Ranges]:
     """Those of the people and those of the items, as ``pose`` would set them."""
-    people, items = _rosters(preferences, terms)
-    return _limits(
-        people, items, terms["may_close"], _located("previous", terms["previous"], people, items)
-    )
+    problem = pose(preferences, terms).problem
+    return problem.per_person, problem.per_item
 
 
 def pose(preferences: Preferences, terms: Terms, given_rules: object = None) -> Question:
     """``given_rules`` are the rules as they came, which may know their places in a file."""
-    people, items = _rosters(preferences, terms)
+    terms, slots = terms.copy(), None
+    people = Roster("people", preferences.people, terms["people"], preferences.attributes)
+    if preferences.periods or "periods" in terms:
+        preferences, items, slots = in_periods(preferences, terms.get("periods"), terms["items"])
+        terms["periods"] = list(slots.periods)
+    else:
+        items = Roster("items", preferences.items, terms["items"], preferences.item_attributes)
+    people.state(terms["per_person"], preferences.person_min, preferences.person_max)
     measure: Measure = "ranks" if preferences.ranks else "costs" if terms["minimise"] else "scores"
     shape = len(people.names), len(items.names)
     unanswered = np.flatnonzero(np.bincount(preferences.person, minlength=shape[0]) == 0)
     preferences = _with_conflicts(preferences, terms, people, items)
     blanks = shape[0] * shape[1] - len(preferences.person) - len(preferences.forbidden_person)
-    person, item, value, listed = _pairs(
+    person, item, value, is_listed = _pairs(
         preferences, shape, blanks * (terms["unlisted"] == "allowed")
     )
     previous = _located("previous", terms["previous"], people, items)
-    rules = tuple(
-        Rule(
-            people.select(row["people"], place := _place(given_rules, number)),
-            items.select(row["items"], place),
-            _EACH.get(row["each"]),
-            row["min"] or 0,
-            row["max"],
-            (number,),
-        )
-        for number, row in enumerate(terms["rules"] or (), 1)
-    )
-    _require_small(preferences, len(person), sum(shape) + len(rules) * max(shape))
+    conditions = Conditions(people, items)
+    conditions.add_terms(terms, given_rules)
+    per_person, per_item = _limits(preferences, terms, conditions, (people, items), slots, previous)
+    _require_small(preferences, len(person), sum(shape) + len(conditions.hard) * max(shape))
     problem = Problem(
         *(tuple(people.names), tuple(items.names), frozen(person), frozen(item)),
         frozen(value if measure == "scores" else -value),
         preferences.scale,
-        *_limits(people, items, terms["may_close"], previous),
-        rules=rules,
+        per_person,
+        per_item,
         may_close=terms["may_close"],
         fair_to=terms["fair_to"],
-        listed=listed,
+        listed=is_listed,
         ranked=preferences.ranks,
     )
-    priorities = []
+    problem = _with_wishes(_with_hard(problem, conditions.hard), terms, conditions)
+    problem = with_starts(problem, terms, people, 1 if measure == "scores" else -1)
+    problem = replace(problem, priorities=_priorities(problem, terms, measure, previous))
+    return Question(
+        problem, terms, measure, people, items, conditions, slots, unanswered, blanks > 0, previous
+    )
+
+
+def _limits(
+    table: Preferences,
+    terms: Terms,
+    conditions: Conditions,
+    rosters: tuple[Roster, Roster],
+    slots: Slots | None,
+    previous: tuple[Ints, Ints],
+) -> tuple[Ranges, Ranges]:
+    """The people's limits over all periods, and the items'."""
+    (people, items), spans = rosters, terms["per_item"]
+    if slots is None:
+        periods = [np.ones(len(items.names), bool)]
+    else:
+        periods = [slots.period == index for index in range(len(slots.periods))]
+    if spans is None and (teams := terms.get("teams")):
+        taking = len(people.names) - np.count_nonzero(people.upper == 0)
+        spans = [int(taking // teams), int(-(-taking // teams))]
+    items.state(spans, table.item_min, table.item_max)
+    if slots is None:
+        each = whole = person_limits(people, items, terms["may_close"], previous[0])
+    else:
+        each = people.ranges(1, 1, len(items.names))
+        conditions.add_periods(slots, each, terms.get("repeats", False))
+        whole = Ranges(frozen(each.lower * len(periods)), frozen(each.upper * len(periods)))
+    return whole, item_limits(items, each, previous[1], periods)
+
+
+def _with_hard(problem: Problem, hard: Sequence[Constraint]) -> Problem:
+    rules = tuple(each for each in hard if isinstance(each, Rule))
+    others = tuple(each for each in hard if not isinstance(each, Rule))
+    return replace(problem, rules=rules, constraints=others)
+
+
+def _with_wishes(problem: Problem, terms: Terms, conditions: Conditions) -> Problem:
+    """Also records in ``terms`` who named whom, and which kind each spread is."""
+    if friends := add_friends(conditions):
+        terms["friends"] = friends
+    if "spread" in terms:
+        sizes = {*problem.per_item.lower.tolist(), *problem.per_item.upper.tolist()}
+        size = sizes.pop() if len(sizes) == 1 and not problem.may_close else None
+        terms["spread"], spreads = add_spreads(conditions, terms["spread"], size)
+        problem = replace(problem, spreads=spreads)
+    return replace(problem, wishes=tuple(conditions.wishes), wishes_first="wishes" not in terms)
+
+
+def _priorities(
+    problem: Problem, terms: Terms, measure: Measure, previous: tuple[Ints, Ints]
+) -> tuple[Priority, ...]:
+    pairs, is_listed = len(problem.person), problem.listed
+    gains: dict[str, Bools | Ints] = {}
     if terms["previous"] is not None:
-        kept = np.isin(np.arange(len(person)), problem.find(*previous))
-        priorities.append(Priority("previous", frozen(kept.astype(np.int64))))
-    if measure != "scores" and listed is not None:
-        priorities.append(Priority("unlisted", frozen(listed.astype(np.int64) - 1)))
+        gains["previous"] = np.isin(np.arange(pairs), problem.find(*previous))
+    if measure != "scores" and is_listed is not None:
+        gains["unlisted"] = is_listed.astype(np.int64) - 1
     if _fills(problem, terms):
-        wanted = np.ones(len(person), bool) if listed is None or measure == "scores" else listed
-        priorities.append(Priority("fill", frozen(wanted.astype(np.int64))))
-    problem = replace(problem, priorities=tuple(priorities))
-    defaulted = {roster.side: roster.defaulted for roster in (people, items)}
-    return Question(problem, terms, measure, unanswered, blanks > 0, previous, defaulted)
-
-
-def _are_choices(rows: Collection[object]) -> bool:
-    """Whether the rows are lists of items' names, from the best down, and not of ranks."""
-    lists = [row for row in rows if isinstance(row, list | tuple)]
-    cells = [cell for row in lists for cell in row]
-    named = all(isinstance(cell, str) for cell in cells) and not any(map(str.isdigit, cells))
-    return len(lists) == len(rows) and bool(cells) and named
-
-
-def _rosters(preferences: Preferences, terms: Terms) -> tuple[Roster, Roster]:
-    people = Roster("people", preferences.people, terms["people"])
-    items = Roster("items", preferences.items, terms["items"])
-    people.state(terms["per_person"], preferences.person_min, preferences.person_max)
-    items.state(terms["per_item"], preferences.item_min, preferences.item_max)
-    return people, items
+        counts_all = is_listed is None or measure == "scores"
+        gains["fill"] = np.ones(pairs, bool) if counts_all else np.asarray(is_listed)
+    return tuple(Priority(name, frozen(own.astype(np.int64))) for name, own in gains.items())
 
 
 def _fills(problem: Problem, terms: Terms) -> bool:
@@ -165,10 +195,6 @@ def _fills(problem: Problem, terms: Terms) -> bool:
         return False
     may_go_without = (problem.per_person.lower == 0) & (problem.per_person.upper > 0)
     return problem.ranked and bool(may_go_without.any()) if terms["fill"] is None else terms["fill"]
-
-
-def _place(rules: object, number: int) -> str:
-    return place_of(rules[number - 1] if isinstance(rules, list) else None, "rules", number)
 
 
 def _pairs(
@@ -186,13 +212,13 @@ def _pairs(
             unlisted=option("unlisted", "forbidden"),
             field="unlisted",
         )
-    allowed, listed = np.ones(shape, bool), np.zeros(shape, bool)
+    allowed, is_listed = np.ones(shape, bool), np.zeros(shape, bool)
     allowed[preferences.forbidden_person, preferences.forbidden_item] = False
-    listed[preferences.person, preferences.item] = True
+    is_listed[preferences.person, preferences.item] = True
     person, item = np.divmod(np.flatnonzero(allowed), shape[1])
-    value, listed = np.zeros(len(person), np.int64), listed[allowed]
-    value[listed] = preferences.values
-    return person, item, value, frozen(listed)
+    value, is_listed = np.zeros(len(person), np.int64), is_listed[allowed]
+    value[is_listed] = preferences.values
+    return person, item, value, frozen(is_listed)
 
 
 def _require_small(preferences: Preferences, pairs: int, rows: int) -> None:
@@ -207,18 +233,24 @@ def _require_small(preferences: Preferences, pairs: int, rows: int) -> None:
             preferences.items[preferences.item[top]],
         )
         amount = f"{preferences.values[top] / preferences.scale:.15g}"
-        raise too_large(f"The entry of {quoted(person)} for {quoted(item)}", amount)
+        place = Message("The entry of {person:quoted} for {item:quoted}", person=person, item=item)
+        raise too_large(place, amount)
 
 
 def _located(
     keyword: str, lists: Mapping[str, Sequence[str]] | None, people: Roster, items: Roster
 ) -> tuple[Ints, Ints]:
     """The person and the item of each of these pairs whose two ends are both there."""
-    found = {
-        (people.find(name), items.find(item)) for name, own in (lists or {}).items() for item in own
-    }
-    present = sorted(pair for pair in found if None not in pair)
-    if found and not present:
+    named = [(name, item) for name, own in (lists or {}).items() for item in own]
+    present = sorted(
+        {
+            (i, j)
+            for name, item in named
+            for i in people.find_all(name)
+            for j in items.find_all(item)
+        }
+    )
+    if named and not present:
         raise bad_input(
             "{option} has no pair of these people and items; give it the names that the table has.",
             option=option(keyword),
@@ -238,12 +270,12 @@ def _with_conflicts(
         (people, conflicts),
         (items, {j for own in conflicts.values() for j in own}),
     ):
-        if unknown := sorted(name for name in names if roster.find(name) is None):
+        if unknown := sorted(name for name in names if not roster.find_all(name)):
             note(
                 "{option.conflicts} names {side} that the table does not have, and those "
-                "conflicts are not applied: {in_words}.",
-                side=roster.side,
-                in_words=in_words(unknown),
+                "conflicts are not applied: {names}.",
+                side=SIDE_NAMES[roster.side],
+                names=listed(unknown),
             )
     width = len(items.names)
     cells = np.union1d(
@@ -258,45 +290,3 @@ def _with_conflicts(
         forbidden_person=cells // width,
         forbidden_item=cells % width,
     )
-
-
-def _limits(
-    people: Roster, items: Roster, may_close: bool, previous: tuple[Ints, Ints]
-) -> tuple[Ranges, Ranges]:
-    """One item each, widened if the items need more, and then the fewest places that fit everyone.
-
-    A default never cuts into the previous assignment: nobody should move because another has left.
-    """
-    count = len(people.names), len(items.names)
-    needed = 0 if may_close else int(np.maximum(items.lower, 0).sum())
-    most = people.least_upper(needed)
-    spare = people.ranges(most, most, needed + 1).upper.sum() > needed
-    least = max(most - int(spare), 1)
-    if not len(people.defaulted) and not len(items.defaulted) and items.upper.sum() < count[0]:
-        least = 0  # Only maximums were given, and there are not enough places for one each.
-    had = np.bincount(previous[0], minlength=count[0])[people.defaulted]
-    if had.any():
-        least, most = min(least, int(had[had > 0].min())), max(most, int(had.max()))
-    per_person = people.ranges(least, most, count[1])
-    if len(people.defaulted) and most > 1:
-        reason = (
-            "as before"
-            if most > people.least_upper(needed)
-            else f"since the items need {needed:,} in all"
-        )
-        note(
-            "A person gets {part}{most} items, {reason}; {option.per_person} changes that.",
-            part=f"{least} to " * (least < most),
-            most=most,
-            reason=reason,
-        )
-    places = items.least_upper(int(np.clip(per_person.lower, 1, per_person.upper).sum()))
-    held = int(np.bincount(previous[1], minlength=count[1])[items.defaulted].max(initial=0))
-    if len(items.defaulted) and places < count[0] and max(places, held) > 1:
-        reason = "as many as before" if held > places else "the fewest that fit everyone"
-        note(
-            "An item takes up to {max} people, {reason}; {option.per_item} changes that.",
-            max=max(places, held),
-            reason=reason,
-        )
-    return per_person, items.ranges(0, max(places, held), count[0])

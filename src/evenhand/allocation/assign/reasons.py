@@ -1,16 +1,19 @@
-"""Why a person did not get what they liked more. No reason tells of anyone else's preferences."""
+"""What stands between a person and an item that they like more, with everyone else left alone."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from evenhand.allocation.assign.question import Question
 from evenhand.allocation.counts import Counts
+from evenhand.allocation.model.constraints import Constraint
 from evenhand.base.arrays import Ints
 
 Kind: TypeAlias = Literal["full", "closed", "rule", "needed", "kept", "objective"]
 
-_MOST_REASONS = 5
+_MOST_REASONS, _MOST_IN_A_PERIOD = 5, 3
 
 
 class Reason(NamedTuple):
@@ -29,49 +32,88 @@ class Reason(NamedTuple):
     number: int = 0
 
 
+class Obstacle(NamedTuple):
+    """A reason, with the pair that is wanted, the one to give up, and a constraint in the way."""
+
+    reason: Reason
+    wanted: int
+    given_up: int | None
+    constraint: Constraint | None = None
+
+
 class Reasons:
     def __init__(self, question: Question, chosen: Ints) -> None:
-        self._question, self._problem = question, question.problem
+        self._question, self._problem, self._chosen = question, question.problem, chosen
         self._counts = Counts(question.problem)
         self._tally = self._counts.tally(chosen)
         self._held, self._before = np.zeros((2, len(self._problem.person) + 1), bool)
         self._held[chosen] = self._before[self._problem.find(*question.previous)] = True
 
-    def of(self, person: int) -> tuple[Reason, ...]:
-        """For the listed items that they would rather have, from the best down."""
-        problem = self._problem
+    def of(self, person: int) -> list[Obstacle]:
+        """For the listed items that they would rather have, from the best down in each period."""
+        problem, slots = self._problem, self._question.slots
         own = np.arange(*np.searchsorted(problem.person, [person, person + 1]))
+        most = problem.per_person.upper[person]
+        if slots is None:
+            return list(self._among(own, most, _MOST_REASONS))
+        had = {slots.item[j] for j in problem.item[own[self._held[own]]].tolist()}
+        periods = defaultdict(list)
+        for pair, j in zip(own.tolist(), problem.item[own].tolist(), strict=True):
+            if self._held[pair] or slots.item[j] not in had or "repeats" in self._question.terms:
+                periods[slots.period[j]].append(pair)
+        return [
+            obstacle
+            for pairs in periods.values()
+            for obstacle in self._among(
+                np.array(pairs), most // len(slots.periods), _MOST_IN_A_PERIOD
+            )
+        ]
+
+    def _among(self, own: Ints, most_held: int, most: int) -> Iterator[Obstacle]:
+        problem = self._problem
         listed = np.ones(len(own), bool) if problem.listed is None else problem.listed[own]
         scores = self._question.measure == "scores"
         liking = problem.value[own] if scores else np.where(listed, problem.value[own], -(2**62))
         order = np.argsort(-liking, kind="stable")
         held = order[self._held[own[order]]]
-        room = len(held) < problem.per_person.upper[person]
-        reasons = []
-        for place in order[listed[order] & ~self._held[own[order]]][:_MOST_REASONS].tolist():
+        for place in order[listed[order] & ~self._held[own[order]]][:most].tolist():
             if len(held) and liking[place] > liking[held[-1]]:
-                reasons.append(self._obstacle(own[place], own[held[-1]]))
-            elif room and (liking[place] > 0 if scores else not len(held)):
-                reasons.append(self._obstacle(own[place], None))
-        return tuple(reasons)
+                yield self._obstacle(int(own[place]), int(own[held[-1]]))
+            elif len(held) < most_held and (liking[place] > 0 if scores else not len(held)):
+                yield self._obstacle(int(own[place]), None)
 
-    def _obstacle(self, wanted: int, given_up: int | None) -> Reason:
+    def _obstacle(self, wanted: int, given_up: int | None) -> Obstacle:
         problem, counts, tally = self._problem, self._counts, self._tally
         item, rows = problem.item[wanted], counts.rows("items")
-        name, load, limits = problem.items[item], tally[rows][item], problem.per_item
+        load, limits = tally[rows][item], problem.per_item
+
+        def found(kind: Kind, number: int = 0, broken: Constraint | None = None) -> Obstacle:
+            return Obstacle(
+                Reason(kind, problem.items[item], int(number)), wanted, given_up, broken
+            )
+
         if load >= limits.upper[item]:
-            return Reason("full", name, int(load))
+            return found("full", load)
         if load + 1 < limits.lower[item]:
-            return Reason("closed", name, int(limits.lower[item]))
-        entered = counts.rule_rows_of(wanted)
-        left = entered[:0] if given_up is None else counts.rule_rows_of(given_up)
-        for changed, step in ((np.setdiff1d(entered, left), 1), (np.setdiff1d(left, entered), -1)):
-            for row in changed[counts.outside(tally[changed] + step, changed)].tolist():
-                return Reason("rule", name, int(counts.rule[row - counts.first_rule_row]) + 1)
+            return found("closed", limits.lower[item])
+        for broken in self._broken(wanted, given_up):
+            return found("rule", broken.numbers[0], broken)
         if given_up is not None:
             row = rows.start + problem.item[given_up : given_up + 1]
             if counts.outside(tally[row] - 1, row).any():
-                return Reason("needed", name, int(limits.lower[problem.item[given_up]]))
-            if self._before[given_up]:
-                return Reason("kept", name)
-        return Reason("objective", name)
+                return found("needed", limits.lower[problem.item[given_up]])
+            if self._before[given_up] and not self._before[wanted]:
+                return found("kept")
+        return found("objective")
+
+    def _broken(self, wanted: int, given_up: int | None) -> Iterator[Constraint]:
+        """The hard constraints that the change would break."""
+        problem, counts = self._problem, self._counts
+        entered = counts.rule_rows_of(wanted)
+        left = entered[:0] if given_up is None else counts.rule_rows_of(given_up)
+        for changed, step in ((np.setdiff1d(entered, left), 1), (np.setdiff1d(left, entered), -1)):
+            for row in changed[counts.outside(self._tally[changed] + step, changed)].tolist():
+                yield problem.rules[counts.rule[row - counts.first_rule_row]]
+        if problem.constraints:
+            moved = np.sort(np.append(self._chosen[self._chosen != given_up], wanted))
+            yield from (each for each in problem.constraints if each.violations(problem, moved))

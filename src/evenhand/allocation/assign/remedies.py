@@ -1,157 +1,288 @@
-"""An impossible request in English: the arithmetic, and what to change."""
+"""An impossible request in words: the arithmetic, and what to change."""
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from evenhand.allocation.assign.documents import Party, Shortage
+from evenhand.allocation.assign.limits import span
+from evenhand.allocation.assign.members import SIDE_NAMES, count_of
 from evenhand.allocation.assign.question import Question
-from evenhand.allocation.assign.roster import NOUNS
-from evenhand.allocation.assign.shortage import Party, Shortage, closing_gap
-from evenhand.allocation.assign.terms import RuleRow
+from evenhand.allocation.assign.shortage import closing_gap
+from evenhand.allocation.assign.wording import rule_named
+from evenhand.allocation.model.constraints import Constraint
 from evenhand.allocation.model.problem import SIDES, Problem, Side, other
-from evenhand.base.messages import listed
+from evenhand.base.messages import Message, listed, plural, sentences
 from evenhand.base.options import option
 from evenhand.base.text import counted
 
 _SHORTAGES_TOLD = 3
 
 
-def reason(question: Question, conflict: Sequence[int], shortages: Sequence[Shortage]) -> str:
-    """``conflict`` holds the numbers of the rules that have a part in it."""
-    sentences = [_conflict_sentence(question, conflict)] if conflict else []
-    sentences += (_shortage_sentence(question, each) for each in shortages[:_SHORTAGES_TOLD])
-    if len(shortages) > _SHORTAGES_TOLD:
-        sentences.append("There are more shortages, which the JSON result lists.")
-    text = " ".join(sentences or [_closing_sentence(question.problem)])
+def reason(
+    question: Question, conflict: Sequence[Constraint], shortages: Sequence[Shortage]
+) -> Message:
+    """``conflict`` holds constraints that cannot all be kept."""
+    said = list(_by_period(question))
+    if not said:
+        said = [_conflict(question, conflict)] if conflict else []
+        # The arithmetic would only repeat a list of several rules.
+        told = shortages if len({each.numbers for each in conflict}) < 2 else ()
+        said += (_shortage(question, each) for each in told[:_SHORTAGES_TOLD])
+        if len(told) > _SHORTAGES_TOLD:
+            said.append(Message("There are more shortages, which the JSON result lists."))
+    text = sentences(said or [_closing(question.problem)])
     parties = [party for each in shortages for party in (each["needing"], each["offering"])]
     sides = [side for side in SIDES if not parties or any(party[side] for party in parties)]
-    return " ".join([text, *_defaults(question, sides, text)])
+    return sentences([text, *_defaults(question, sides, text)])
 
 
-def _defaults(question: Question, sides: Sequence[Side], said: str) -> Iterator[str]:
+def _by_period(question: Question) -> Iterator[Message]:
+    """The periods that have too few places, or need too many people, whatever else holds."""
+    problem, slots = question.problem, question.slots
+    if slots is None:
+        return
+    people, items = problem.per_person, problem.per_item
+    least, most = (int(ends.sum()) // len(slots.periods) for ends in (people.lower, people.upper))
+    for index, period in enumerate(slots.periods):
+        own = slots.period == index
+        if (places := int(items.upper[own].sum())) < least:
+            yield Message(
+                "In {period} the people need {needed}, but the items have {places:,}; add {short}.",
+                period=period,
+                needed=counted(least, "place"),
+                places=places,
+                short=counted(least - places, "place"),
+            )
+        elif (needed := int(items.lower[own].sum())) > most and not problem.may_close:
+            yield Message(
+                "In {period} the items need {needed}, but there are only {most:,}; lower their "
+                "minimums, or add {close}.",
+                period=period,
+                needed=count_of(needed, "people"),
+                most=most,
+                close=option("may_close", True),
+            )
+    if "repeats" not in question.terms and len(set(slots.item)) < people.lower.max():
+        yield Message(
+            "Someone needs {needed} over all the periods, but there are only {count:,}; add more, "
+            "or allow the same one twice with {repeats}.",
+            needed=counted(int(people.lower.max()), "item"),
+            count=len(set(slots.item)),
+            repeats=option("repeats", True),
+        )
+
+
+def _defaults(question: Question, sides: Sequence[Side], said: str) -> Iterator[Message]:
     """A limit that its user never gave is the first one that they would want to change."""
     for side in sides:
-        noun, nouns = NOUNS[side][0], NOUNS[other(side)]
-        if len(members := question.defaulted[side]) and option(f"per_{noun}") not in said:
+        keyword = option("per_person" if side == "people" else "per_item")
+        is_plain = side == "items" or question.slots is None
+        if is_plain and len(members := question.defaulted[side]) and keyword not in said:
             limits = question.problem.ranges(side)
             least, most = int(limits.lower[members].min()), int(limits.upper[members].max())
-            span = f"{least:,} to " * (least < most) + counted(most, *nouns)
-            yield f"By default each {noun} has {span}; {option(f'per_{noun}')} changes that."
+            yield Message(
+                "By default {each} has {count}; {keyword} changes that.",
+                each=Message("each person") if side == "people" else Message("each item"),
+                count=span(least, most, count_of(most, other(side))),
+                keyword=keyword,
+            )
 
 
-def _closing_sentence(problem: Problem) -> str:
-    remedy = "lower a minimum or raise a maximum"
+def _closing(problem: Problem) -> Message:
     if gap := closing_gap(problem):
-        least, most = (
-            int(ends.sum()) for ends in (problem.per_person.lower, problem.per_person.upper)
+        least, most = int(problem.per_person.lower.sum()), int(problem.per_person.upper.sum())
+        return Message(
+            "The people take {places}, but whichever items close, the open ones hold at most "
+            "{below:,} or at least {above:,}; lower a minimum or raise a maximum.",
+            places=span(least, most, counted(most, "place")),
+            below=gap[0],
+            above=gap[1],
         )
-        return (
-            f"The people take {f'{least:,} to ' * (least < most)}{counted(most, 'place')}, but "
-            f"whichever items close, the open ones hold at most {gap[0]:,} or at least "
-            f"{gap[1]:,}; {remedy}."
-        )
-    return (
+    return Message(
         "Whichever items close, the people cannot be divided so that each open item is between "
-        f"its minimum and its maximum; {remedy}."
+        "its minimum and its maximum; lower a minimum or raise a maximum."
     )
 
 
-def _conflict_sentence(question: Question, numbers: Sequence[int]) -> str:
-    rules = question.terms["rules"] or []
-    named = listed(f"{number} ({rule_text(rules[number - 1])})" for number in numbers)
-    if len(numbers) == 1:
-        return f"Rule {named} cannot be kept within the limits; change it or the limits."
-    return f"Rules {named} cannot all be kept within the limits; change one of them."
+def _conflict(question: Question, conflict: Sequence[Constraint]) -> Message:
+    """A rule of which only a few counts have a part is named with their attributes' values."""
+    numbers = [each.numbers[0] for each in conflict]
+    many = {
+        number
+        for number, count in zip(*np.unique(numbers, return_counts=True), strict=True)
+        if count > 3
+    }
+    named = dict.fromkeys(
+        _rule(question, number) if number in many else rule_named(question, each)
+        for number, each in zip(numbers, conflict, strict=True)
+    )
+    return plural(
+        "The rule {rules} cannot be kept within the limits; change it or the limits.",
+        "The rules {rules} cannot all be kept within the limits; change one of them.",
+        len(named),
+        rules=listed(named),
+    )
 
 
-def rule_text(rule: RuleRow) -> str:
-    """``at most 1 of Bo and Cy on each item``."""
-    least, most = rule["min"], rule["max"]
-    ends = f"{least} to {most}" if least != most else f"exactly {most}"
-    bound = f"at most {most}" if not least else f"at least {least}" if most is None else ends
-    people, items = (listed(rule[side], most=5) for side in ("people", "items"))
-    if rule["each"] == "person":
-        return (
-            f"{bound} of {items or 'the items'} for each {f'of {people}' if people else 'person'}"
-        )
-    if rule["each"] == "item":
-        return f"{bound} of {people or 'the people'} on each {f'of {items}' if items else 'item'}"
-    return f"{bound} in all for {people or 'anyone'} on {items or 'any item'}"
+def _rule(question: Question, number: int) -> Message:
+    return Message('"{text}"', text=question.label(number))
 
 
-def _shortage_sentence(question: Question, shortage: Shortage) -> str:
-    problem, needing, offering = question.problem, shortage["needing"], shortage["offering"]
-    who, whom = _party(problem, needing), _party(problem, offering)
-    subject = who[:1].upper() + who[1:] if who.startswith(("the ", "these ", "rule ")) else who
-    need = "needs" if _size(needing) == 1 else "need"
+def _shortage(question: Question, shortage: Shortage) -> Message:
+    needing, offering = shortage["needing"], shortage["offering"]
+    who, whom = _party(question, needing, first=True), _party(question, offering)
     if needing["rules"] or offering["rules"] or (needing["people"] and needing["items"]):
-        limit = f"the limits of {whom} leave" if whom else "the allowed pairs give"
-        needed = counted(shortage["needed"], "pair")
-        return f"{subject} {need} {needed}, and {limit} only {shortage['available']:,}."
-    tell = _too_few_people if needing["items"] else _too_few_places
-    return f"{subject} {tell(question, shortage, need, whom)}."
-
-
-def _too_few_people(question: Question, shortage: Shortage, need: str, whom: str) -> str:
-    needed, available, pairs = shortage["needed"], shortage["available"], shortage["pairs"]
-    wanted = f"{need} {counted(needed, 'person', 'people')}{' in all' * (need == 'need')}"
-    close = f", or add {option('may_close', True)}" * (not question.problem.may_close)
-    if not whom:
-        return (
-            f"{wanted}, but only {counted(pairs, 'pair')} {'is' if pairs == 1 else 'are'} "
-            f"allowed; allow {needed - available:,} more, or lower the minimum{close}"
+        need = counted(shortage["needed"], "pair")
+        limit = (
+            Message(
+                "the limits of {whom} leave only {left:,}", whom=whom, left=shortage["available"]
+            )
+            if whom
+            else Message("the allowed pairs give only {left:,}", left=shortage["available"])
         )
-    others = f", and other people {pairs:,}" if pairs else ""
-    return (
-        f"{wanted}, but {whom} can fill only {counted(available - pairs, 'place')}{others}; raise "
-        f"their maximums by {needed - available:,} in all, or lower the items' minimums{close}"
+        return plural(
+            "{who} needs {need}, and {limit}.",
+            "{who} need {need}, and {limit}.",
+            _size(needing),
+            who=who,
+            need=need,
+            limit=limit,
+        )
+    return (_too_few_people if needing["items"] else _too_few_places)(question, shortage, who, whom)
+
+
+def _too_few_people(question: Question, shortage: Shortage, who: str, whom: str) -> Message:
+    needed, available, pairs = shortage["needed"], shortage["available"], shortage["pairs"]
+    places, short = counted(available - pairs, "place"), needed - available
+    if not whom:
+        fault = plural("only {count:,} pair is allowed", "only {count:,} pairs are allowed", pairs)
+        remedies = [Message("allow {short:,} more, or lower the minimum", short=short)]
+    else:
+        fault = Message("{whom} can fill only {places}", whom=whom, places=places)
+        if pairs:
+            fault = Message("{fault}, and other people {pairs:,}", fault=fault, pairs=pairs)
+        remedies = [
+            Message(
+                "raise their maximums by {short:,} in all, or lower the items' minimums",
+                short=short,
+            )
+        ]
+    if not question.problem.may_close:
+        remedies.append(Message("add {option}", option=option("may_close", True)))
+    return plural(
+        "{who} needs {need}, but {fault}; {remedy}.",
+        "{who} need {need} in all, but {fault}; {remedy}.",
+        _size(shortage["needing"]),
+        who=who,
+        need=count_of(needed, "people"),
+        fault=fault,
+        remedy=_either(remedies),
     )
 
 
-def _too_few_places(question: Question, shortage: Shortage, need: str, whom: str) -> str:
+def _too_few_places(question: Question, shortage: Shortage, who: str, whom: str) -> Message:
     problem, people, offering = (
         question.problem,
         shortage["needing"]["people"],
         shortage["offering"],
     )
     needed, available, pairs = shortage["needed"], shortage["available"], shortage["pairs"]
-    short, wanted = needed - available, f"{need} {counted(needed, 'place')}"
+    short, need = needed - available, counted(needed, "place")
     strict = question.terms["unlisted"] == "forbidden" and question.has_blanks
-    unlisted = f", or use {option('unlisted', 'allowed')}" * strict
+    relax = [Message("use {option}", option=option("unlisted", "allowed"))] * strict
+    places = counted(available - pairs, "place")
+    add = plural("add one place", "add {count:,} places", short)
+    fault = plural(
+        "{whom} has {places}", "{whom} have {places}", _size(offering), whom=whom, places=places
+    )
     if not whom:
         silent = {problem.people[k] for k in question.unanswered.tolist()}.issuperset(people)
         fault = (
-            "listed nothing"
-            if silent and strict
-            else f"may take only {pairs:,}"
-            if pairs
-            else "may take none"
+            Message("may take only {pairs:,}", pairs=pairs) if pairs else Message("may take none")
         )
-        return f"{wanted}, but {fault}; allow {short:,} more, or lower the minimum{unlisted}"
-    places = f"{'has' if _size(offering) == 1 else 'have'} {counted(available - pairs, 'place')}"
-    add = f"add {'one place' if short == 1 else counted(short, 'place')}"
-    if pairs:
-        return (
-            f"{wanted}, but {whom} {places}, and they may take only {pairs:,} more elsewhere; "
-            f"allow {counted(short, 'more pair')}, or lower their minimums{unlisted}"
+        fault = Message("listed nothing") if silent and strict else fault
+        remedies = [Message("allow {short:,} more, or lower the minimum", short=short), *relax]
+    elif pairs:
+        fault = Message(
+            "{fault}, and they may take only {pairs:,} more elsewhere", fault=fault, pairs=pairs
         )
-    if len(offering["items"]) == len(problem.items):
+        allow = counted(short, "more pair")
+        remedies = [Message("allow {pairs}, or lower their minimums", pairs=allow), *relax]
+    elif len(offering["items"]) == len(problem.items):
         spare = option("per_person", f"0-{problem.per_person.upper.max()}")
-        return f"{wanted}, but {whom} {places}; {add}, or use {spare} to let some go without"
-    accept = f"{f'{wanted} and ' * (needed > len(people))}accept{'s' * (len(people) == 1)}"
-    return f"{accept} only {whom}, which {places}; {add}{unlisted}"
+        remedies = [add, Message("use {option} to let some go without", option=spare)]
+    else:
+        only = plural(
+            "{whom}, which has {places}",
+            "{whom}, which have {places}",
+            _size(offering),
+            whom=whom,
+            places=places,
+        )
+        parts = {"who": who, "only": only, "remedy": _either([add, *relax])}
+        if needed > len(people):
+            return plural(
+                "{who} needs {need} and accepts only {only}; {remedy}.",
+                "{who} need {need} and accept only {only}; {remedy}.",
+                len(people),
+                need=need,
+                **parts,
+            )
+        return plural(
+            "{who} accepts only {only}; {remedy}.",
+            "{who} accept only {only}; {remedy}.",
+            len(people),
+            **parts,
+        )
+    return plural(
+        "{who} needs {need}, but {fault}; {remedy}.",
+        "{who} need {need}, but {fault}; {remedy}.",
+        len(people),
+        who=who,
+        need=need,
+        fault=fault,
+        remedy=_either(remedies),
+    )
+
+
+def _either(remedies: Sequence[Message]) -> Message:
+    if len(remedies) == 1:
+        return remedies[0]
+    return Message("{first}, or {second}", first=remedies[0], second=remedies[1])
 
 
 def _size(party: Party) -> int:
     return len(party["people"]) + len(party["items"]) + len(party["rules"])
 
 
-def _party(problem: Problem, party: Party) -> str:
-    parts = []
-    for side, names in (("people", party["people"]), ("items", party["items"])):
-        everyone = len(problem.people if side == "people" else problem.items)
-        if len(names) == everyone > 2:
-            parts.append(f"the {everyone:,} {side}")
+def _party(question: Question, party: Party, first: bool = False) -> Message:
+    """``first`` if it begins a sentence."""
+    parts: list[str] = []
+    for side in SIDES:
+        names, opens = party[side], first and not parts
+        counts = {"count": len(names), "side": SIDE_NAMES[side]}
+        if len(names) == len(question.problem.names(side)) > 2:
+            parts.append(Message("{the} {count:,} {side}", the=_THE[opens], **counts))
         elif len(names) > 4:
-            parts.append(f"these {len(names):,} {side} ({listed(names)})")
+            parts.append(
+                Message(
+                    "{these} {count:,} {side} ({names:and})",
+                    these=_THESE[opens],
+                    names=names,
+                    **counts,
+                )
+            )
         else:
             parts += names
-    return listed([*parts, *(f"rule {number}" for number in party["rules"])])
+    for number in party["rules"]:
+        parts.append(
+            Message(
+                "{the} rule {rule}", the=_THE[first and not parts], rule=_rule(question, number)
+            )
+        )
+    return listed(parts)
+
+
+#: Within a sentence, and at its start. A language with no articles leaves their blanks out.
+_THE, _THESE = ("the", "The"), ("these", "These")

@@ -5,13 +5,15 @@ from copy import deepcopy
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple, cast
+from typing import cast
 
-from evenhand.allocation.assign.documents import AssignDocument, ClaimsDocument
-from evenhand.allocation.assign.facts import Facts, written
-from evenhand.allocation.assign.question import Measure, Question
+from evenhand.allocation.assign.adding import recorded_options
+from evenhand.allocation.assign.causes import Causes
+from evenhand.allocation.assign.documents import AssignDocument, ClaimsDocument, Measure
+from evenhand.allocation.assign.facts import Facts, Pair, written
+from evenhand.allocation.assign.question import Question
 from evenhand.allocation.assign.reasons import Reason, Reasons
-from evenhand.allocation.assign.wording import explanation
+from evenhand.allocation.assign.wording import Explainer
 from evenhand.allocation.model.objectives.objective import Evidence, Objective
 from evenhand.allocation.model.problem import Side
 from evenhand.base.amounts import format_amount
@@ -21,14 +23,7 @@ from evenhand.base.messages import bad_input
 from evenhand.base.results import Result, Status
 from evenhand.base.text import counted, suggestion
 
-
-class Pair(NamedTuple):
-    """A person and an item that they got. If they did not list it, it has no value and choice 0."""
-
-    person: str
-    item: str
-    value: Fraction | None
-    choice: int
+__all__ = ["AssignResult", "Pair"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,8 +38,19 @@ class AssignResult(Facts, Result):
     bundles, holders
         Each person's items, and each item's people.
     total, minimum, worst_off
-        The sum over all pairs, the total of the worst-off on the side that is judged, and who
-        has it. With ranks or costs, that is the largest.
+        The sum over all pairs, the standing of the worst-off on the side that is judged, and who
+        has it. With ranks or costs, that is the largest. A standing is (start + total) ÷
+        entitlement, and a member whose maximum is 0 has none.
+    running
+        Each person's start and total, from which ``carry`` starts the next run.
+    timetable
+        With periods, each person's item in each period. The other fields then name an item with
+        its period, as in ``"Judo (Mon)"``.
+    wishes_broken, gaps
+        Each soft rule, friend or category of a spread that is not met, and for each number that
+        is spread, the highest of the items' means less the lowest.
+    wishes_proven
+        Whether no assignment does better by the wishes, at their place among the goals.
     profile
         The number of first choices, of second choices, and so on.
     bound
@@ -68,12 +74,14 @@ class AssignResult(Facts, Result):
     bound: Fraction
     proven_levels: int
     fully_proven: bool
+    wishes_proven: bool
     comparison: tuple["AssignResult", ...] | None
     _question: Question
     _objective: Objective
     _chosen: Ints
     _options: Mapping[str, object]
     _evidence: Evidence
+    _fewest_broken: int | None
 
     @property
     def objective(self) -> str:
@@ -117,19 +125,19 @@ class AssignResult(Facts, Result):
 
     def reasons(self, person: str) -> tuple[Reason, ...]:
         """What stands in the way of each item, up to five, that the person would rather have."""
-        return self._reasons.of(self._position(person))
+        return tuple(each.reason for each in self._reasons.of(self._position(person)))
 
     def explain(self, person: str) -> str:
         """What the person has and why, in words for them, with nobody else's preferences."""
-        self._position(person)
-        return explanation(self, person, self._pairs_by_person[person])
+        obstacles = self._reasons.of(self._position(person))
+        return self._explainer.explain(person, self._pairs_by_person[person], obstacles)
 
     def to_dict(self) -> AssignDocument:
         """The JSON form, which ``verify`` checks."""
         document = {
             "format": FORMAT,
             "problem": "assign",
-            "options": deepcopy(dict(self._options)),
+            "options": recorded_options(self._options),
             **self._claims(),
             "comparison": [each._claims() for each in self.comparison or ()] or None,
         }
@@ -138,16 +146,19 @@ class AssignResult(Facts, Result):
         return cast(AssignDocument, document)
 
     def _claims(self) -> ClaimsDocument:
-        return {
+        claims: ClaimsDocument = {
             "status": self.status,
             "objective": self.objective,
             "measure": self.measure,
             "bound": format_amount(self.bound),
             "proven_levels": self.proven_levels,
             "fully_proven": self.fully_proven,
-            **written(self),
+            **written(self, self._question),
             "potentials": deepcopy(self._evidence.get("potentials", [])),
         }
+        if "wishes_broken" in claims:
+            claims["wishes_proven"] = self.wishes_proven
+        return claims
 
     def _totals(self, side: Side) -> dict[str, Fraction]:
         problem = self._question.problem
@@ -179,6 +190,13 @@ class AssignResult(Facts, Result):
     @cached_property
     def _reasons(self) -> Reasons:
         return Reasons(self._question, self._chosen)
+
+    @cached_property
+    def _explainer(self) -> Explainer:
+        seconds = cast(float, self._options["time_limit"])
+        is_best = self.fully_proven and self.wishes_proven
+        causes = Causes(self._question.problem, self._objective, self._chosen, seconds)
+        return Explainer(self._question, self._objective, self, causes if is_best else None)
 
     def _frame_columns(self) -> tuple[str, ...]:
         return Pair._fields

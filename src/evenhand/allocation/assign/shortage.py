@@ -1,38 +1,18 @@
 """A Hall violator in its user's terms: whose minimums outnumber whose maximums."""
 
 from collections.abc import Sequence
-from typing import TypedDict
 
 import numpy as np
 
+from evenhand.allocation.assign.documents import Party, Shortage
 from evenhand.allocation.counts import Counts
 from evenhand.allocation.model.problem import SIDES, Problem, other
-from evenhand.allocation.potentials import Potentials, RowNames
+from evenhand.allocation.potentials import RowNames
 from evenhand.base.arrays import Ints
 
+__all__ = ["Shortage", "closing_gap", "plainest", "shortage_of"]
+
 _MOST_PLACES = 1_000_000
-
-
-class Party(TypedDict):
-    """Some people, some items, and some rules by their numbers."""
-
-    people: list[str]
-    items: list[str]
-    rules: list[int]
-
-
-class Shortage(TypedDict):
-    """The minimums of ``needing`` add up to ``needed``, and only ``available`` pairs can serve.
-
-    Those are the maximums of ``offering``, and the ``pairs`` that lie outside them.
-    """
-
-    needing: Party
-    offering: Party
-    needed: int
-    available: int
-    pairs: int
-    potentials: Potentials
 
 
 def shortage_of(counts: Counts, prices: Ints) -> Shortage:

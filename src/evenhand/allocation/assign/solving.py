@@ -45,12 +45,14 @@ def result_of(
         bound=first_level(question, objective, min(each for each in bounds if each is not None)),
         proven_levels=min(proven, objective.counted_levels or len(key)),
         fully_proven=proven == len(key),
+        wishes_proven=solution.wishes_proven or not any(problem.wish_key(solution.chosen)),
         comparison=None,
         _question=question,
         _objective=objective,
         _chosen=solution.chosen,
         _options=options,
         _evidence=solution.evidence,
+        _fewest_broken=solution.fewest_broken,
     )
 
 
