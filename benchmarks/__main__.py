@@ -16,6 +16,7 @@ SUITES = (
     "oracles",
     "quadratic",
     "timetables",
+    "auto",
     "ledger",
     "files",
 )

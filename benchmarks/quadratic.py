@@ -88,7 +88,7 @@ def run() -> Iterator[Row]:
         yield skipped("Published cuts", answers)
     for row in csv.DictReader(answers.read_text().splitlines() if answers.exists() else []):
         name, listed = row["file"], int(row["value"])
-        market, total = _read_cut(answers.with_name(name))
+        market, total = read_cut(answers.with_name(name))
         seconds, share = (10, 0.998) if name[0] == "G" else (10 if name[0] == "N" else 1, 1)
         found = cleared(market, seconds, allocate_all=True)
         cut = abs(int(found.value.welfare) - total)
@@ -119,7 +119,7 @@ def run() -> Iterator[Row]:
     yield _two_bidders()
 
 
-def _read_cut(path: Path) -> tuple[Market, int]:
+def read_cut(path: Path) -> tuple[Market, int]:
     lines = [line.split() for line in path.read_text().splitlines() if line.strip()]
     if path.suffix != ".gr":
         edges = np.array(lines[1:], dtype=int) - [1, 1, 0]

@@ -4,6 +4,7 @@ import csv
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -102,15 +103,18 @@ def run() -> Iterator[Row]:
     yield Row("1,500 students, 300 courses", measured, "a gap of 1%", ours.value.gap <= 0.01)
 
 
+def public_timetable() -> dict[str, Any]:
+    path = DATA / "assign" / "timetable.csv"
+    with path.with_name("timetable-pairs.csv").open() as file, listening(NoteCollector()):
+        values = read_market(Source.open(path), ReadOptions(), None, None)
+        return {"values": values, "pairs": list(csv.reader(file))[1:]}
+
+
 def _public() -> Row:
     path, work = DATA / "assign" / "timetable.csv", "The UMass timetable"
     if not path.exists():
         return skipped(work, path)
-    with path.with_name("timetable-pairs.csv").open() as file:
-        pairs = list(csv.reader(file))[1:]
-    with listening(NoteCollector()):
-        values = read_market(Source.open(path), ReadOptions(), None, None)
-    ours = timed(partial(clear_market, values, pairs=pairs))
+    ours = timed(partial(clear_market, **public_timetable()))
     return Row(
         work, _outcome(ours.value, ours.seconds), "1,548 in 10 s", ours.value.welfare == 1548
     )
