@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-lowest lint bench
+.PHONY: demo test test-lowest lint bench bench-against
 
 demo: .venv/installed
 	$(BIN)/evenhand demo
@@ -23,6 +23,10 @@ lint: .venv/installed-dev
 # `make bench ONLY="rent stream"` runs some of the suites.
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ONLY)
+
+# `make bench-against COMMIT=main` lists whatever is slower or worse here, in under ten minutes.
+bench-against: .venv/installed-dev
+	$(BIN)/python -m benchmarks.against $(COMMIT) $(ONLY)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

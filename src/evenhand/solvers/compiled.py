@@ -24,6 +24,7 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import update_wrapper
 from importlib import import_module
 from types import FunctionType
@@ -45,6 +46,8 @@ _SECONDS_PER_ELEMENT = 5e-6
 _forced = os.environ.get("EVENHAND_KERNELS")
 _numba_loaded = False
 _linking = threading.RLock()
+#: Called in a thread that is about to compile. It may wait, or raise to call the work off.
+before_compiling: ContextVar[Callable[[], None]] = ContextVar("compiling", default=lambda: None)
 
 
 @overload

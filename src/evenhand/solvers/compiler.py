@@ -9,6 +9,7 @@ from numba.core import event
 
 from evenhand.base.deadline import CLOCK
 from evenhand.base.feedback import note
+from evenhand.solvers.compiled import before_compiling
 from evenhand.solvers.linking import Source, fingerprint
 
 #: Dispatchers by identity, to tell our compilations from those of the host program.
@@ -35,6 +36,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
     def on_start(self, started: event.Event) -> None:
         if id(started.data["dispatcher"]) in _ours:
             CLOCK.pause()
+            before_compiling.get()()
             if not self.said:
                 self.said = True
                 note("Compiling for this machine, which takes some seconds on the first run only.")

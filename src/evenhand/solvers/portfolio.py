@@ -15,6 +15,7 @@ from typing import Any
 
 from evenhand.base.deadline import Deadline
 from evenhand.base.feedback import Task, note, progress
+from evenhand.solvers.compiled import before_compiling
 
 #: The exact solver's first round, in CP-SAT's deterministic seconds, and the growth of the rest.
 _FIRST_EFFORT, _GROWTH = 0.5, 4
@@ -50,15 +51,21 @@ def maximise(
     prove: Prover | None,
     deadline: Deadline,
     show: Callable[[int], str],
+    lead: int = 0,
 ) -> tuple[Candidate, int]:
-    """The best candidate and the least bound, at a proof, the deadline or Ctrl-C."""
+    """The best candidate and the least bound, at a proof, the deadline or Ctrl-C.
+
+    The exact solver's first ``lead`` rounds owe nothing to the searches, so they do not wait for
+    them. A search that must first be compiled waits for those rounds, which may spare it that.
+    """
     if start.value >= bound:
         return start, bound
     with progress("Searching", deadline.seconds) as task:
         race = _Race(start, bound, deadline, task, show)
+        race.may_compile = not (prove and lead)
         try:
             race.begin(searches)
-            if proven := race.run(prove):
+            if proven := race.run(prove, lead):
                 return proven, proven.value
         except KeyboardInterrupt:
             deadline.end()
@@ -67,6 +74,14 @@ def maximise(
             race.finish()
     best = race.best(steps=None)
     return best, max(race.bound, best.value)
+
+
+def _next_round(steps: int, effort: float) -> tuple[int, float]:
+    return steps + int(effort * _STEPS_PER_EFFORT), min(effort * _GROWTH, 1e9)
+
+
+class _CalledOffError(Exception):
+    """The race ended while a search was waiting to be compiled."""
 
 
 class _Race:
@@ -78,7 +93,7 @@ class _Race:
         task: Task,
         show: Callable[[int], str],
     ) -> None:
-        self.bound = bound
+        self.bound, self.may_compile = bound, True
         self._exact = start
         self._deadline, self._task, self._show = deadline.part(1), task, show
         self._elapsed_before = deadline.elapsed
@@ -100,20 +115,25 @@ class _Race:
         for thread in self._threads:
             thread.start()
 
-    def run(self, prove: Prover | None) -> Candidate | None:
+    def run(self, prove: Prover | None, lead: int) -> Candidate | None:
         """A proven optimum, or None when time runs out or nothing is left to try."""
         steps, effort = _FIRST_STEPS, _FIRST_EFFORT
+        for _ in range(lead):
+            if prove is None or self._deadline.expired:
+                break
+            self._add(prove(self._exact, effort, self._deadline))
+            if self._exact.value >= self.bound:
+                return self._exact
+            steps, effort = _next_round(steps, effort)
+        self.may_compile = True
         while self._wait_for(steps if prove else None):
             if prove and self.best(steps).value < self.bound:
-                added = prove(self.best(steps), effort, self._deadline)
-                if added.candidate and added.candidate.value > self._exact.value:
-                    self._exact = added.candidate
-                self.bound = self.bound if added.bound is None else min(self.bound, added.bound)
+                self._add(prove(self.best(steps), effort, self._deadline))
             if (best := self.best(steps if prove else None)).value >= self.bound:
                 return best
             if prove is None:
                 break
-            steps, effort = steps + int(effort * _STEPS_PER_EFFORT), min(effort * _GROWTH, 1e9)
+            steps, effort = _next_round(steps, effort)
         return None
 
     def best(self, steps: int | None) -> Candidate:
@@ -130,6 +150,19 @@ class _Race:
         if self._faults:
             raise self._faults[0]
 
+    def _add(self, added: Progress) -> None:
+        if added.candidate and added.candidate.value > self._exact.value:
+            self._exact = added.candidate
+        self.bound = self.bound if added.bound is None else min(self.bound, added.bound)
+
+    def _wait_to_compile(self) -> None:
+        """The clock stands still meanwhile, so the wait has a limit of its own."""
+        latest = time.monotonic() + self._deadline.seconds / 2
+        while not self.may_compile and time.monotonic() < latest:
+            if self._over.wait(0.01):
+                raise _CalledOffError
+        self.may_compile = True
+
     def _wait_for(self, steps: int | None) -> bool:
         """Until every search has taken so many steps, or has had its chance to reach the bound."""
         while not self._deadline.expired:
@@ -141,6 +174,7 @@ class _Race:
 
     def _follow(self, number: int, search: Search) -> None:
         best = self._found[0][2].value
+        before_compiling.set(self._wait_to_compile)
         try:
             for step in count():
                 if (
@@ -153,6 +187,8 @@ class _Race:
                     best = found.value
                     self._found.append((step, number, found))
                 self._steps[number] = step + 1
+        except _CalledOffError:
+            pass
         except BaseException as fault:
             self._faults.append(fault)
             self._deadline.end()

@@ -44,7 +44,8 @@ def _solve(request: Request, *, search: bool, exact: bool) -> Solution:
         searches = _searches(request, market, best) if search else []
         if is_timetable and prover:  # Its program is the likelier to finish, so it gets a core.
             searches = searches[:1]
-        best, bound = maximise(best, bound, searches, prover, deadline, problem.text)
+        lead = 1 if isinstance(prover, _RelaxationFirst) else 2
+        best, bound = maximise(best, bound, searches, prover, deadline, problem.text, lead)
     return Solution(best.solution, bound)
 
 
