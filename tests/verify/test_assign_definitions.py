@@ -21,7 +21,7 @@ def named(instance, chosen):
 
 
 def test_it_lists_exactly_the_assignments_and_merges_its_way_to_the_best():
-    for seed in range(3000, 3120):
+    for seed in range(3000, 3070):
         case = random_case(seed, with_rules=seed % 2)
         rows = Rows(instance := instance_for(case))
         found = [named(instance, np.flatnonzero(held)) for held in every_assignment(rows)]

@@ -1,13 +1,18 @@
 """Lends the checker of ``assign`` what it may not import: the searches, and other objectives."""
 
+import math
 from collections.abc import Iterable
+
+import numpy as np
 
 from evenhand.allocation.check.assign import result
 from evenhand.allocation.check.assign.instance import SIDES, Instance
 from evenhand.allocation.check.assign.objectives import ByLevel, Criterion, Goal, Linear
 from evenhand.allocation.check.assign.optimum import Aids
+from evenhand.allocation.check.assign.rules import Count
+from evenhand.allocation.model.constraints import Constraint, Friends, Rule, SumRule, Together
 from evenhand.allocation.model.objectives import OBJECTIVES, goals
-from evenhand.allocation.model.problem import Priority, Problem, Ranges, Rule
+from evenhand.allocation.model.problem import Priority, Problem, Ranges
 from evenhand.base.arrays import Ints
 from evenhand.base.documents import Document
 from evenhand.base.verdict import Audit, require
@@ -23,16 +28,35 @@ def problem_of(instance: Instance) -> Problem:
         *(instance.people, instance.items, instance.person, instance.item, instance.value),
         instance.scale,
         *(Ranges(instance.least[side], instance.most[side]) for side in SIDES),
-        rules=tuple(
-            Rule(rule.people, rule.items, rule.each, rule.least, rule.most, rule.numbers)
-            for rule in instance.rules
+        rules=tuple(map(_rule, instance.rules)),
+        constraints=tuple(_constraint(instance, each) for each in instance.conditions),
+        wishes=(
+            *(_constraint(instance, each) for each in instance.soft),
+            *(Friends(who, np.array(sorted(named))) for who, named in instance.friends.items()),
         ),
+        wishes_first=instance.options.get("wishes") != "last",
+        start=instance.start,
+        entitlements=tuple(instance.entitlements) if instance.entitlements else None,
         may_close=instance.may_close,
         priorities=tuple(Priority(*each) for each in instance.priorities.items()),
         fair_to=instance.fair_to,
         listed=instance.listed,
         ranked=instance.measure == "ranks",
     )
+
+
+def _rule(count: Count) -> Rule:
+    return Rule(count.people, count.items, count.each, count.least, count.most, count.numbers)
+
+
+def _constraint(instance: Instance, count: Count) -> Constraint:
+    if count.sum is None:
+        return Together(count.people) if count.kind == "together" else _rule(count)
+    side, _, amounts, *ends = count.sum
+    unit = math.lcm(*(x.denominator for x in (*amounts.values(), *filter(None, ends))))
+    least, most = (None if end is None else int(end * unit) for end in ends)
+    whole = np.array([int(amounts.get(k, 0) * unit) for k in range(len(instance.names(side)))])
+    return SumRule(count.people, count.items, count.each, least, most, count.numbers, side, whole)
 
 
 def _search(instance: Instance, objective: str, start: Ints | None) -> Iterable[Ints]:

@@ -1,28 +1,30 @@
 """The sentences in which a verdict says what an assignment is best at."""
 
-from evenhand.allocation.check.assign.instance import Instance
+from collections.abc import Sequence
+
 from evenhand.base.messages import Message, sentences
 
 
-def claim_of(instance: Instance, objective: str, levels: int, of: int) -> Message:
-    """That the priorities and so many of the objective's levels are at their best."""
-    none, said = Message("No assignment"), []
-    if not levels:
-        if instance.priorities:
-            return Message("No assignment that is as good in what comes first beats the bound.")
-        return Message("No assignment beats the bound.")
-    for priority in instance.priorities:
-        said.append(_first(priority, none))
-        none = Message("Without giving that up, no assignment")
-    return sentences([*said, _best(objective, levels, of, none)])
+def claim_of(step: str, after: Sequence[str], levels: int = 1, of: int = 1) -> Message:
+    """That a priority, the wishes, the bound, or so many levels of an objective cannot be beaten.
 
-
-def _first(priority: str, none: Message) -> Message:
+    It speaks only of the assignments that are as good in the steps that it comes ``after``.
+    """
+    as_good = {
+        "previous": Message("as many of the previous pairs"),
+        "unlisted": Message("as few items that people did not list"),
+        "fill": Message("as many places filled"),
+        "wishes": Message("the wishes as well met"),
+    }
+    ways = [as_good.get(each) or Message("as good a result by the objective") for each in after]
+    none = Message("No assignment with {ways:and}", ways=ways) if ways else Message("No assignment")
     return {
         "previous": Message("{none} keeps more of the previous pairs.", none=none),
         "unlisted": Message("{none} gives out fewer items that people did not list.", none=none),
         "fill": Message("{none} fills more places.", none=none),
-    }[priority]
+        "wishes": Message("{none} meets the wishes better.", none=none),
+        "bound": Message("{none} beats the bound.", none=none),
+    }.get(step) or _best(step, levels, of, none)
 
 
 def _best(objective: str, levels: int, of: int, none: Message) -> Message:

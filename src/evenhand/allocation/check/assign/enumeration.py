@@ -5,7 +5,9 @@ over its maximum, or out of reach of its minimum. The work is counted, so a verd
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from itertools import combinations
 from typing import TypeAlias
 
@@ -21,6 +23,7 @@ from evenhand.allocation.check.assign.objectives import (
     total,
 )
 from evenhand.allocation.check.assign.rows import Rows
+from evenhand.allocation.check.assign.violations import is_feasible
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.effort import ExhaustedError
 
@@ -29,6 +32,8 @@ from evenhand.base.effort import ExhaustedError
 Thinning: TypeAlias = Callable[[int, Bools, Ints, Ints], Sequence[int]]
 
 _MOST_PAIRS, _MOST_KEPT, _MOST_CELLS = 300, 200_000, 160_000_000
+#: So many assignments are judged one by one, where sums cannot sift them.
+_MOST_JUDGED = 40_000
 #: The dynamic programme works out a key for each step.
 _MOST_MERGED_PAIRS, _MOST_STEPS = 120, 150_000
 
@@ -64,17 +69,38 @@ def every_assignment(rows: Rows, side: Side | None = None, thin: Thinning | None
     return held
 
 
-def shortlisted(instance: Instance, criterion: Criterion, held: Bools) -> Bools:
+def best_assignment(rows: Rows, criterion: Criterion) -> Ints | None:
+    """The best of all, or None if there are too many to try."""
+    instance = rows.instance
+    plain = not (instance.conditions or instance.has_wishes)
+    with suppress(ExhaustedError):
+        held = every_assignment(rows)
+        kept = map(np.flatnonzero, _shortlisted(instance, criterion, held)) if plain else None
+        return max(kept or feasible(instance, held), key=partial(full_key, instance, criterion))
+    with suppress(ExhaustedError):
+        return best_by_merging(rows, criterion) if plain else None
+    return None
+
+
+def feasible(instance: Instance, held: Bools) -> Iterator[Ints]:
+    """Those that also keep the rules that are not rows."""
+    if len(held) > _MOST_JUDGED:
+        raise ExhaustedError
+    everyone = map(np.flatnonzero, held)
+    return filter(partial(is_feasible, instance), everyone) if instance.conditions else everyone
+
+
+def _shortlisted(instance: Instance, criterion: Criterion, held: Bools) -> Bools:
     """Those that could have the best key. Sums show that far sooner than the keys would."""
     for goal in [*map(Linear, instance.priorities.values()), *criterion.goals()]:
         if isinstance(goal, Linear):
             scores = held @ goal.gains
-        elif goal == "floor":
+        elif goal == "floor" and not instance.entitlements:
             scores = _totals(instance, held).min(axis=1)
         else:
             break
         held = held[scores == scores.max()]
-    if criterion.name == "nash":
+    if criterion.name == "nash" and not instance.entitlements:
         totals = _totals(instance, held)
         above, logs = (totals > 0).sum(axis=1), np.log(np.maximum(totals, 1)).sum(axis=1)
         logs[above < above.max()] = -1
@@ -84,7 +110,8 @@ def shortlisted(instance: Instance, criterion: Criterion, held: Bools) -> Bools:
 
 def _totals(instance: Instance, held: Bools) -> Ints:
     owned = instance.members(instance.fair_to)[:, None] == instance.judged
-    return held @ (owned * instance.value[:, None])
+    start = instance.running(instance.totals(instance.person[:0]))[instance.judged]
+    return start + held @ (owned * instance.value[:, None])
 
 
 def best_by_merging(rows: Rows, criterion: Criterion) -> Ints:

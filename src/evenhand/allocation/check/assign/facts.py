@@ -2,10 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, partial
 
 import numpy as np
 
 from evenhand.allocation.check.assign.instance import Instance
+from evenhand.allocation.check.assign.members import loose
+from evenhand.allocation.check.assign.violations import Holdings
+from evenhand.allocation.check.assign.wishes import broken_wishes, gaps
 from evenhand.base.arrays import Ints
 from evenhand.base.documents import Document
 from evenhand.base.messages import listed, quoted
@@ -32,9 +36,15 @@ def chosen_of(instance: Instance, bundles: Mapping[str, Sequence[str]]) -> Ints:
 def check_facts(instance: Instance, chosen: Ints, claims: Document) -> None:
     """The order of names does not matter, so that the table's rows may be sorted anew."""
     for field, true in facts_of(instance, chosen).items():
-        claimed = claims[field]
+        # Early results have no ``running``, and others leave out what is not in use.
+        claimed = claims.get(field, true if field == "running" else type(true)())
         if field in ("total", "minimum"):
             claimed = claimed_amount(claimed, quoted(field))
+        elif field in ("running", "gaps") and claimed is not true:
+            amount = cache(partial(claimed_amount, what=quoted(field)))
+            claimed = {name: amount(text) for name, text in claimed.items()}
+        elif field == "wishes_broken":
+            claimed, true = (list(map(_identity, wishes)) for wishes in (claimed, true))
         require(
             claimed == true or (field != "profile" and _unordered(claimed) == _unordered(true)),
             "The result's {name:quoted} does not follow from its bundles and the input.",
@@ -61,6 +71,8 @@ def facts_of(instance: Instance, chosen: Ints) -> Document:
     least, times = min(standings), Counter(places)
     judged = [instance.names(instance.fair_to)[member] for member in instance.judged.tolist()]
     answered = np.bincount(instance.table.person, minlength=len(people))
+    running = instance.running(instance.totals(chosen, "people"))
+    held = Holdings(instance, pairs) if instance.has_wishes else None
     revised = instance.options["previous"] is not None
     return {
         "total": instance.amount(int(instance.value[chosen].sum())),
@@ -76,7 +88,27 @@ def facts_of(instance: Instance, chosen: Ints) -> Document:
         ],
         "removed": by_person(instance.previous - set(pairs)) if revised else None,
         "added": by_person(set(pairs) - instance.previous) if revised else None,
+        "running": dict(zip(people, map(cache(instance.amount), running.tolist()), strict=True)),
+        "timetable": _timetable(instance, pairs),
+        "wishes_broken": list(broken_wishes(instance, held)) if held else [],
+        "gaps": gaps(instance, held) if held else {},
     }
+
+
+def _timetable(instance: Instance, pairs: Iterable[tuple[int, int]]) -> dict[str, dict[str, str]]:
+    if (slots := instance.slots) is None:
+        return {}
+    timetable: dict[str, dict[str, str]] = {name: {} for name in instance.people}
+    for person, item in pairs:
+        own, period = timetable[instance.people[person]], slots.periods[slots.period[item]]
+        own[period] = f"{own[period]}; {slots.item[item]}" if period in own else slots.item[item]
+    return timetable
+
+
+def _identity(wish: Document) -> str:
+    """The same for two entries that differ only in how they spell an attribute or its value."""
+    spelt = {key: loose(wish[key] or "") for key in ("attribute", "value")}
+    return repr([list(wish["people"]), list(wish["items"]), wish["kind"], wish["rule"], spelt])
 
 
 def _unordered(value: object) -> object:

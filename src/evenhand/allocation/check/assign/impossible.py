@@ -5,7 +5,7 @@ from copy import copy
 
 import numpy as np
 
-from evenhand.allocation.check.assign.enumeration import every_assignment
+from evenhand.allocation.check.assign.enumeration import every_assignment, feasible
 from evenhand.allocation.check.assign.instance import SIDES, Instance
 from evenhand.allocation.check.assign.optimum import Aids
 from evenhand.allocation.check.assign.rows import Rows
@@ -24,7 +24,8 @@ def check_impossible(whole: Instance, document: Document, audit: Audit, aids: Ai
     """The claim is that the limits, with only the rules of ``conflict``, cannot be kept."""
     numbers, instance = set(document["conflict"]), copy(whole)
     instance.rules = [rule for rule in whole.rules if rule.numbers[0] in numbers]
-    known = numbers == {rule.numbers[0] for rule in instance.rules}
+    instance.conditions = [rule for rule in whole.conditions if rule.numbers[0] in numbers]
+    known = numbers == {rule.numbers[0] for rule in (*instance.rules, *instance.conditions)}
     require(known, "Its conflict names a rule that does not exist.")
     claim = (
         Message("No assignment keeps the limits and the rules that it names.")
@@ -49,7 +50,9 @@ def check_impossible(whole: Instance, document: Document, audit: Audit, aids: Ai
     for part in (instance, *_parts(instance)):
         with suppress(ExhaustedError):
             found = every_assignment(Rows(part))
-            if not len(found):
+            if not len(found) or (
+                part is instance and part.conditions and next(feasible(part, found), None) is None
+            ):
                 return audit.proved("{claim} Every way was tried.", claim=claim)
             require(part is not instance, "This is false: {claim}", claim=claim)
     closing = instance.may_close and (instance.least["items"] > 1).any()

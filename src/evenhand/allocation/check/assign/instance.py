@@ -13,13 +13,11 @@ from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
-from evenhand.allocation.check.assign.members import (
-    Limits,
-    Members,
-    limits_of_items,
-    limits_of_people,
-)
-from evenhand.allocation.check.assign.rules import Count, counts_of
+from evenhand.allocation.check.assign.limits import Limits, limits_of_items, limits_of_people
+from evenhand.allocation.check.assign.members import Members
+from evenhand.allocation.check.assign.people import entitlements_of, friends_of, starts_of
+from evenhand.allocation.check.assign.rules import Count, counts_of, counts_of_periods
+from evenhand.allocation.check.assign.tables import added_up, in_periods
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.documents import Document
 from evenhand.base.preferences import Preferences
@@ -41,6 +39,12 @@ class Instance:
         is better, so the ``sign`` of ranks and costs is -1.
     least, most
         For each side, how many pairs each member may be in.
+    slots
+        What each item stands for, if there are periods.
+    rules, conditions, soft
+        The hard rules that are plain counts, the other hard rules, and the soft ones.
+    start, entitlements
+        Each person's, in the units of ``value`` and as a fraction; or None.
     judged
         The members of the side ``fair_to`` whom the fair objectives look at.
     previous
@@ -48,37 +52,58 @@ class Instance:
     """
 
     def __init__(self, table: Preferences, options: Document) -> None:
-        self.table, self.options, self.scale = table, options, table.scale
-        self.rosters: dict[Side, Members] = {
-            "people": Members(table.people, options["people"]),
-            "items": Members(table.items, options["items"]),
-        }
-        self.people, self.items = (self.rosters[side].names for side in SIDES)
+        table = added_up(table, options)
+        people = Members(table.people, options["people"], table.attributes)
+        table, items, self.slots = in_periods(table, options)
+        self.table, self.options = table, options
+        self.rosters: dict[Side, Members] = {"people": people, "items": items}
+        self.people, self.items = people.names, items.names
         self.measure = "ranks" if table.ranks else "costs" if options["minimise"] else "scores"
         self.sign = 1 if self.measure == "scores" else -1
         self.may_close: bool = options["may_close"]
         self.fair_to: Side = options["fair_to"]
+        self.friends = friends_of(people, options)
+        self.entitlements = entitlements_of(people, options)
+        self.scale, start = starts_of(people, options, self.entitlements, table.scale)
+        self.start = None if start is None else self.sign * start
+        plain = self.start is None and self.entitlements is None
+        require(plain or self.fair_to == "people", "Only people have starts and entitlements.")
         self.previous = self._pairs_named(options["previous"])
         self._cells, self.value, self.listed = self._allowed_pairs()
-        self.person, self.item = np.divmod(self._cells, len(self.items))
+        self.person, self.item = np.divmod(self._cells, len(items))
         self.least, self.most = self.limits(options["per_person"], options["per_item"])
-        self.rules: list[Count] = counts_of(options, *self.rosters.values())
+        counts = counts_of(options, people, items)
+        if self.slots:
+            counts += counts_of_periods(
+                options, self.slots, self.least["people"], self.most["people"]
+            )
+            for ends in (self.least, self.most):
+                ends["people"] = ends["people"] * len(self.slots.periods)
+        self.soft: list[Count] = [each for each in counts if each.soft]
+        self.rules = [each for each in counts if not each.soft and each.is_plain]
+        self.conditions = [each for each in counts if not each.soft and not each.is_plain]
         takes_part = self.most[self.fair_to] > 0
         self.judged: Ints = np.flatnonzero(takes_part | (not takes_part.any()))
 
     def limits(
         self, per_person: object, per_item: object
     ) -> tuple[dict[Side, Ints], dict[Side, Ints]]:
-        """``least`` and ``most``, as they would be with these two options."""
+        """``least`` and ``most`` in each period, as they would be with these two options."""
         table, (people, items) = self.table, self.rosters.values()
-        of_people = Limits(people.stated(per_person, table.person_min, table.person_max))
-        of_items = Limits(items.stated(per_item, table.item_min, table.item_max))
+        of_people = Limits(people, per_person, table.person_min, table.person_max)
+        if per_item is None and (teams := self.options.get("teams")):
+            size = Fraction(int(np.count_nonzero(of_people.most)), teams)
+            per_item = [math.floor(size), math.ceil(size)]
+        of_items = Limits(items, per_item, table.item_min, table.item_max)
         had, held = (
             np.bincount([pair[k] for pair in self.previous], minlength=len(side))
             for k, side in enumerate((people, items))
         )
-        each = limits_of_people(of_people, of_items, self.may_close, had)
-        places = limits_of_items(of_items, each, held)
+        if self.slots:
+            each, period = of_people.filled(1, 1, len(items)), np.array(self.slots.period)
+        else:
+            each, period = limits_of_people(of_people, of_items, self.may_close, had), held * 0
+        places = limits_of_items(of_items, each, held, period)
         return {"people": each[0], "items": places[0]}, {"people": each[1], "items": places[1]}
 
     def only(self, side: Side, named: Bools) -> Self:
@@ -115,15 +140,25 @@ class Instance:
         np.add.at(totals, self.members(side or self.fair_to)[chosen], self.value[chosen])
         return totals
 
+    def running(self, totals: Ints) -> Ints:
+        return totals if self.start is None else totals + self.start
+
     def standings(self, totals: Ints) -> Sequence[int | Fraction]:
-        """What the fair objectives compare, for each judged member."""
-        standings: list[int] = totals[self.judged].tolist()
-        return standings
+        """For each judged member, (start + total) ÷ entitlement."""
+        running: list[int] = self.running(totals)[self.judged].tolist()
+        if self.entitlements is None:
+            return running
+        return [own / self.entitlements[k] for own, k in zip(running, self.judged, strict=True)]
 
     def needs(self, floor: int | Fraction, strictly: bool = False) -> Ints:
         """The total with which each member stands at this floor, or above it. Others need none."""
         needs = np.zeros(len(self.names(self.fair_to)), np.int64)
-        needs[self.judged] = math.floor(floor) + 1 if strictly else math.ceil(floor)
+        dues = [self.entitlements[k] for k in self.judged] if self.entitlements else [1]
+        whole = [
+            math.floor(floor * due) + 1 if strictly else math.ceil(floor * due) for due in dues
+        ]
+        needs[self.judged] = np.clip(np.array(whole, object), -(2**62), 2**62)
+        needs[self.judged] -= self.running(needs * 0)[self.judged]
         return needs
 
     def amount(self, value: int | Fraction) -> Fraction:
@@ -149,6 +184,15 @@ class Instance:
     def one_each(self) -> bool:
         """Whether no judged member takes more than one pair."""
         return bool((self.most[self.fair_to] <= 1).all())
+
+    @property
+    def is_level(self) -> bool:
+        """Whether the standings are the plain totals."""
+        return self.entitlements is None and (self.start is None or not self.start.any())
+
+    @property
+    def has_wishes(self) -> bool:
+        return bool(self.soft or self.friends or self.options.get("spread"))
 
     @cached_property
     def priorities(self) -> dict[str, Ints]:
@@ -178,9 +222,9 @@ class Instance:
         return {
             (person, item)
             for name, own in (lists or {}).items()
-            if (person := people.find(name)) is not None
-            for item in map(items.find, own)
-            if item is not None
+            for person in people.find_all(name)
+            for named in own
+            for item in items.find_all(named)
         }
 
     def _allowed_pairs(self) -> tuple[Ints, Ints, Bools]:
@@ -199,9 +243,10 @@ class Instance:
         barred = np.append(table.forbidden_person * width + table.forbidden_item, conflicts)
         kept = ~np.isin(cells, barred.astype(np.int64)) if len(barred) else slice(None)
         cells, values, listed = cells[kept], values[kept], listed[kept]
-        exact = int(np.abs(values).max(initial=0)) * len(values) < 2**62
+        finer = self.scale // table.scale
+        exact = int(np.abs(values).max(initial=1)) * finer * len(values) < 2**62
         require(exact, "The values are too large to be added up exactly.")
-        return cells, values, listed
+        return cells, values * finer, listed
 
     @cached_property
     def _below_best(self) -> Ints:

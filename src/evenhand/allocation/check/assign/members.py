@@ -1,19 +1,18 @@
-"""The people and the items: who a name stands for, and how many pairs each may be in."""
+"""The people or the items: their attributes, and whom a name stands for."""
 
-from bisect import bisect_left
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
 from evenhand.base.arrays import Ints
 from evenhand.base.documents import Document
+from evenhand.base.messages import quoted
 from evenhand.base.text import normalised
-from evenhand.base.verdict import require
-
-#: The least and the most, where None is "not stated".
-Ends = tuple[int | None, int | None]
-NO_LIMIT = 10**9
+from evenhand.base.verdict import claimed_amount, require
 
 
 def loose(name: str) -> str:
@@ -21,25 +20,48 @@ def loose(name: str) -> str:
     return " ".join(normalised(name).split())
 
 
-class Members:
-    """One side: those in the table, and then those whom only ``people`` or ``items`` lists."""
+def parts(text: str) -> list[str]:
+    """The different things that a cell lists between semicolons."""
+    return list(dict.fromkeys(part.strip() for part in re.split("[;；]", text) if part.strip()))
 
-    def __init__(self, names: Sequence[str], rows: Iterable[Document] | None) -> None:
+
+class Members:
+    """One side: those in the table, and then those whom only ``people`` or ``items`` lists.
+
+    Attributes
+    ----------
+    attributes
+        By loose heading, the text of each member who has one. A row overrules the table.
+    aliases
+        Loose names that stand for several members, as an item's does for its periods.
+    """
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        rows: Iterable[Document] | None = None,
+        columns: Mapping[str, Sequence[str]] | None = None,
+    ) -> None:
         self.names = list(names)
         self.index = {name: k for k, name in enumerate(names)}
         self.rows: dict[int, Document] = {}
+        self.aliases: dict[str, list[int]] = {}
+        self.attributes: dict[str, dict[int, str]] = {
+            loose(heading): {member: text for member, text in enumerate(cells) if text}
+            for heading, cells in (columns or {}).items()
+        }
+        self.classes, self.amounts = cache(self._classes), cache(self._amounts)
         self._alike: dict[str, list[int]] = defaultdict(list)
         self._in_table = len(names)
-        self._groups: dict[str, list[int]] = defaultdict(list)
         for row in rows or ():
-            member = self.find(row["name"])
-            if member is None:
-                member = self.index[row["name"]] = len(self.names)
-                self.names.append(row["name"])
+            member = self.add(row["name"])
             require(member not in self.rows, "It lists {name:quoted} twice.", name=row["name"])
             self.rows[member] = row
-            for group in row["group"]:
-                self._groups[loose(group)].append(member)
+            groups = {"group": ";".join(row["group"])} if row["group"] else {}
+            for heading, text in (groups | row.get("attributes", {})).items():
+                self.attributes.setdefault(loose(heading), {}).update(
+                    {member: text} if text else {}
+                )
 
     def __len__(self) -> int:
         return len(self.names)
@@ -54,10 +76,25 @@ class Members:
         alike = self._alike.get(loose(name), [])
         return alike[0] if len(alike) == 1 else None
 
-    def named(self, name: str) -> list[int]:
-        """A group's members, or the one member of that name."""
+    def add(self, name: str) -> int:
+        """The member of that name, who is new if there was none."""
+        if (member := self.find(name)) is None:
+            member = self.index[name] = len(self.names)
+            self.names.append(name)
+        return member
+
+    def find_all(self, name: str) -> list[int]:
         member = self.find(name)
-        found = self._groups.get(loose(name)) or ([] if member is None else [member])
+        return self.aliases.get(loose(name), []) if member is None else [member]
+
+    def named(self, name: str) -> list[int]:
+        """Whom a name stands for: a member, a group, or those with a value, as in ``year=9``."""
+        heading, _, value = name.replace("＝", "=").partition("=")
+        found = (
+            self.find_all(name)
+            or self.classes("group").get(loose(name))
+            or self.classes(heading).get(loose(value), [])
+        )
         require(found, "Its options name {name:quoted}, which the input does not have.", name=name)
         return found
 
@@ -67,80 +104,21 @@ class Members:
             return np.arange(len(self))
         return np.array(sorted({member for name in names for member in self.named(name)}))
 
-    def stated(
-        self, spans: object, least: Mapping[int, int], most: Mapping[int, int]
-    ) -> list[Ends]:
-        """Each member's stated limits. A span for all yields to the table's limits, those to a
-        span by name, and that to the member's row.
-        """
-        own: dict[int, Ends] = {k: (least.get(k), most.get(k)) for k in {*least, *most}}
-        for name, span in spans.items() if isinstance(spans, Mapping) else ():
-            own |= dict.fromkeys(self.named(name), _ends(span))
-        limits = [_ends(spans) if isinstance(spans, list | tuple) else (None, None)] * len(self)
-        in_rows = [(member, (row["min"], row["max"])) for member, row in self.rows.items()]
-        for member, stronger in [*own.items(), *in_rows]:
-            limits[member] = _overruled(limits[member], stronger)
-        return limits
+    def texts(self, heading: str) -> dict[int, str]:
+        return self.attributes.get(loose(heading), {})
 
+    def spelling(self, heading: str, value: str) -> str:
+        """How its first member spells a loose value."""
+        text = self.texts(heading)[self.classes(heading)[value][0]]
+        return next(part for part in parts(text) if loose(part) == value)
 
-class Limits:
-    """The limits that were stated for one side, with -1 for none."""
+    def _classes(self, heading: str) -> dict[str, list[int]]:
+        """The members who have each loose value of an attribute, in the order of the values."""
+        having = defaultdict(list)
+        for member, text in sorted(self.texts(heading).items()):
+            for value in set(map(loose, parts(text))):
+                having[value].append(member)
+        return dict(sorted(having.items()))
 
-    def __init__(self, stated: Sequence[Ends]) -> None:
-        ends = [[-1 if end is None else min(end, NO_LIMIT) for end in own] for own in stated]
-        self.least, self.most = np.array(ends, np.int64).reshape(-1, 2).T
-        self.open = self.most < 0
-
-    def filled(self, least: int, most: int, others: int) -> tuple[Ints, Ints]:
-        """With these for what was not stated. Whoever has only a maximum takes from one up."""
-        upper = np.where(self.open, np.maximum(self.least, most), self.most)
-        usual = np.minimum(np.where(self.open, least, min(least, 1)), upper)
-        lower = np.where(self.least < 0, usual, self.least)
-        return lower, np.maximum(np.minimum(upper, others), lower)
-
-    def fitting(self, needed: int) -> int:
-        """The least maximum, for those who have none, that makes so many places in all."""
-        stated, least = self.most[~self.open].sum(), self.least[self.open]
-        return 1 + bisect_left(
-            range(1, needed if self.open.any() else 0),
-            needed,
-            key=lambda most: stated + np.maximum(least, most).sum(),
-        )
-
-
-def limits_of_people(
-    people: Limits, items: Limits, may_close: bool, had: Ints
-) -> tuple[Ints, Ints]:
-    """By default one item each, or as few more as the items need, or as many as they had."""
-    needed = 0 if may_close else int(np.maximum(items.least, 0).sum())
-    most = people.fitting(needed)
-    spare = people.filled(most, most, needed + 1)[1].sum() > needed
-    least = max(most - int(spare), 1)
-    if not people.open.any() and not items.open.any() and items.most.sum() < len(people.most):
-        least = 0
-    if len(had := had[people.open & (had > 0)]):
-        least, most = min(least, int(had.min())), max(most, int(had.max()))
-    return people.filled(least, most, len(items.most))
-
-
-def limits_of_items(items: Limits, people: tuple[Ints, Ints], had: Ints) -> tuple[Ints, Ints]:
-    """By default the fewest places that fit everyone, or as many as an item had."""
-    places = items.fitting(int(np.clip(people[0], 1, people[1]).sum()))
-    return items.filled(0, max(places, int(had[items.open].max(initial=0))), len(people[0]))
-
-
-def _ends(span: Sequence[int | None]) -> Ends:
-    least, most = span
-    sound = least is not None and 0 <= least <= (least if most is None else most)
-    require(sound, "One of its limits is not a range of whole numbers.")
-    return least, NO_LIMIT if most is None else most
-
-
-def _overruled(weaker: Ends, stronger: Ends) -> Ends:
-    """An end that is overruled pushes the other along, if the two would cross."""
-    (least, most), (new_least, new_most) = weaker, stronger
-    if new_least is not None:
-        least, most = new_least, None if most is None else max(most, new_least)
-    if new_most is not None:
-        least, most = None if least is None else min(least, new_most), new_most
-    return least, most
+    def _amounts(self, heading: str) -> dict[int, Fraction]:
+        return {k: claimed_amount(text, quoted(text)) for k, text in self.texts(heading).items()}

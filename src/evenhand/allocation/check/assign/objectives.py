@@ -3,6 +3,7 @@
 A key's levels are exact, and are compared in turn. Larger is better.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -12,6 +13,7 @@ import numpy as np
 
 from evenhand.allocation.check.assign.instance import SIDES, Instance, Side
 from evenhand.allocation.check.assign.region import best_alone
+from evenhand.allocation.check.assign.wishes import wish_key
 from evenhand.base.arrays import Ints
 from evenhand.base.products import Product
 
@@ -104,7 +106,7 @@ def leximin(instance: Instance) -> Criterion:
     """The standings, from the least up."""
 
     def goals() -> list[Goal]:
-        if not instance.one_each:
+        if not (instance.one_each and instance.is_level):
             return ["floor", "other"]
         # The fewest at the lowest value, and so on up. Whoever has no pair is at 0.
         value, level = instance.value, np.unique(instance.value, return_inverse=True)[1] + 1
@@ -126,10 +128,14 @@ def leximin(instance: Instance) -> Criterion:
 
 
 def nash(instance: Instance) -> Criterion:
-    """The number who are above 0, and then the product of what they have."""
+    """The number who are above 0, and then the product of (start + total) ** entitlement."""
+    dues = instance.entitlements or [1] * len(instance.names(instance.fair_to))
+    unit = math.lcm(*(due.denominator for due in dues))
+    powers = [int(due * unit) for due in dues]
 
     def of(totals: Ints) -> Key:
-        above = [(own, 1) for own in totals[instance.judged].tolist() if own > 0]
+        running = instance.running(totals).tolist()
+        above = [(running[k], powers[k]) for k in instance.judged.tolist() if running[k] > 0]
         return len(above), Product([*above, (instance.scale, -sum(power for _, power in above))])
 
     above = Linear((instance.value > 0).astype(np.int64))
@@ -137,10 +143,10 @@ def nash(instance: Instance) -> Criterion:
         "nash",
         lambda chosen: of(instance.totals(chosen)),
         lambda: of(best_alone(instance)),
-        lambda: [above if instance.one_each else "other", "product"],
+        lambda: [above if instance.one_each and instance.is_level else "other", "product"],
         in_amounts=False,
         separable=True,
-        has_meaning=bool((instance.value >= 0).all()),
+        has_meaning=instance.value.min(initial=0) >= 0 <= instance.running(np.zeros(1, int)).min(),
     )
 
 
@@ -173,6 +179,13 @@ CRITERIA = {
 
 
 def full_key(instance: Instance, criterion: Criterion, chosen: Ints) -> Key:
-    """The priorities, and then the objective's key."""
+    """The priorities, and then the objective's key, with the wishes in their place."""
     first = (int(gains[chosen].sum()) for gains in instance.priorities.values())
-    return (*first, *criterion.key(chosen))
+    key = criterion.key(chosen)
+    place = place_of_wishes(instance, criterion, len(key))
+    return (*first, *key[:place], *wish_key(instance, chosen), *key[place:])
+
+
+def place_of_wishes(instance: Instance, criterion: Criterion, levels: int) -> int:
+    """How many of the objective's levels come before the wishes."""
+    return levels - criterion.tie_breaks if instance.options.get("wishes") == "last" else 0

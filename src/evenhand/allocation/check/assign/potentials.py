@@ -33,8 +33,8 @@ class Proof:
         self._held = np.zeros(len(rows.instance.value), bool)
         self._held[chosen] = True
 
-    def follow(self, goals: Sequence[Goal]) -> int:
-        """How many of the leading goals are proved."""
+    def follow(self, goals: Sequence[Goal]) -> list[bool]:
+        """Whether each goal is proved, among the assignments that are equal in those before it."""
         proved = []
         for place, goal in enumerate(goals):
             match goal:
@@ -53,7 +53,7 @@ class Proof:
                     proved.append(self._by_level(goal))
                 case _:
                     proved.append(goal == "product" and self._product())
-        return [*proved, False].index(False)
+        return proved
 
     def _next(self) -> Document:
         return next(self._stages, {})
@@ -124,7 +124,7 @@ class Proof:
     def _product(self) -> bool:
         """With one pair each. Rounded logarithms narrow the region, with room for the rounding."""
         instance = self._instance
-        if not instance.one_each:
+        if not (instance.one_each and instance.is_level):
             return False
         unit = min(2**50 // (len(self._rows) + 3), 2**40)
         logs = np.log(np.maximum(instance.value[self._region.free], 1))

@@ -5,10 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from evenhand.allocation.assign.documents import AssignDocument
-from evenhand.allocation.assign.question import preferences_of
-from evenhand.allocation.assign.shortage import Shortage
-from evenhand.allocation.assign.terms import read_spans, written_spans
+from evenhand.allocation.assign.documents import AssignDocument, ImpossibleDocument
+from evenhand.allocation.assign.spans import read_spans, written_spans
+from evenhand.allocation.assign.table import preferences_of
 from evenhand.allocation.check.assign.facts import check_facts, chosen_of
 from evenhand.allocation.check.assign.impossible import check_impossible
 from evenhand.allocation.check.assign.instance import SIDES, Instance
@@ -17,25 +16,19 @@ from evenhand.allocation.check.assign.optimum import Aids, check_optimum
 from evenhand.allocation.check.assign.violations import violations
 from evenhand.base.amounts import format_amount
 from evenhand.base.arrays import Ints
-from evenhand.base.documents import HEADER, Document
+from evenhand.base.documents import Document
 from evenhand.base.feedback import NoteCollector, listening
-from evenhand.base.forms import Unchecked, form_of
+from evenhand.base.forms import form_of
 from evenhand.base.messages import Message, listed
 from evenhand.base.verdict import Audit, RejectionError, require
-
-_IMPOSSIBLE = {
-    **HEADER,
-    "status": str,
-    "reason": Unchecked(),
-    "conflict": [int],
-    "shortages": [form_of(Shortage)],
-}
 
 
 def instance_of(data: object, options: Document) -> Instance:
     # The notes are for whoever solved it. The verdict shows the terms.
     with listening(NoteCollector()):
-        table = preferences_of(data, options["scores"], options["ranks"], options["minimise"])
+        table = preferences_of(
+            data, options["scores"], options["ranks"], options["minimise"], options.get("teams")
+        )
     return Instance(table, options)
 
 
@@ -43,10 +36,12 @@ def check(data: object, document: Document, audit: Audit, aids: Aids) -> None:
     options = document["options"]
     instance = instance_of(data, options)
     audit.interpret(**{key: partial(_limits, instance, key) for key in ("per_person", "per_item")})
+    # These follow from the input and from other terms, as the instance has confirmed.
+    audit.interpret(**dict.fromkeys(("friends", "start", "entitlements"), lambda _: None))
     if document.get("status") == "impossible":
-        audit.form(document, _IMPOSSIBLE)
+        audit.form(document, form_of(ImpossibleDocument))
         return check_impossible(instance, document, audit, aids)
-    audit.form(document, form_of(AssignDocument) | {"explanations?": Unchecked({str: str})})
+    audit.form(document, form_of(AssignDocument))
     require(document["objective"] == options["objective"], "It names two different objectives.")
     check_claims(instance, document, audit, aids)
     compared = [claims["objective"] for claims in document["comparison"] or ()]
@@ -76,12 +71,14 @@ def check_assignment(instance: Instance, claims: Document, audit: Audit) -> Ints
     chosen = chosen_of(instance, claims["bundles"])
     for violation in violations(instance, chosen):
         raise RejectionError(violation.text)
-    if instance.rules:
+    if instance.rules or instance.conditions:
         audit.proved("The assignment uses only allowed pairs, and keeps every limit and rule.")
     else:
         audit.proved("The assignment uses only allowed pairs, and keeps every limit.")
     check_facts(instance, chosen, claims)
     audit.proved("The totals, the profile and the lists of names are right.")
+    if instance.has_wishes:
+        audit.proved("The wishes that are broken are exactly those that it lists.")
     return chosen
 
 

@@ -1,11 +1,13 @@
 """What an assignment breaks. Each loop here is the definition of a limit or a rule."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from evenhand.allocation.check.assign.instance import Instance
 from evenhand.allocation.check.assign.rules import Count
+from evenhand.base.amounts import format_amount
 from evenhand.base.arrays import Ints
 from evenhand.base.messages import Message
 from evenhand.base.text import counted
@@ -51,8 +53,8 @@ def violations(instance: Instance, chosen: Ints) -> Iterator[Violation]:
 def violations_of(instance: Instance, held: Holdings) -> Iterator[Violation]:
     yield from _of_people(instance, held)
     yield from _of_items(instance, held)
-    for rule in instance.rules:
-        yield from _of_rule(instance, held, rule)
+    for rule in (*instance.rules, *instance.conditions):
+        yield from violations_of_rule(instance, held, rule)
 
 
 def _of_people(instance: Instance, held: Holdings) -> Iterator[Violation]:
@@ -85,28 +87,62 @@ def _of_items(instance: Instance, held: Holdings) -> Iterator[Violation]:
             yield Violation("limit", None, name, text)
 
 
-def _of_rule(instance: Instance, held: Holdings, rule: Count) -> Iterator[Violation]:
-    counts = Counter(
-        {"people": person, "items": item, None: -1}[rule.each]
-        for person, item in held.among(rule.people, rule.items)
-    )
-    everyone = {"people": rule.people.tolist(), "items": rule.items.tolist(), None: [-1]}
-    for member in everyone[rule.each] if rule.least > 0 else sorted(counts):
-        count = counts[member]
-        if count < rule.least or (rule.most is not None and count > rule.most):
-            person = instance.people[member] if rule.each == "people" else None
-            item = instance.items[member] if rule.each == "items" else None
-            text = Message(
-                "The pairs of {whom} with {what} number {count:,}, and should be {limit}.",
-                whom=person or rule.whom,
-                what=item or rule.what,
-                count=count,
-                limit=_missed(count, rule.least, rule.most),
+def violations_of_rule(instance: Instance, held: Holdings, rule: Count) -> Iterator[Violation]:
+    if rule.kind == "together":
+        if any(held.bundles[one] != held.bundles[rule.people[0]] for one in rule.people):
+            text = Message("{whom} are to be together, and are not.", whom=rule.whom)
+            yield Violation("rule", None, None, text)
+        return
+    sums: dict[int | None, int | Fraction] = defaultdict(int)
+    for person, item in held.among(rule.people, rule.items):
+        member = {"people": person, "items": item, None: None}
+        sums[member[rule.each]] += rule.sum.amounts.get(member[rule.sum.side], 0) if rule.sum else 1
+    everyone = getattr(rule, rule.each).tolist() if rule.each else [None]
+    for own in everyone if not rule.allows(0) else list(sums):
+        if not rule.allows(sums[own]):
+            name = instance.names(rule.each)[own or 0] if rule.each else None
+            who, what = (name if rule.each == side else None for side in ("people", "items"))
+            text = _sentence(rule, who or rule.whom, what or rule.what, sums[own])
+            yield Violation("rule", who, what, text)
+
+
+def _sentence(rule: Count, whom: str, what: str, amount: int | Fraction) -> Message:
+    bounds = (rule.sum.least, rule.sum.most) if rule.sum else (rule.least, rule.most)
+    parts = {"whom": whom, "what": what, "n": format_amount(amount)}
+    limit = _missed(amount, *bounds)
+    match rule.kind:
+        case "fix":
+            return Message("{whom} must have {what}, and does not.", **parts)
+        case "forbid":
+            return Message("{whom} has {what}, which is forbidden.", **parts)
+        case "apart":
+            return Message("{what} has {n} of {whom}, who are to be kept apart.", **parts)
+        case "repeat":
+            return Message("{whom} has {what} {n} times.", **parts)
+        case "period":
+            return Message(
+                "{whom} has {items} in {what}, and should have {limit}.",
+                items=counted(int(amount), "item"),
+                limit=limit,
+                **parts,
             )
-            yield Violation("rule", person, item, text)
+    if rule.sum:
+        return Message(
+            "For {whom} and {what}, the sum of {heading} is {n}, and should be {limit}.",
+            heading=rule.sum.heading,
+            limit=limit,
+            **parts,
+        )
+    return Message(
+        "For {whom} and {what}, the number of pairs is {n}, and should be {limit}.",
+        limit=limit,
+        **parts,
+    )
 
 
-def _missed(count: int, least: int, most: int | None) -> Message:
-    if count < least:
-        return Message("at least {amount}", amount=least)
-    return Message("at most {amount}", amount=most)
+def _missed(
+    amount: int | Fraction, least: Fraction | int | None, most: Fraction | int | None
+) -> Message:
+    if least is not None and amount < least:
+        return Message("at least {amount}", amount=format_amount(least))
+    return Message("at most {amount}", amount=format_amount(most or 0))
