@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from evenhand.allocation.check.assign import result
-from evenhand.allocation.check.assign.instance import SIDES, Instance
+from evenhand.allocation.check.assign.instance import Instance
 from evenhand.allocation.check.assign.objectives import ByLevel, Criterion, Goal, Linear
 from evenhand.allocation.check.assign.optimum import Aids
 from evenhand.allocation.check.assign.rules import Count
@@ -27,7 +27,8 @@ def problem_of(instance: Instance) -> Problem:
     return Problem(
         *(instance.people, instance.items, instance.person, instance.item, instance.value),
         instance.scale,
-        *(Ranges(instance.least[side], instance.most[side]) for side in SIDES),
+        Ranges(instance.least["people"], instance.most["people"]),
+        Ranges(instance.least["items"], instance.most["items"]),
         rules=tuple(map(_rule, instance.rules)),
         constraints=tuple(_constraint(instance, each) for each in instance.conditions),
         wishes=(

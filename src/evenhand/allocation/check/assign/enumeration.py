@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import combinations
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evenhand.allocation.check.assign.instance import SIDES, Instance, Side
 from evenhand.allocation.check.assign.objectives import (
@@ -46,7 +47,8 @@ def every_assignment(rows: Rows, side: Side | None = None, thin: Thinning | None
     side = side or min(SIDES, key=lambda side: math.prod(_ways(rows, side)))
     counted = np.array([rows.counts(np.array([k])) for k in range(pairs)], np.int16)
     counted = counted.reshape(pairs, len(rows))
-    held, counts = np.zeros((1, pairs), bool), np.zeros((1, len(rows)), np.int16)
+    held = np.zeros((1, pairs), bool)
+    counts: NDArray[Any] = np.zeros((1, len(rows)), np.int16)
     left, if_open = counted.sum(axis=0), _least_if_open(rows)
     for member, ways in enumerate(_ways(rows, side)):
         if len(held) > _MOST_KEPT or max(len(held), 1) * ways * (len(rows) + pairs) > _MOST_CELLS:
@@ -111,7 +113,7 @@ def _shortlisted(instance: Instance, criterion: Criterion, held: Bools) -> Bools
 def _totals(instance: Instance, held: Bools) -> Ints:
     owned = instance.members(instance.fair_to)[:, None] == instance.judged
     start = instance.running(instance.totals(instance.person[:0]))[instance.judged]
-    return start + held @ (owned * instance.value[:, None])
+    return np.asarray(start + held @ (owned * instance.value[:, None]))
 
 
 def best_by_merging(rows: Rows, criterion: Criterion) -> Ints:

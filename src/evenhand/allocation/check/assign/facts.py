@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def check_facts(instance: Instance, chosen: Ints, claims: Document) -> None:
     """The order of names does not matter, so that the table's rows may be sorted anew."""
     for field, true in facts_of(instance, chosen).items():
         # Early results have no ``running``, and others leave out what is not in use.
-        claimed = claims.get(field, true if field == "running" else type(true)())
+        claimed: Any = claims.get(field, true if field == "running" else type(true)())
         if field in ("total", "minimum"):
             claimed = claimed_amount(claimed, quoted(field))
         elif field in ("running", "gaps") and claimed is not true:

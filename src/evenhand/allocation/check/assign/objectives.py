@@ -6,6 +6,7 @@ A key's levels are exact, and are compared in turn. Larger is better.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
 from typing import Any, Literal, TypeAlias
 
@@ -129,7 +130,7 @@ def leximin(instance: Instance) -> Criterion:
 
 def nash(instance: Instance) -> Criterion:
     """The number who are above 0, and then the product of (start + total) ** entitlement."""
-    dues = instance.entitlements or [1] * len(instance.names(instance.fair_to))
+    dues = instance.entitlements or [Fraction(1)] * len(instance.names(instance.fair_to))
     unit = math.lcm(*(due.denominator for due in dues))
     powers = [int(due * unit) for due in dues]
 

@@ -45,8 +45,8 @@ class Proof:
                     self.bounds[place] = reached + gap
                     proved.append(gap == 0)
                 case "floor":
-                    reached, self.bounds[place] = self._floor()
-                    proved.append(reached == self.bounds[place])
+                    least, self.bounds[place] = self._floor()
+                    proved.append(least == self.bounds[place])
                 case "people" | "items":
                     proved.append(self._even_loads(goal))
                 case ByLevel():

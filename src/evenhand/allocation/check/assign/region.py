@@ -126,7 +126,7 @@ class _Ranked:
     def best(self, least: Ints, most: Ints) -> Ints:
         """Each member's best total: of all the pairs that they like, as far as limits allow."""
         count = np.clip(np.clip(self._likes, least, most), 0, self._sizes)
-        return self._sums[self._first + count] - self._sums[self._first]
+        return np.asarray(self._sums[self._first + count] - self._sums[self._first])
 
     def fewest(self, needs: Ints) -> Ints:
         """How many pairs each member needs at least: one more for as long as they are short."""

@@ -29,7 +29,7 @@ class Summed(NamedTuple):
 
     side: _Side
     heading: str
-    amounts: Mapping[int | None, Fraction]
+    amounts: Mapping[int, Fraction]
     least: Fraction | None
     most: Fraction | None
 
@@ -78,7 +78,8 @@ class Count:
 
 
 def counts_of(options: Document, people: Members, items: Members) -> list[Count]:
-    counts, rules = [], options["rules"] or []
+    counts: list[Count] = []
+    rules = options["rules"] or []
     for number, rule in enumerate(rules, 1):
         counts += _counts_of_rule(rule, number, {"people": people, "items": items})
     short = [(kind, names) for kind in _SHORT_FORMS for names in options.get(kind) or ()]
@@ -124,7 +125,7 @@ def _counts_of_rule(rule: Document, number: int, sides: Mapping[_Side, Members])
     )
     if rule.get("sum"):
         side, heading = _attribute(rule["sum"], sides, "items")
-        summed = Summed(side, heading, {**sides[side].amounts(heading)}, least, most)
+        summed = Summed(side, heading, sides[side].amounts(heading), least, most)
     each: _Side | None = "items" if "item" in words else "people" if "person" in words else None
     ends = math.ceil(least or 0), None if most is None else math.floor(most)
     blocks = (_blocks(sides[side], rule[side], splits[side]) for side in sides)

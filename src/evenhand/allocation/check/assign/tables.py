@@ -94,16 +94,16 @@ def in_periods(table: Preferences, options: Document) -> tuple[Preferences, Memb
     made, sources, places, names = [], [], [], []
     for place, period in enumerate(periods):
         for item, name in enumerate(bare.names):
-            column = columns[item].get(loose(period), columns[item].get(None))
+            source = columns[item].get(loose(period), columns[item].get(None))
             row = rows[item].get(loose(period))
-            if row is None and (column is not None or not columns[item]):
+            if row is None and (source is not None or not columns[item]):
                 row = (
                     rows[item].get(None) if rows[item] else {"min": None, "max": None, "group": []}
                 )
             if row is not None:
                 attributes = row.get("attributes", {}) | {"period": period}
                 made.append(row | {"name": f"{name} ({period})", "attributes": attributes})
-                sources.append(column)
+                sources.append(source)
                 places.append(place)
                 names.append(name)
     items = Members([row["name"] for row in made], made)

@@ -95,8 +95,10 @@ def violations_of_rule(instance: Instance, held: Holdings, rule: Count) -> Itera
         return
     sums: dict[int | None, int | Fraction] = defaultdict(int)
     for person, item in held.among(rule.people, rule.items):
-        member = {"people": person, "items": item, None: None}
-        sums[member[rule.each]] += rule.sum.amounts.get(member[rule.sum.side], 0) if rule.sum else 1
+        member = {"people": person, "items": item}
+        sums[member.get(rule.each or "")] += (
+            rule.sum.amounts.get(member[rule.sum.side], 0) if rule.sum else 1
+        )
     everyone = getattr(rule, rule.each).tolist() if rule.each else [None]
     for own in everyone if not rule.allows(0) else list(sums):
         if not rule.allows(sums[own]):
