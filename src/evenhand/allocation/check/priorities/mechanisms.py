@@ -1,0 +1,208 @@
+"""The mechanisms as a textbook gives them, and what waiting lists and promotion promise."""
+
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+from evenhand.allocation.check.priorities.stability import Holders, Rivalry
+from evenhand.base.verdict import require
+
+
+def deferred_acceptance(rivalry: Rivalry) -> tuple[set[int], set[int]]:
+    """The pairs that are held in the end, and those that were refused.
+
+    In each round, people offer the best that have not refused them, and each item, or each group
+    of items under one limit, keeps the best of its offers that fit.
+    """
+    sizes = Counter(rivalry.rows.row.tolist())
+    offers: dict[int, set[int]] = defaultdict(set)
+    refused: set[int] = set()
+    # With rules, one person may have several offers in one row, and the better liked goes first.
+    place: dict[int, int] = {}
+    asking = set(range(len(rivalry.instance.people)))
+
+    def shared(pair: int) -> list[int]:
+        return [row for row in rivalry.rows_of(pair)[1:] if row not in rivalry.personal]
+
+    def judge(pair: int) -> int:
+        """The widest row that counts the pair's item: a rule's, if it is not part of the item."""
+        item_row, *rules = shared(pair)
+        widest = max(rules, key=lambda row: (sizes[row], row), default=item_row)
+        return widest if rules and sizes[widest] > item_sizes[rivalry.item[pair]] else item_row
+
+    item_sizes = Counter(rivalry.item) if rivalry.rule_rows else Counter()
+    choices = _Choices(rivalry)
+    while asking:
+        judging = set()
+        for person in asking:
+            load: Counter[int] = Counter()
+            for number, pair in enumerate(choices.of(person)):
+                if pair in refused:
+                    continue
+                if not rivalry.takes(pair, load[person]):
+                    break
+                own = [person, *rivalry.personal.intersection(rivalry.rule_rows.get(pair, ()))]
+                if _fit(rivalry, load, own) and pair not in offers[row := judge(pair)]:
+                    offers[row].add(pair)
+                    place[pair] = number
+                    judging.add(row)
+        asking = set()
+        for row in judging:
+            ranked = sorted(offers[row], key=lambda pair: (rivalry.claim(pair), place[pair]))
+            load = Counter()
+            turned_away = (
+                [pair for pair in ranked if not _fit(rivalry, load, shared(pair))]
+                if rivalry.rule_rows
+                else ranked[rivalry.most[row] :]
+            )
+            for pair in turned_away:
+                offers[row].remove(pair)
+                refused.add(pair)
+                asking.add(rivalry.person[pair])
+                del place[pair]
+    return set(place), refused
+
+
+def no_tie_matters(rivalry: Rivalry, held: Holders) -> bool:
+    """Whether deferred acceptance would end in this assignment, however its ties were broken."""
+    rivals: dict[int, dict[int, int]] = defaultdict(dict)
+    contenders: Counter[int] = Counter()
+    for person in range(len(rivalry.instance.people)):
+        own = held.of[person]
+        worst = min((rivalry.liking[pair] for pair in own), default=float("inf"))
+        reached = [
+            pair
+            for pair in rivalry.pairs_of(person)
+            if rivalry.liking[pair] >= worst or rivalry.takes(pair, len(own))
+        ]
+        if len({rivalry.liking[pair] for pair in reached}) < len(reached):
+            return False
+        for pair in reached:
+            for row in set(rivalry.rows_of(pair)[1:]) - rivalry.personal:
+                rivals[row][person] = rivalry.level[pair]
+                contenders[row] += 1
+    return all(
+        contenders[row] <= rivalry.most[row] or len(set(levels.values())) == len(levels)
+        for row, levels in rivals.items()
+    )
+
+
+def draft(rivalry: Rivalry) -> set[int]:
+    """In turn, and backwards in every second round, each takes the best item that still fits."""
+    own = map(rivalry.pairs_of, range(len(rivalry.instance.people)))
+    claims = [{rivalry.claim(pair) for pair in pairs} for pairs in own]
+    require(all(len(each) < 2 for each in claims), "A draft needs one order of people.")
+    order = sorted((k for k, each in enumerate(claims) if each), key=lambda k: min(claims[k]))
+    load: Counter[int] = Counter()
+    chosen: set[int] = set()
+
+    def picks(person: int) -> bool:
+        for pair in rivalry.choices_of(person) if load[person] < rivalry.most[person] else ():
+            wanted = pair not in chosen and rivalry.takes(pair, load[person])
+            if wanted and _fit(rivalry, load, rivalry.rows_of(pair)):
+                chosen.add(pair)
+                return True
+        return False
+
+    while order:
+        order = [person for person in order if picks(person)][::-1]
+    return chosen
+
+
+def has_alternates(rivalry: Rivalry) -> bool:
+    """With scores, no priorities and no mechanism, unless everyone's load is fixed."""
+    instance, options = rivalry.instance, rivalry.instance.options
+    plain = options["priorities"] is None and options["mechanism"] == "optimise"
+    loose = (instance.least["people"] < instance.most["people"]).any()
+    return bool(plain and loose and instance.measure == "scores")
+
+
+def waiting(rivalry: Rivalry, held: Holders) -> dict[int, list[int]]:
+    """Each item's whole waiting list, or all of its alternates, as pairs."""
+    lists = defaultdict(list)
+    if not has_alternates(rivalry):
+        for pair in sorted(held.wanted(), key=rivalry.claim):
+            lists[rivalry.item[pair]].append(pair)
+        return lists
+    instance, rows = rivalry.instance, rivalry.rows
+    of_some = [r.each == "people" or len(r.people) < len(instance.people) for r in rows.rules]
+    barring = {
+        row
+        for row in range(rows.of["items"].stop, len(rows))
+        if held.is_full(row)
+        and (of_some[int(rows.names[row][1].split()[0]) - 1] or not held.of[row])
+    }
+    for person in sorted(range(len(instance.people)), key=rivalry.lots.__getitem__):
+        for pair in () if held.is_full(person) else rivalry.pairs_of(person):
+            if pair not in held.chosen and barring.isdisjoint(rivalry.rule_rows.get(pair, ())):
+                lists[rivalry.item[pair]].append(pair)
+    return {item: sorted(own, key=lambda k: -rivalry.liking[k]) for item, own in lists.items()}
+
+
+def check_promotion(rivalry: Rivalry, before: Holders, after: Holders) -> None:
+    """Nobody is worse off, no place that could be taken is left, and nobody was passed over."""
+    liking, swapping = rivalry.liking, not has_alternates(rivalry)
+    for person, name in enumerate(rivalry.instance.people):
+        had, has = (
+            sorted((liking[k] for k in own.of[person]), reverse=True) for own in (before, after)
+        )
+        kept = swapping or set(before.of[person]) <= after.chosen
+        as_good = len(has) >= len(had) and all(map(int.__ge__, has, had))
+        require(kept and as_good, "{name} is worse off than before.", name=name)
+    least = rivalry.least.copy()
+    least[rivalry.rows.of["items"]] = rivalry.instance.least["items"].tolist()
+
+    def fits(pair: int, given_up: int | None, ignored: int = -1) -> bool:
+        entered = set(rivalry.rows_of(pair))
+        left = set() if given_up is None else set(rivalry.rows_of(given_up))
+        if given_up is None and not rivalry.takes(pair, len(after.of[rivalry.person[pair]])):
+            return False
+        return not any(after.is_full(row) for row in entered - left - {ignored}) and all(
+            len(after.of[row]) > least[row] for row in left - entered
+        )
+
+    for item, own in waiting(rivalry, after).items():
+        row, name = rivalry.rows.of["items"].start + item, rivalry.instance.items[item]
+        order = (
+            rivalry.claim if swapping else lambda k: (-liking[k], rivalry.lots[rivalry.person[k]])
+        )
+        last = max((order(k) for k in after.of[row] if k not in before.chosen), default=None)
+        for pair in () if after.is_closed(own[0]) else own:
+            held = after.of[rivalry.person[pair]]
+            ways = [None, *(k for k in held if swapping and liking[k] < liking[pair])]
+            who = {"name": rivalry.instance.people[rivalry.person[pair]], "item": name}
+            require(
+                not any(fits(pair, way) for way in ways),
+                "{item} still has a place that {name} could take.",
+                **who,
+            )
+            # Under a rule or a minimum, the first in line may not have fitted at the time.
+            unhindered = not rivalry.rule_rows and not any(least[rivalry.rows.of["items"]])
+            ahead = last is not None and order(pair) < last
+            require(
+                not (unhindered and ahead and any(fits(pair, way, row) for way in ways)),
+                "{name} was passed over for {item}.",
+                **who,
+            )
+
+
+class _Choices:
+    """Each person's ``choices_of``, kept in one array since there may be millions."""
+
+    def __init__(self, rivalry: Rivalry) -> None:
+        self._pairs, self._ends = array("q"), [0]
+        for person in range(len(rivalry.instance.people)):
+            self._pairs.extend(rivalry.choices_of(person))
+            self._ends.append(len(self._pairs))
+
+    def of(self, person: int) -> Iterable[int]:
+        return self._pairs[self._ends[person] : self._ends[person + 1]]
+
+
+def _fit(rivalry: Rivalry, load: Counter[int], rows: list[int]) -> bool:
+    """Count one more in each of these rows, if all of them have room."""
+    if any(load[row] >= rivalry.most[row] for row in rows):
+        return False
+    for row in rows:
+        load[row] += 1
+    return True

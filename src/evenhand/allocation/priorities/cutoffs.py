@@ -1,0 +1,251 @@
+"""A search for good stable assignments, over the cutoffs of the shared limits.
+
+Fix a cutoff for each full limit. Only those who reach it may be counted in it, it must stay full,
+and whoever strictly beats every cutoff on an item must have that item or do as well elsewhere.
+Each assignment within these bounds is stable, and a flow finds the best. Its own cutoffs can often
+be lowered, which admits more. When they cannot, a few are moved, and what is no worse is kept.
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from evenhand.allocation.counts import grouped
+from evenhand.allocation.model.constraints import Rule
+from evenhand.allocation.model.objectives.goals import LogSum, Profile, Sum
+from evenhand.allocation.model.objectives.objective import Key, Objective
+from evenhand.allocation.model.problem import Problem, Ranges
+from evenhand.allocation.network import Network
+from evenhand.allocation.priorities.contest import TOP, Contest, least
+from evenhand.base.arrays import Bools, Ints
+from evenhand.solvers.flow import Graph
+from evenhand.solvers.flow import _cheapest as cheapest_flow
+
+#: The cutoff of a row that keeps nobody out.
+_NONE = -TOP
+#: The least step in a flow's gains, and the most noise that is added to break its ties.
+_STEP, _NOISE = 64, 8
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Each pair is ``allowed`` or not and ``needed`` or not, and each row is ``full`` or not."""
+
+    allowed: Bools
+    needed: Bools
+    full: Bools
+
+
+class Cutoffs:
+    """A cutoff is a level for a shared row, and a liking for a personal one."""
+
+    def __init__(self, contest: Contest, objective: Objective, seed: int) -> None:
+        self._contest, self._random = contest, np.random.default_rng(seed)
+        problem, counts = contest.problem, contest.counts
+        self.network = Network(counts)
+        self._gains = _linear_gains(problem, objective)
+        self._item_row = len(problem.people) + problem.item
+        # The entries of every row but the people's own: first the items', and then the rules'.
+        self._pair = np.append(np.arange(len(problem.person)), counts.pair)
+        self._row = np.append(self._item_row, counts.row)
+        self._personal = contest.personal[self._row]
+        self._claim = np.where(
+            self._personal, contest.liking[self._pair], contest.level[self._pair]
+        )
+        self._by_row = grouped(self._row, len(counts))
+
+    @property
+    def flows_suffice(self) -> bool:
+        """Whether a flow keeps every rule, and sees all that the objective looks at."""
+        problem, rows = self._contest.problem, len(self._contest.counts)
+        others = problem.constraints or problem.wishes or problem.spreads
+        return len(self.network.rows) == rows and not others
+
+    def walk(self, start: Ints) -> Generator[Ints | None, Key | None, None]:
+        """Assignments without end, or None for a step that failed. Each is sent back its key."""
+        chosen, key = start, (yield start)
+        cutoffs, idle = self.lowest(chosen), 0
+        while key is not None:
+            lenient = key[0] < 0
+            tried = cutoffs if idle < 2 or not idle % 4 else self.moved(cutoffs, chosen)
+            found = self.best_flow(tried, chosen, lenient)
+            reached, idle = (yield found), idle + 1
+            if found is not None and reached is not None and reached >= key:
+                idle *= reached == key
+                chosen, key, cutoffs = found, reached, self.lowest(found)
+
+    def mended(self, chosen: Ints) -> Ints | None:
+        """An assignment with the same cutoffs as this one that also keeps the minimums."""
+        return self.best_flow(self.lowest(chosen), chosen, lenient=True)
+
+    def lowest(self, chosen: Ints) -> Ints:
+        """The lowest cutoffs that keep out what an assignment keeps out."""
+        contest, counts, held = self._contest, self._contest.counts, self._contest.held(chosen)
+        pair, row, claim = self._pair, self._row, self._claim
+        highest = least(row[held[pair]], claim[held[pair]], len(counts))
+        highest[counts.tally(chosen) < counts.upper] = _NONE
+        barring = claim <= highest[row]
+        barring[len(held) :] &= ~contest.likes_own_less(held)
+        barring &= np.where(self._personal, ~held[pair], contest.wanted(chosen)[pair])
+        # One row is enough for each pair, and the first is an item's own if that will do.
+        entries = np.flatnonzero(barring)
+        if len(counts.row):
+            entries = entries[np.unique(pair[entries], return_index=True)[1]]
+        return -least(row[entries], -claim[entries], len(counts))
+
+    def moved(self, cutoffs: Ints, chosen: Ints) -> Ints:
+        """The cutoffs with one or two moved past a few people, mostly down."""
+        cutoffs, random, (starts, order) = cutoffs.copy(), self._random, self._by_row
+        rows = np.flatnonzero((cutoffs > _NONE) & ~self._contest.personal)
+        wanted, held = self._contest.wanted(chosen), self._contest.held(chosen)
+        for row in random.choice(rows, random.integers(1, 3)) if len(rows) else ():
+            entries = order[starts[row] : starts[row + 1]]
+            claims, steps = self._claim[entries], random.geometric(0.5)
+            if random.random() < 0.7:
+                below = np.unique(claims[wanted[self._pair[entries]] & (claims < cutoffs[row])])
+                cutoffs[row] = below[-steps] if steps <= len(below) else _NONE
+            else:
+                above = np.unique(claims[held[self._pair[entries]] & (claims > cutoffs[row])])
+                cutoffs[row] = above[min(steps, len(above) - 1)] if len(above) else cutoffs[row]
+        return cutoffs
+
+    def bounds(self, cutoffs: Ints, chosen: Ints) -> Bounds:
+        """What the cutoffs ask. Of people with several items, they ask for one like ``chosen``."""
+        contest, problem = self._contest, self._contest.problem
+        pair, liking, person = self._pair, contest.liking, problem.person
+        allowed, is_open = np.ones((2, len(person)), bool)
+        allowed[pair[self._claim < cutoffs[self._row]]] = False
+        is_open[pair[self._claim <= cutoffs[self._row]]] = False
+        if len(contest.counts.row):
+            allowed &= ~self._would_move_up(cutoffs, chosen)
+        if problem.may_close:
+            running = ~contest.closed(problem.loads(chosen, "items"))[problem.item]
+            allowed, is_open = allowed & running, is_open & running
+        is_open &= contest.welcome
+        most = problem.per_person.upper[person]
+        # A person's floor: the last open pair that they have room for, or one that they do without.
+        at_floor = is_open & (self._place(is_open) == most - 1)
+        if most.max(initial=0) > 1:
+            at_floor |= is_open & (self._place(is_open | contest.held(chosen)) >= most)
+        floor = -least(person[at_floor], -liking[at_floor], len(problem.people))
+        full = cutoffs > _NONE
+        full[: len(floor)] = floor > _NONE
+        needed = is_open & (liking > floor[person]) & (most > 0)
+        return Bounds(allowed & (liking >= floor[person]), needed, full)
+
+    def best_flow(self, cutoffs: Ints, chosen: Ints, lenient: bool) -> Ints | None:
+        """A good assignment within the cutoffs. ``lenient``: a few people may miss their floors."""
+        bounds = self.bounds(cutoffs, chosen)
+        contest, network, problem = self._contest, self.network, self._contest.problem
+        counts, rows, people = contest.counts, network.rows, len(problem.people)
+        lower, upper = np.where(bounds.full, counts.upper, counts.lower), counts.upper.copy()
+        if problem.may_close:
+            closed, own = contest.closed(problem.loads(chosen, "items")), counts.rows("items")
+            lower[own] = np.maximum(
+                lower[own], problem.per_item.lower * (problem.per_item.lower > 1)
+            )
+            lower[own][closed] = upper[own][closed] = 0
+        pairs = np.flatnonzero(bounds.allowed)
+        gains, needed = self._gains[pairs], bounds.needed[pairs]
+        if lenient:
+            pairs, lower[:people] = np.arange(len(problem.person)), counts.lower[:people]
+            cut = np.zeros(len(pairs), bool)
+            cut[self._pair[self._claim < cutoffs[self._row]]] = True
+            pairs = pairs[bounds.allowed | ~cut]
+            asked = bounds.full[problem.person] | bounds.needed
+            met = (bounds.allowed & asked)[pairs]
+            gains = self._gains[pairs] + met * 16 * (int(np.ptp(self._gains)) + _STEP)
+            needed = np.zeros(len(pairs), bool)
+        gains = gains + self._random.integers(_NOISE, size=len(pairs))
+        flow = cheapest_flow(
+            Graph(
+                network.nodes,
+                np.append(network.ends["people"][pairs], network.tail),
+                np.append(network.ends["items"][pairs], network.head),
+                np.append(needed, lower[rows]),
+                np.append(np.ones_like(pairs), upper[rows]),
+                np.append(-gains, np.zeros_like(rows)),
+            )
+        )
+        return None if flow is None else pairs[flow[: len(pairs)] > 0]
+
+    def restricted(self, chosen: Ints) -> tuple[Problem, Ints]:
+        """The problem within an assignment's lowest cutoffs, and the pairs that it keeps."""
+        contest, problem, counts = self._contest, self._contest.problem, self._contest.counts
+        bounds = self.bounds(self.lowest(chosen), chosen)
+        pairs = np.flatnonzero(bounds.allowed | contest.held(chosen))
+        full = bounds.full & (counts.tally(chosen) == counts.upper)
+        rules = list(problem.rules)
+        for pair in np.flatnonzero(bounds.needed & contest.held(chosen)).tolist():
+            ends = problem.person[pair : pair + 1], problem.item[pair : pair + 1]
+            rules.append(Rule(*ends, None, 1, None, ()))
+        for place in np.flatnonzero(full[counts.first_rule_row :]).tolist():
+            rule = problem.rules[counts.rule[place]]
+            one = {rule.each: counts.member[place : place + 1]} if rule.each else {}
+            rules.append(replace(rule, lower=rule.upper or 0, **one))  # type: ignore[arg-type]
+        people, items = (
+            Ranges(np.where(full[counts.rows(side)], own.upper, own.lower), own.upper)
+            for side, own in (("people", problem.per_person), ("items", problem.per_item))
+        )
+        within = replace(problem, per_person=people, per_item=items, rules=tuple(rules))
+        return only(within, pairs), pairs
+
+    def _place(self, among: Bools) -> Ints:
+        """For each pair, how many of these pairs its person has before it, from the best down."""
+        contest, before = self._contest, np.zeros(len(among) + 1, np.int64)
+        np.cumsum(among[contest.by_liking], out=before[1:])
+        place = np.empty(len(among), np.int64)
+        place[contest.by_liking] = before[:-1] - before[contest.starts[contest.problem.person]]
+        return place
+
+    def _would_move_up(self, cutoffs: Ints, chosen: Ints) -> Bools:
+        """The pairs whose holder could take a better item that only the same rule's row bars."""
+        contest, counts = self._contest, self._contest.counts
+        pair, cell, size = counts.pair, contest.cells, len(contest.level)
+        at_cutoff = (self._claim == cutoffs[self._row])[size:] & ~self._personal[size:]
+        rule_only = at_cutoff & (contest.level > cutoffs[self._item_row])[pair]
+        best = -least(cell[rule_only], -contest.liking[pair[rule_only]], len(cell))
+        barred = np.zeros(size, bool)
+        barred[pair[contest.liking[pair] < best[cell]]] = True
+        return barred & ~contest.held(chosen)
+
+
+def only(problem: Problem, pairs: Ints) -> Problem:
+    """The problem in which all other pairs are forbidden."""
+    return replace(
+        problem,
+        person=problem.person[pairs],
+        item=problem.item[pairs],
+        value=problem.value[pairs],
+        listed=None if problem.listed is None else problem.listed[pairs],
+        priorities=tuple(replace(each, gains=each.gains[pairs]) for each in problem.priorities),
+    )
+
+
+def _linear_gains(problem: Problem, objective: Objective) -> Ints:
+    """One gain for each pair that roughly follows the first goals, each far above the next."""
+    gains = np.zeros(len(problem.person))
+    for layer in _layers(problem, objective)[:5]:
+        gains = gains * 32 + layer / np.abs(layer).max()
+    steps = np.diff(np.unique(np.append(gains, 0)))
+    step = max(steps.min(initial=1), np.abs(gains).max(initial=0) / 2**24)
+    return np.rint(gains * _STEP / step).astype(np.int64)
+
+
+def _layers(problem: Problem, objective: Objective) -> list[Ints]:
+    layers = []
+    for goal in objective.all_goals(problem):
+        if isinstance(goal, Sum):
+            layers.append(goal.gains)
+        elif isinstance(goal, Profile):
+            levels = np.unique(goal.level[goal.level > 0])
+            if len(levels) > 8:  # Too many to tell apart, so each counts less than the one before.
+                layers.append(goal.sign * (goal.level > 0) * 0.5 ** (8 * goal.level / levels[-1]))
+            else:
+                layers += [goal.sign * (goal.level == level) for level in levels.tolist()]
+        elif isinstance(goal, LogSum):
+            layers.append(np.log(np.maximum(problem.value, 1)))
+    if not any(layer is problem.value for layer in layers):
+        layers.append(problem.value)
+    return [layer for layer in layers if layer.any()]
