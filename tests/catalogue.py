@@ -47,6 +47,15 @@ def messages_in(path):
             yield None, (f"{{count:,}} {one}", f"{{count:,}} {texts[2] or one + 's'}")
 
 
+def key(context, identifier):
+    """gettext knows a plural by its singular."""
+    return context, identifier if isinstance(identifier, str) else identifier[0]
+
+
+def translations(language):
+    return {key(x.context, x.id): x.string for each in catalogues(language) for x in each}
+
+
 def catalogues(language):
     for path in sorted(CATALOGUES.glob(f"{language}/*.po")):
         with path.open("rb") as file:
@@ -60,9 +69,9 @@ def save(catalogue, path):
 
 if __name__ == "__main__":
     for language in LANGUAGES.keys() - {"en"}:
-        known = {(x.context, x.id): x.string for old in catalogues(language) for x in old}
+        known = translations(language)
         catalogue = Catalog(locale=language, project="evenhand", header_comment="", fuzzy=False)
         for path in source_files():
             for context, identifier in messages_in(path):
-                catalogue.add(identifier, known.get((context, identifier)), context=context)
+                catalogue.add(identifier, known.get(key(context, identifier)), context=context)
         save(catalogue, CATALOGUES / language / "evenhand.po")

@@ -18,8 +18,9 @@ _DATA = Path(os.environ.get("EVENHAND_DATA", ROOT.parent / "shared" / "data"))
 
 
 def public_data(name):
-    """A file of the public data sets. They are not part of the project, so the test may skip."""
+    """A file of the public data sets. They are not part of the project, so without them it skips."""
+    if not _DATA.exists():
+        pytest.skip("the public data is absent; set EVENHAND_DATA")
     path = _DATA / name
-    if not path.exists():
-        pytest.skip(f"the public data file {name} is absent; set EVENHAND_DATA")
+    assert path.exists(), f"the public data is here, but lacks {name}"
     return path

@@ -22,7 +22,7 @@ from evenhand.base.messages import (
 )
 from evenhand.base.options import as_flag, option
 from evenhand.base.text import counted
-from tests.catalogue import SOURCE, TEMPLATE_AT, catalogues, messages_in, source_files
+from tests.catalogue import SOURCE, TEMPLATE_AT, key, messages_in, source_files, translations
 
 #: These take finished messages, so a sentence written straight into one has no translation.
 _TAKE_MESSAGES = {
@@ -76,10 +76,10 @@ def test_no_sentence_bypasses_the_catalogue():
 
 @pytest.mark.parametrize("language", sorted(LANGUAGES.keys() - {"en"}))
 def test_every_message_is_translated_with_the_same_blanks(language):
-    known = {(x.context, x.id): x.string for each in catalogues(language) for x in each}
+    known = translations(language)
     faults = []
     for context, identifier in every_message():
-        text = known.get((context, identifier)) or ""
+        text = known.get(key(context, identifier)) or ""
         text = text if isinstance(text, str) else text[0]
         english = identifier if isinstance(identifier, str) else identifier[1]
         counts = set() if isinstance(identifier, str) else {"count"}

@@ -32,7 +32,9 @@ _SUMMARY = Message("Divide things that cannot be split, with answers that anyone
 
 def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     """The command with the named subcommands."""
-    app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+    # Rich wraps help only at spaces, and would cut off a language that has none.
+    style: Any = "rich" if language_spoken() == "en" else None
+    app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=style)
     app.callback(help=_SUMMARY, epilog=as_epilog(["demo", "rent --help"]))(_root)
     for name in names:
         if name in JOBS:

@@ -16,7 +16,7 @@ from evenhand.base.messages import (
     quoted,
 )
 from evenhand.base.results import Result, Status
-from evenhand.base.text import counted
+from evenhand.base.text import counted, noun
 from evenhand.market.documents import Certificate, MarketDocument, Settings
 from evenhand.market.evidence import bundle_lists, price_texts
 from evenhand.market.explanation import explanation
@@ -240,7 +240,7 @@ class MarketResult(Result):
 
     @cached_property
     def _bidders(self) -> Lookup:
-        return Lookup(list(self._bundles), "bidder")
+        return Lookup(list(self._bundles), noun("bidder"))
 
     @cached_property
     def _bundles(self) -> dict[str, tuple[str, ...]]:

@@ -16,6 +16,7 @@ from evenhand.base.messages import (
 )
 from evenhand.base.preferences import counts_in
 from evenhand.base.scores import read_scores, scored
+from evenhand.base.text import noun
 from evenhand.market.large_tables import TableBidders, in_one_pass
 from evenhand.market.problem import Problem
 from evenhand.market.terms import Lookup, Terms
@@ -98,7 +99,10 @@ def _with_pairs(
     def place(number: int) -> str:
         return getattr(pairs[number], "place", f"pairs[{number}]")
 
-    bidders, items = Lookup([own.name for own in limits], "bidder"), Lookup(binder.names, "item")
+    bidders, items = (
+        Lookup([own.name for own in limits], noun("bidder")),
+        Lookup(binder.names, noun("item")),
+    )
     found = np.empty((3, len(pairs)), dtype=np.int64)
     for number, row in enumerate(pairs):
         if len(row) != 4:

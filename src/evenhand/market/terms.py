@@ -21,7 +21,7 @@ from evenhand.base.options import by_label, option, whole_number
 from evenhand.base.scores import FORBIDDING as FORBIDDING
 from evenhand.base.scores import Scores as Scores
 from evenhand.base.scores import read_scores as read_scores
-from evenhand.base.text import normalised, suggestion
+from evenhand.base.text import normalised, noun, suggestion
 from evenhand.market.constraints import AllocateAll, Constraint
 from evenhand.market.documents import RecordedCounts, RecordedTerms
 from evenhand.market.valuations.binding import frame_rows
@@ -108,7 +108,7 @@ class Terms:
                 shape=given.shape,
                 field="forbidden",
             )
-        rows, columns = Lookup(bidders, "bidder"), Lookup(items, "item")
+        rows, columns = Lookup(bidders, noun("bidder")), Lookup(items, noun("item"))
         place = option("forbidden")
         for bidder, item in self.forbidden:
             mask[rows.find(bidder, place), columns.find(item, place)] = True
@@ -168,7 +168,7 @@ def _option_counts(
     if given is None:
         return counts
     if isinstance(given, Mapping):
-        lookup = Lookup(names, "bidder" if field == "capacity" else "item")
+        lookup = Lookup(names, noun("bidder") if field == "capacity" else noun("item"))
         entries = [(lookup.find(name, place), count) for name, count in given.items()]
     elif not _is_list(given):
         return np.full(len(names), whole_number(given, place, least))
