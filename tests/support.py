@@ -18,7 +18,7 @@ _DATA = Path(os.environ.get("EVENHAND_DATA", ROOT.parent / "shared" / "data"))
 
 
 def public_data(name):
-    """A file of the public data sets. They are not part of the project, so without them it skips."""
+    """A file of the public data sets. They are no part of the project, so the test may skip."""
     if not _DATA.exists():
         pytest.skip("the public data is absent; set EVENHAND_DATA")
     path = _DATA / name

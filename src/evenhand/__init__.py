@@ -11,7 +11,9 @@ from evenhand.errors import EvenhandError, ImpossibleError, InputError, StorageE
 
 if TYPE_CHECKING:
     from evenhand.allocation.assign import AssignResult, assign_items
+    from evenhand.allocation.evaluation.result import Evaluation
     from evenhand.base.verdict import Verdict
+    from evenhand.evaluation import evaluate
     from evenhand.ledger import Ledger
     from evenhand.market import Market, clear_market
     from evenhand.rent import divide_rent
@@ -22,6 +24,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AssignResult",
+    "Evaluation",
     "EvenhandError",
     "ImpossibleError",
     "InputError",
@@ -33,6 +36,7 @@ __all__ = [
     "assign_items",
     "clear_market",
     "divide_rent",
+    "evaluate",
     "hindsight_bound",
     "share_items",
     "verify",
@@ -42,6 +46,8 @@ __getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "allocation.assign": ["AssignResult", "assign_items"],
+        "allocation.evaluation.result": ["Evaluation"],
+        "evaluation": ["evaluate"],
         "base.verdict": ["Verdict"],
         "ledger": ["Ledger"],
         "market": ["Market", "clear_market"],

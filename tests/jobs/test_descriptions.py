@@ -106,3 +106,12 @@ def test_the_command_speaks_japanese_only_when_asked(cli, write, monkeypatch):
         == cli("rent", house, "--json").json
     )
     assert cli("rent", house, "--language", "xx").status == 2
+
+
+def test_the_api_evaluates_an_allocation(tmp_path):
+    values = {"Ann": {"Art": 2, "Judo": 1}, "Bo": {"Art": 1, "Judo": 2}}
+    body = {"values": values, "allocation": {"Ann": ["Judo"], "Bo": ["Art"]}}
+    with TestClient(create_app(tmp_path / "web.db")) as client:
+        for job in ("assign", "share"):
+            judged = client.post(f"/api/evaluate/{job}", json=body | {"rows": "people"}).json()
+            assert judged["properties"]["pareto_optimal"] is False

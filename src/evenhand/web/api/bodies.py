@@ -1,6 +1,6 @@
 """The bodies of requests, from the options that a job declares."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, create_model
@@ -16,14 +16,16 @@ _LIMITED: dict[str, Any] = {
 }
 
 
-def body_of(name: str, options: Iterable[Option], required: str = "") -> type[BaseModel]:
+def body_of(
+    name: str, options: Iterable[Option], required: Collection[str] = ()
+) -> type[BaseModel]:
     """A model with a field for each option that the API offers."""
     fields: dict[str, Any] = {}
     for option in options:
         if kind := _LIMITED.get(option.name, option.kind.field):
             help = str(option.explained)
             default = limits.SEARCH_SECONDS if option.name == "time_limit" else option.default
-            is_required = option.name == required
+            is_required = option.name in required
             fields[option.name] = (
                 kind if is_required else kind | None,
                 Field(... if is_required else default, description=help),

@@ -8,13 +8,17 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 import evenhand
+from evenhand import evaluation
+from evenhand.allocation.evaluation.result import EvaluationDocument
 from evenhand.base.documents import Document
 from evenhand.base.feedback import NoteCollector, listening
 from evenhand.base.forms import form_of, json_schema
+from evenhand.base.messages import Message
 from evenhand.files.options import ReadOptions
 from evenhand.files.source import Source
 from evenhand.jobs import JOBS, job_named
 from evenhand.jobs.job import Given, Job
+from evenhand.jobs.option import Kind, Option
 from evenhand.web import limits
 from evenhand.web.api.bodies import body_of
 from evenhand.web.api.shared import AsciiJson
@@ -24,22 +28,25 @@ from evenhand.web.uploads.market import clear
 
 router = APIRouter(tags=["solve"])
 
+#: An evaluation makes this many searches, each within the time limit.
+_SEARCHES = 4
+_ALLOCATION = Option(
+    "allocation",
+    Kind(None, dict[str, list[str] | str | dict[str, str]] | list[list[str]]),
+    Message("Each person's items, or rows of a person and an item."),
+)
 _IMPOSSIBLE = {"status": {"impossible"}, "reason": str}
 
 
 def _add_route(job: Job) -> None:
     def solve(body: Any, services: Served) -> Response:
-        # A null leaves an option out, and so does a default, unless it is the server's own.
-        sent = {*body.model_fields_set, "time_limit"}
-        given = {name: value for name, value in body if name in sent and value is not None}
-        table = given.pop(job.table.name)
-        _require_size(job, table, given)
+        table, given = _request(job, body)
         work = partial(_answer, job.name, table, given)
         with refusing(job.table.name, job.by_name):
             return AsciiJson(work() if _is_quick(job, table, given) else services.workers.run(work))
 
     options = [job.table, *(option for option in job.options if option.use == "keyword")]
-    solve.__annotations__["body"] = body_of(f"{job.name.title()}Body", options, job.table.name)
+    solve.__annotations__["body"] = body_of(f"{job.name.title()}Body", options, [job.table.name])
     schema = json_schema(
         (form_of(job.document()), _IMPOSSIBLE, {"rules": object})[: 2 + (job.name == "rent")]
     )
@@ -51,6 +58,40 @@ def _add_route(job: Job) -> None:
         "`assign`, `share` and `market` add `verification`: what the checker made of it.",
         responses={200: {"content": {"application/json": {"schema": schema}}}},
     )(solve)
+
+
+def _add_evaluation(job: Job) -> None:
+    def evaluate(body: Any, services: Served) -> Response:
+        table, given = _request(job, body)
+        given["time_limit"] /= _SEARCHES
+        with refusing(job.table.name, [*job.by_name, "allocation"]):
+            return AsciiJson(services.workers.run(partial(_evaluated, job.name, table, given)))
+
+    options = [job.table, _ALLOCATION, *evaluation.terms_of(job)]
+    required = [job.table.name, "allocation"]
+    evaluate.__annotations__["body"] = body_of(f"Evaluate{job.name.title()}Body", options, required)
+    schema = json_schema(form_of(EvaluationDocument))
+    router.post(
+        f"/evaluate/{job.name}",
+        name=f"evaluate {job.name}",
+        summary=Message("Judge an allocation that anyone made."),
+        responses={200: {"content": {"application/json": {"schema": schema}}}},
+    )(evaluate)
+
+
+def _request(job: Job, body: Any) -> tuple[Any, dict[str, Any]]:
+    """The table and the options. A null leaves one out, and so does the library's own default."""
+    given = {name: x for name, x in body if name in body.model_fields_set and x is not None}
+    if "time_limit" in job.by_name:
+        given.setdefault("time_limit", limits.SEARCH_SECONDS)
+    table = given.pop(job.table.name)
+    _require_size(job, table, given)
+    return table, given
+
+
+def _evaluated(name: str, table: Any, given: Given) -> Document:
+    with listening(NoteCollector()):
+        return dict(evaluation.evaluate(name, table, **given).to_dict())
 
 
 def _answer(name: str, table: Any, given: Given) -> Document:
@@ -105,3 +146,5 @@ def _shape(table: Any) -> tuple[int, int]:
 
 for _name in JOBS:
     _add_route(job_named(_name))
+for _name in evaluation.JOBS:
+    _add_evaluation(job_named(_name))
