@@ -283,7 +283,7 @@ JOB = Job(
     (
         "assign choices.csv --items workshops.csv",
         "assign choices.csv --per-item 4-6 --objective leximin --explain -o groups.xlsx",
-        "assign papers.csv --per-item 2 --objective maximin --fair-to items",
+        'assign choices.csv --periods "Mon,Tue" --apart "Cy;Di"',
     ),
     document=lambda: AssignDocument,
     read=_read,

@@ -13,7 +13,6 @@ from evenhand.allocation.assign.members import SIDE_NAMES
 from evenhand.allocation.assign.periods import Slots, in_periods
 from evenhand.allocation.assign.roster import Roster
 from evenhand.allocation.assign.starts import with_starts
-from evenhand.allocation.assign.table import preferences_of
 from evenhand.allocation.assign.wishes import add_friends, add_spreads
 from evenhand.allocation.model.constraints import Constraint, Rule
 from evenhand.allocation.model.problem import Priority, Problem, Ranges, Side
@@ -23,8 +22,6 @@ from evenhand.base.feedback import note
 from evenhand.base.messages import Message, bad_input, listed
 from evenhand.base.options import option
 from evenhand.base.preferences import Preferences
-
-__all__ = ["Measure", "Question", "limits_of", "pose", "preferences_of"]
 
 #: Each unlisted pair that is allowed takes as much memory as a listed one.
 _MOST_UNLISTED = 12_000_000
@@ -79,12 +76,6 @@ class Question:
 
     def with_only(self, hard: Sequence[Constraint]) -> Problem:
         return _with_hard(replace(self.problem, wishes=(), spreads=()), hard)
-
-
-def limits_of(preferences: Preferences, terms: Terms) -> tuple[Ranges, Ranges]:
-    """Those of the people and those of the items, as ``pose`` would set them."""
-    problem = pose(preferences, terms).problem
-    return problem.per_person, problem.per_item
 
 
 def pose(preferences: Preferences, terms: Terms, given_rules: object = None) -> Question:

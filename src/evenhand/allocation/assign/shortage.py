@@ -10,8 +10,6 @@ from evenhand.allocation.model.problem import SIDES, Problem, other
 from evenhand.allocation.potentials import RowNames
 from evenhand.base.arrays import Ints
 
-__all__ = ["Shortage", "closing_gap", "plainest", "shortage_of"]
-
 _MOST_PLACES = 1_000_000
 
 

@@ -1,6 +1,8 @@
 """From the data that a caller gives to preferences: a table, lists of choices, or a roster."""
 
-from collections.abc import Collection, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -20,7 +22,7 @@ def preferences_of(
     if teams and not isinstance(data, Preferences):
         return _of_roster(data, teams)
     if ranks and scores is None and isinstance(data, Mapping) and _are_choices(data.values()):
-        data = {who: {item: own.index(item) + 1 for item in own} for who, own in data.items()}
+        data = _of_choices(data)
     is_scored = isinstance(data, Preferences) and scores is not None
     found = as_preferences(
         data, scores=scores, ranks=None if is_scored else ranks, minimise=minimise
@@ -34,16 +36,32 @@ def preferences_of(
     return found
 
 
+def _of_choices(choices: Mapping[object, Sequence[str]]) -> Preferences:
+    """An item that someone lists twice has its first place."""
+    cells = list(chain.from_iterable(choices.values()))
+    items = {name: k for k, name in enumerate(dict.fromkeys(cells))}
+    sizes = np.fromiter(map(len, choices.values()), np.int64)
+    person = np.repeat(np.arange(len(sizes)), sizes)
+    item = np.fromiter(map(items.__getitem__, cells), np.int64)
+    first = np.unique(person * len(items) + item, return_index=True)[1]
+    rank = first - (sizes.cumsum() - sizes)[person[first]] + 1
+    names = _distinct(map(str, choices)), tuple(items)
+    return Preferences(*names, person[first], item[first], rank, 1, first[:0], first[:0], True)
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    counts = Counter(names)
+    for name in (name for name, count in counts.items() if count > 1):
+        raise bad_input(
+            "The list has {name:quoted} twice; remove one, or tell the two apart.", name=name
+        )
+    return list(counts)
+
+
 def _of_roster(data: object, teams: int) -> Preferences:
     """Everyone values every team at 0."""
     members = read_members(data, "teams") or []
-    people, seen = [member["name"] for member in members], set[str]()
-    for name in people:
-        if name in seen:
-            raise bad_input(
-                "The list has {name:quoted} twice; remove one, or tell the two apart.", name=name
-            )
-        seen.add(name)
+    people = _distinct(member["name"] for member in members)
     if teams > len(people):
         raise bad_input(
             "{option.teams} is {teams}, and the list has only {people}; ask for fewer teams.",
@@ -80,6 +98,7 @@ def _look_like_ranks(said: Preferences) -> bool:
 def _are_choices(rows: Collection[object]) -> bool:
     """Whether the rows are lists of items' names, from the best down, and not of ranks."""
     lists = [row for row in rows if isinstance(row, list | tuple)]
-    cells = [cell for row in lists for cell in row]
-    named = all(isinstance(cell, str) for cell in cells) and not any(map(str.isdigit, cells))
+    cells = list(chain.from_iterable(lists))
+    are_texts = all(issubclass(kind, str) for kind in set(map(type, cells)))
+    named = are_texts and not any(map(str.isdigit, set(cells)))
     return len(lists) == len(rows) and bool(cells) and named
