@@ -6,6 +6,7 @@ from importlib import import_module
 SUITES = (
     "rent",
     "assign",
+    "priorities",
     "stream",
     "plan",
     "share",

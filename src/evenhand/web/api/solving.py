@@ -67,7 +67,7 @@ def _add_evaluation(job: Job) -> None:
         with refusing(job.table.name, [*job.by_name, "allocation"]):
             return AsciiJson(services.workers.run(partial(_evaluated, job.name, table, given)))
 
-    options = [job.table, _ALLOCATION, *evaluation.terms_of(job)]
+    options = [job.table, _ALLOCATION, *evaluation.terms_of(job.name)]
     required = [job.table.name, "allocation"]
     evaluate.__annotations__["body"] = body_of(f"Evaluate{job.name.title()}Body", options, required)
     schema = json_schema(form_of(EvaluationDocument))
