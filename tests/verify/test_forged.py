@@ -36,7 +36,7 @@ def test_an_injected_term_is_shown_and_fails_the_strict_check(cli, table, result
         ("share.csv", "share-zero-optimal", [], ""),
         ("share.csv", "share-step-inf", [], ""),
         ("thirteen-items.json", "market-empty-optimal", [], "beats the bound"),
-        ("market.csv", "market-vcg-no-cert", [], "it is 2"),
+        ("market.csv", "market-vcg-no-cert", [], "It is 2"),
     ],
 )
 def test_a_false_claim_is_rejected(cli, table, result, flags, reason):

@@ -7,22 +7,26 @@ from functools import partial
 import numpy as np
 
 from evenhand.base.arrays import Bools
-from evenhand.base.documents import Document
+from evenhand.base.documents import HEADER, Document
 from evenhand.base.effort import Effort
+from evenhand.base.forms import Unchecked, form_of
+from evenhand.base.messages import Message, quoted
 from evenhand.base.verdict import Audit, RejectionError, require
 from evenhand.market.build import with_problem
 from evenhand.market.check.claims import Amounts, allocation, amounts, in_order, scaled
 from evenhand.market.check.classes import check_classes
 from evenhand.market.check.demand import Demand, check_demand
-from evenhand.market.check.forms import ANSWER, IMPOSSIBILITY, OPTIONS, meanings, price_side
 from evenhand.market.check.optimum import check_bound, share_bids, top_bids
 from evenhand.market.check.payments import check_payments
-from evenhand.market.check.prices import check_extreme, check_no_prices
+from evenhand.market.check.prices import check_extreme, check_no_prices, side_word
+from evenhand.market.check.terms import meanings, price_side
+from evenhand.market.documents import MarketDocument
 from evenhand.market.problem import Problem
 from evenhand.market.terms import Terms
 from evenhand.market.valuations.bidder import MOST_ENUMERATED
 
-__all__ = ["OPTIONS", "check"]
+_IMPOSSIBLE = {**HEADER, "status": {"impossible"}, "items": [str], "reason": Unchecked()}
+_SENTENCES = ("method", "prices_note", "notes", "explanations?")
 
 
 def check(data: object, document: Document, audit: Audit) -> None:
@@ -32,10 +36,11 @@ def check(data: object, document: Document, audit: Audit) -> None:
 def _check(document: Document, audit: Audit, problem: Problem) -> None:
     audit.interpret(**meanings(problem))
     if document["status"] == "impossible":
-        audit.form(document, IMPOSSIBILITY)
+        audit.form(document, _IMPOSSIBLE)
         _check_impossible(problem, document, audit)
         return
-    audit.form(document, ANSWER)
+    form = form_of(MarketDocument)
+    audit.form(document, form | {key: Unchecked(form[key]) for key in _SENTENCES})
     held = _check_bundles(problem, document, audit)
     check_classes(problem, document, audit)
     bids = _check_cut(problem, held, document, audit)
@@ -52,7 +57,7 @@ def _check(document: Document, audit: Audit, problem: Problem) -> None:
             check_extreme(problem, demand, side, audit)
         except RejectionError:
             audit.unproved(
-                "That the prices are the {side}, which they are not, as it warns.", side=side
+                "The prices are the {side}. They are not, as it warns.", side=side_word(side)
             )
     else:
         check_extreme(problem, demand, side, audit)
@@ -75,7 +80,7 @@ def _check_bundles(problem: Problem, document: Document, audit: Audit) -> Bools:
     require(all(item in index for own in bundles for item in own), "A bundle has an unknown item.")
     held = allocation(problem, [[index[item] for item in own] for own in bundles])
     values = problem.values(held)
-    welfare, bound = (scaled(problem, document[key], f"The {key}") for key in ("welfare", "bound"))
+    welfare, bound = (scaled(problem, document[key], quoted(key)) for key in ("welfare", "bound"))
     stated = amounts(problem, in_order(document["values"], names, "values"))
     require(stated.tolist() == values, "A bundle is not worth what is stated.")
     require(welfare == sum(values), "The welfare is not the sum of the bundles' values.")
@@ -120,13 +125,12 @@ def _check_best_buys(
         return None
     require(is_optimal, "Only an optimum can have prices.")
     demand = check_demand(problem, held, amounts(problem, texts), bids)
-    claim = "each bundle is its holder's best buy at the prices"
     if demand.is_certain:
         audit.proved(
-            "{capitalize}, so no allocation has more welfare.", capitalize=claim.capitalize()
+            "Each bundle is its holder's best buy at the prices, so no allocation has more welfare."
         )
     else:
-        audit.unproved("That {claim}, since a valuation is too large to test.", claim=claim)
+        audit.unproved("Each bundle is its holder's best buy. A valuation is too large to test.")
     return demand
 
 
@@ -134,9 +138,14 @@ def _check_without_evidence(
     problem: Problem, held: Bools, document: Document, audit: Audit
 ) -> bool:
     """Whether the bound is proved all the same."""
-    bound = scaled(problem, document["bound"], "The bound")
-    if is_proved := check_bound(problem, held, bound, Effort(), "An allocation beats the bound"):
+    bound = scaled(problem, document["bound"], quoted("bound"))
+    if is_proved := check_bound(
+        problem, held, bound, Effort(), Message("An allocation beats the bound.")
+    ):
         audit.proved("No allocation has more welfare than the bound.")
     else:
-        audit.unproved("The bound of {text}, which rests on a search.", text=problem.text(bound))
+        audit.unproved(
+            "No allocation has more welfare than {amount}. This rests on a search.",
+            amount=problem.text(bound),
+        )
     return is_proved

@@ -19,7 +19,9 @@ _Entry = TypeVar("_Entry")
 
 
 def in_order(by_name: Mapping[str, _Entry], names: Sequence[str], what: str) -> list[_Entry]:
-    require(set(by_name) == set(names), "The names in {what} are not the input's.", what=what)
+    require(
+        set(by_name) == set(names), "The names in {what:quoted} are not the input's.", what=what
+    )
     return [by_name[name] for name in names]
 
 
@@ -29,7 +31,7 @@ def scaled(problem: Problem, text: object, what: str) -> int | Fraction:
 
 
 def amounts(problem: Problem, texts: Sequence[object]) -> Amounts:
-    known = {text: scaled(problem, text, f"The amount {quoted(text)}") for text in set(texts)}
+    known = {text: scaled(problem, text, quoted(text)) for text in set(texts)}
     small = all(type(x) is int and abs(x) * len(texts) < 2**60 for x in known.values())
     return np.array([known[text] for text in texts], dtype=np.int64 if small else object)
 
@@ -58,8 +60,9 @@ def allocation(problem: Problem, bundles: Sequence[Sequence[int]]) -> Bools:
         "{item:quoted} is given out too often.",
         item=problem.items[int(left.argmin())],
     )
-    wrong = (
-        f"{quoted(problem.items[int(left.argmax())])} is left over, though all must be allocated."
+    require(
+        not (problem.allocate_all and left.any()),
+        "{item:quoted} is left over, though all must be allocated.",
+        item=problem.items[int(left.argmax())],
     )
-    require(not (problem.allocate_all and left.any()), wrong)
     return held

@@ -13,7 +13,9 @@ from evenhand.market.problem import Problem
 def check_classes(problem: Problem, document: Document, audit: Audit) -> None:
     require(document["class"] == problem.kind, "The market's class is wrong.")
     index = {item: number for number, item in enumerate(problem.items)}
-    classes = in_order(document["bidder_classes"], [b.name for b in problem.bidders], "the classes")
+    classes = in_order(
+        document["bidder_classes"], [b.name for b in problem.bidders], "bidder_classes"
+    )
     for number, (bidder, stated) in enumerate(zip(problem.bidders, classes, strict=True)):
         found = [stated[key] for key in ("class", "monotone", "gross_substitutes", "basis")]
         actual = [bidder.kind, bidder.monotone, bidder.substitutes.holds, bidder.substitutes.basis]

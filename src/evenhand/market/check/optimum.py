@@ -12,9 +12,9 @@ import numpy as np
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.effort import Effort, ExhaustedError
 from evenhand.base.verdict import require
-from evenhand.market.check.claims import Amounts, amounts
-from evenhand.market.check.moves import climb
+from evenhand.market.check.claims import Amounts, allocation, amounts
 from evenhand.market.problem import Problem
+from evenhand.market.refute.moves import climb
 from evenhand.market.valuations.bidder import Bidder
 
 #: Enumeration goes through at most this many bundles for a bidder, and holds a table this large.
@@ -43,13 +43,14 @@ def check_bound(
     try:
         best, is_proof = best_by_enumeration(problem, effort), True
     except ExhaustedError:
-        best, is_proof = climb(problem, held, bound, effort), False
+        found = [np.flatnonzero(row).tolist() for row in climb(problem, held, bound, effort)]
+        best, is_proof = problem.welfare(allocation(problem, found)), False
     assert best is not None
     require(
         best <= bound,
-        "{failure}: a welfare of {text} is possible.",
+        "{failure} In fact a welfare of {amount} is possible.",
         failure=failure,
-        text=problem.text(best),
+        amount=problem.text(best),
     )
     return is_proof
 

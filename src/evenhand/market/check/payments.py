@@ -4,14 +4,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from evenhand.base.arrays import Bools
+from evenhand.base.arrays import Bools, Ints
 from evenhand.base.documents import Document
 from evenhand.base.effort import Effort, ExhaustedError
-from evenhand.base.messages import quoted
-from evenhand.base.verdict import Audit, require
+from evenhand.base.messages import Message, quoted
+from evenhand.base.verdict import Audit, RejectionError, require
 from evenhand.market.check.claims import Amounts, allocation, amounts, in_order
 from evenhand.market.check.demand import Demand, check_demand
-from evenhand.market.check.moves import best_offers
 from evenhand.market.check.optimum import best_by_enumeration, check_bound
 from evenhand.market.check.prices import is_lowest
 from evenhand.market.problem import Problem
@@ -47,15 +46,17 @@ def check_payments(
     values, effort, may_enumerate = problem.values(held), Effort(), True
     welfare = sum(values)
     for number, name in enumerate(names):
-        wrong = f"The payment of {quoted(name)} is not what their presence costs the others"
+        wrong = Message(
+            "The payment of {name:quoted} is not what their presence costs the others.", name=name
+        )
         payment, others = payments[number], welfare - values[number]
         if not held[number].any() or len(names) == 1:
-            require(payment == 0, "{wrong}: it is 0.", wrong=wrong)
+            require(payment == 0, "{wrong} It is {amount}.", wrong=wrong, amount=0)
             continue
-        exact = f": it is {problem.text(most[number])}" if least[number] == most[number] else ""
-        require(
-            least[number] <= payment <= most[number], "{wrong}{exact}.", wrong=wrong, exact=exact
-        )
+        if least[number] == most[number] != payment:
+            exact = problem.text(most[number])
+            raise RejectionError(Message("{wrong} It is {amount}.", wrong=wrong, amount=exact))
+        require(least[number] <= payment <= most[number], wrong)
         if name in proofs:
             rest = problem.without(number)
             is_proved &= _check_evidence(rest, proofs[name], others + payment, effort, wrong)
@@ -63,9 +64,9 @@ def check_payments(
             cost = _cost_by_enumeration(problem, number, others, effort) if may_enumerate else None
             require(
                 cost in (None, payment),
-                "{wrong}: it is {text}.",
+                "{wrong} It is {amount}.",
                 wrong=wrong,
-                text=problem.text(cost or 0),
+                amount=problem.text(cost or 0),
             )
             is_proved &= (may_enumerate := cost is not None)
             has_excuse = may_enumerate or held.size > _WITH_EVIDENCE
@@ -73,7 +74,7 @@ def check_payments(
     if is_proved:
         audit.proved("Each payment is what that bidder's presence costs the others.")
     else:
-        audit.unproved("The exact VCG payments, though each is within the limits that hold for it.")
+        audit.unproved("The VCG payments are exact. Each is only known to be within its limits.")
 
 
 def _ranges(
@@ -93,8 +94,24 @@ def _ranges(
             return most.tolist(), most
     if problem.allocate_all:
         return [-np.inf] * len(held), most
-    offers = best_offers(problem, held) if is_needed else np.zeros(len(problem.items), np.int64)
+    offers = _best_offers(problem, held) if is_needed else np.zeros(len(problem.items), np.int64)
     return [int(offers[row].max(initial=0)) for row in held], most
+
+
+def _best_offers(problem: Problem, held: Bools) -> Ints:
+    """For each item, something that another copy would add, with what it displaces left unsold."""
+    offers, effort = np.zeros(len(problem.items), np.int64), Effort()
+    for bidder, row in zip(problem.bidders, held, strict=True):
+        bundle, others = np.flatnonzero(row), np.flatnonzero(bidder.allowed & ~row)
+        if len(bundle) < bidder.capacity:
+            offers[others] = np.maximum(offers[others], bidder.additions(bundle, others))
+        terms, calls = bidder.pair_terms(), 2 if bidder.adds_in_bulk else len(others) + 1
+        with suppress(ExhaustedError):
+            for rest in (bundle[bundle != item] for item in bundle):
+                effort.spend(4 * calls * (len(row) + (len(terms.amounts) if terms else 0)), calls)
+                gains = bidder.additions(rest, others) + bidder.value(rest) - bidder.value(bundle)
+                offers[others] = np.maximum(offers[others], gains)
+    return offers
 
 
 def _check_evidence(
@@ -102,12 +119,18 @@ def _check_evidence(
 ) -> bool:
     """Whether the evidence proves this to be the most welfare without the bidder."""
     instead = allocation(rest, proof["bundles"])
-    require(rest.welfare(instead) == welfare, "{wrong}.", wrong=wrong)
+    require(rest.welfare(instead) == welfare, wrong)
     if proof["prices"] is None:
-        require(rest.non_substitutes_bidder, "{wrong}, or its evidence lacks prices.", wrong=wrong)
+        require(rest.non_substitutes_bidder, "The evidence for a payment lacks prices.")
     elif check_demand(rest, instead, amounts(rest, proof["prices"])).is_certain:
         return True
-    return check_bound(rest, instead, welfare, effort, f"{wrong}. Without them")
+    return check_bound(
+        rest,
+        instead,
+        welfare,
+        effort,
+        Message("{wrong} Without them, its evidence is not the best.", wrong=wrong),
+    )
 
 
 def _cost_by_enumeration(problem: Problem, number: int, others: int, effort: Effort) -> int | None:

@@ -10,7 +10,7 @@ import numpy as np
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.documents import Document
 from evenhand.base.effort import Effort, ExhaustedError
-from evenhand.base.messages import Message, quoted
+from evenhand.base.messages import Message, in_context, quoted
 from evenhand.base.verdict import Audit, RejectionError, claimed_amount, require
 from evenhand.market.check.claims import bundle_row
 from evenhand.market.check.demand import Demand
@@ -21,27 +21,35 @@ from evenhand.market.problem import Problem
 _PIVOT_COST = 6
 
 
+def side_word(side: str) -> Message:
+    return in_context("prices", "lowest") if side == "lowest" else in_context("prices", "highest")
+
+
 def check_extreme(problem: Problem, demand: Demand, side: str, audit: Audit) -> None:
     """Gross substitutes have prices that are each at their extreme. Otherwise only the sum is."""
     exchanges = [pair if side == "lowest" else pair[::-1] for pair in demand.exchanges]
     loose = _unanchored(len(problem.items), exchanges)
     if not len(loose) and demand.is_certain:
-        audit.proved("The prices are the {side} that do so.", side=side)
+        audit.proved("The prices are the {side} that do so.", side=side_word(side))
         return
     if demand.has_every_tie and not demand.ties:
         item = quoted(problem.items[loose[0]])
         raise RejectionError(
-            Message("The price of {item} is not the {side} possible.", item=item, side=side)
+            Message(
+                "The price of {item} is not the {side} possible.", item=item, side=side_word(side)
+            )
         )
     try:
         if not demand.has_every_tie:
             raise ExhaustedError
         is_extreme = _sum_is_held(demand, 1 if side == "lowest" else -1)
     except ExhaustedError:
-        audit.unproved("That the prices add up to the {side} total possible.", side=side)
+        audit.unproved("The prices add up to the {side} total possible.", side=side_word(side))
         return
-    require(is_extreme, "The prices do not add up to the {side} total possible.", side=side)
-    audit.proved("The prices add up to the {side} total that does so.", side=side)
+    require(
+        is_extreme, "The prices do not add up to the {side} total possible.", side=side_word(side)
+    )
+    audit.proved("The prices add up to the {side} total that does so.", side=side_word(side))
 
 
 def is_lowest(demand: Demand) -> bool:
@@ -68,7 +76,7 @@ def check_no_prices(
         audit.proved("Some prices could fall without limit, so none are the lowest.")
         return
     may_lack = problem.non_substitutes_bidder and "prices" not in certificate
-    require(may_lack, "It has no prices, though the {side} ones exist.", side=side)
+    require(may_lack, "It has no prices, though the {side} ones exist.", side=side_word(side))
     audit.unproved("The reason given for having no prices.")
 
 
@@ -142,7 +150,7 @@ def _check_mix(problem: Problem, mix: Sequence[Sequence[Any]], welfare: int) -> 
     taken, used = np.zeros(len(problem.bidders), object), np.zeros(len(problem.items), object)
     worth = Fraction(0)
     for number, bundle, text in mix:
-        share, row = claimed_amount(text, "A share of the mix"), bundle_row(problem, number, bundle)
+        share, row = claimed_amount(text, quoted("mix")), bundle_row(problem, number, bundle)
         require(share >= 0, "A share of the mix is negative.")
         taken[number] += share
         used[row] += share

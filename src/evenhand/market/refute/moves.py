@@ -12,8 +12,8 @@ import numpy as np
 
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.effort import Effort, ExhaustedError
-from evenhand.market.check.complements import grown_bundles, promising_bundles
 from evenhand.market.problem import Problem
+from evenhand.market.refute.complements import grown_bundles, promising_bundles
 from evenhand.market.valuations.bidder import Bidder
 
 #: Some bidders, each with their new row of the allocation.
@@ -24,23 +24,13 @@ _NEVER = -(2**62)
 _MOST_SWAPS = 2**24
 
 
-def climb(problem: Problem, held: Bools, target: int | Fraction, effort: Effort) -> int:
-    """The welfare reached by changes that each gain, stopping early once it is above the target."""
+def climb(problem: Problem, held: Bools, target: int | Fraction, effort: Effort) -> Bools:
+    """The allocation reached by changes that each gain, stopping once it is above the target."""
     state = _State(problem, held, effort)
     with suppress(ExhaustedError):
         while sum(state.values) <= target and any(map(state.attempt, state.changes())):
             state.effort.spend(3 * held.size, 2 * len(held))
-    return sum(state.values)
-
-
-def best_offers(problem: Problem, held: Bools) -> Ints:
-    """For each item, something that another copy would add, with what it displaces left unsold."""
-    state = _State(problem, held, Effort())
-    offers: Ints = state.additions().max(axis=0, initial=0)
-    with suppress(ExhaustedError):
-        for number, item in np.argwhere(held).tolist():
-            offers = np.maximum(offers, state.swaps(number, item))
-    return offers
+    return state.held
 
 
 class _State:

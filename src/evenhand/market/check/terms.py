@@ -1,67 +1,12 @@
-"""The options and the fields of a market result."""
+"""What a market's terms mean on one input, so that two spellings of a term agree."""
 
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from evenhand.base.documents import HEADER
-from evenhand.base.forms import Unchecked
-from evenhand.base.terms import Meaning, Options, Setting, Term
+from evenhand.base.terms import Meaning
 from evenhand.market.problem import Problem
 from evenhand.market.terms import Lookup, Terms
-
-_COUNTS = (int, None, [(int, None)], {str: (int, None)})
-
-OPTIONS: Options = {
-    "capacity": Term(_COUNTS),
-    "copies": Term(_COUNTS, 1),
-    "allocate_all": Term(bool, False),
-    "scores": Term((None, [str], {str: str})),
-    "pairs": Term((None, [[str]])),
-    "forbidden": Term((None, [[str]])),
-    "prices": Term({"lowest", "highest"}),
-    "long": Term((bool, None)),
-    "vcg": Setting(bool, False),
-    "method": Setting(str, "auto"),
-    "time_limit": Setting(float, 10),
-    "seed": Setting(int, 0),
-    "explain": Setting(bool, False),
-}
-
-_BIDDER_CLASS = {
-    "class": str,
-    "monotone": (bool, None),
-    "gross_substitutes": (bool, None),
-    "basis": str,
-    "violation": (None, {"bundle": [str], "items": [str]}),
-}
-
-ANSWER = {
-    **HEADER,
-    "status": {"optimal", "feasible"},
-    "method": Unchecked(),
-    "welfare": str,
-    "bound": str,
-    "gap": float,
-    "bundles": {str: [str]},
-    "values": {str: str},
-    "unsold": {str: int},
-    "prices": (None, {str: str}),
-    "prices_note": Unchecked((str, None)),
-    "class": str,
-    "bidder_classes": {str: _BIDDER_CLASS},
-    "notes": Unchecked([str]),
-    "payments?": (None, {str: str}),
-    "explanations?": Unchecked({str: str}),
-    "certificate": {
-        "prices?": [str],
-        "shares?": [[str]],
-        "mix?": [[(int, [int], str)]],
-        "without?": {str: {"bundles": [[int]], "prices": (None, [str])}},
-    },
-}
-
-IMPOSSIBILITY = {**HEADER, "status": {"impossible"}, "items": [str], "reason": Unchecked()}
 
 
 def price_side(problem: Problem, given: str | None) -> str:
