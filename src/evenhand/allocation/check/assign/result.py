@@ -8,12 +8,14 @@ import numpy as np
 from evenhand.allocation.assign.documents import AssignDocument, ImpossibleDocument
 from evenhand.allocation.assign.spans import read_spans, written_spans
 from evenhand.allocation.assign.table import preferences_of
+from evenhand.allocation.check import priorities
 from evenhand.allocation.check.assign.facts import check_facts, chosen_of
 from evenhand.allocation.check.assign.impossible import check_impossible
 from evenhand.allocation.check.assign.instance import SIDES, Instance
 from evenhand.allocation.check.assign.objectives import CRITERIA
 from evenhand.allocation.check.assign.optimum import Aids, check_optimum
 from evenhand.allocation.check.assign.violations import violations
+from evenhand.allocation.priorities.terms import read_priorities
 from evenhand.base.amounts import format_amount
 from evenhand.base.arrays import Ints
 from evenhand.base.documents import Document
@@ -38,9 +40,14 @@ def check(data: object, document: Document, audit: Audit, aids: Aids) -> None:
     audit.interpret(**{key: partial(_limits, instance, key) for key in ("per_person", "per_item")})
     # These follow from the input and from other terms, as the instance has confirmed.
     audit.interpret(**dict.fromkeys(("friends", "start", "entitlements"), lambda _: None))
+    audit.interpret(priorities=partial(read_priorities, people=instance.rosters["people"].find))
     if document.get("status") == "impossible":
         audit.form(document, form_of(ImpossibleDocument))
         return check_impossible(instance, document, audit, aids)
+    if priorities.applies(options):
+        from evenhand.allocation.check.priorities.result import check as check_priorities
+
+        return check_priorities(instance, document, audit, aids)
     audit.form(document, form_of(AssignDocument))
     require(document["objective"] == options["objective"], "It names two different objectives.")
     check_claims(instance, document, audit, aids)
