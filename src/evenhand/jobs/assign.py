@@ -12,12 +12,12 @@ from evenhand.base.forms import Form, form_of
 from evenhand.base.messages import Message
 from evenhand.base.options import one_of, option
 from evenhand.files.options import ReadOptions
+from evenhand.jobs import priorities
 from evenhand.jobs.job import Given, Job, later
 from evenhand.jobs.option import (
     EXPLAIN,
     SCORES,
     SCORES_HELP,
-    SEED,
     SWITCH,
     TIME_LIMIT,
     WHOLE,
@@ -247,7 +247,8 @@ JOB = Job(
             Message("Whether the cells are ranks, with 1 the best."),
         ),
         Option("scores", replace(SCORES, meaning=_terms("recorded_scores")), SCORES_HELP),
-        SEED,
+        *priorities.OPTIONS,
+        priorities.SEED,
         TIME_LIMIT,
         EXPLAIN,
         Option("compare", SWITCH, Message("Show every objective side by side."), False, "setting"),

@@ -29,6 +29,11 @@ Pairs: TypeAlias = str | Iterable[str | tuple[str, str]] | Mapping[str, str | It
 Groups: TypeAlias = str | Iterable[str | Iterable[str]]
 
 DEFAULT_TIME_LIMIT = 10
+#: The keywords of ``allocation.priorities``, which takes over if any differs from its default.
+_BY_PRIORITY = (
+    *("priorities", "priority_ranks", "unranked", "mechanism"),
+    *("max_chance", "waiting_list", "promote"),
+)
 
 
 def assign_items(
@@ -65,6 +70,13 @@ def assign_items(
     add: object = None,
     weights: str | Iterable[Amount] | None = None,
     carry: AssignResult | Mapping[str, object] | None = None,
+    priorities: object = None,
+    priority_ranks: bool = False,
+    unranked: Literal["last", "forbidden"] = "last",
+    mechanism: str = "optimise",
+    max_chance: Amount | None = None,
+    waiting_list: int | None = None,
+    promote: bool = False,
 ) -> AssignResult:
     """Assign people to items, within limits on both sides and with no money.
 
@@ -147,6 +159,16 @@ def assign_items(
         Further tables of scores, in a list, and the weights by which all are added up.
     carry
         An earlier result. Each person starts at their ``running`` total in it.
+    priorities, priority_ranks, unranked
+        How the items order the people: a table, a dict by person, or an attribute. More is better
+        unless they are ranks. Anyone left out comes ``"last"``, or is ``"forbidden"``.
+    mechanism
+        ``"optimise"``, which with priorities finds the best stable assignment, or else
+        ``"deferred-acceptance"``, ``"draft"`` or ``"probabilistic-serial"``.
+    max_chance
+        Draw from the best lottery in which no pair has a greater chance than this.
+    waiting_list, promote
+        How many wait for each item; and with ``previous``, give free places to those who wait.
 
     Returns
     -------
@@ -186,11 +208,21 @@ def assign_items(
     preferences, recorded = _scored(given, terms.get("teams"))
     question = pose(preferences, terms, rules)
     options: dict[str, object] = {**question.terms, "objective": aim.name, **recorded}
-    seed = read_seed(seed, any_text=False)
-    options["seed"] = seed_of(question, previous) if seed is None else seed
+    by_priority = {key: given[key] for key in _BY_PRIORITY}
+    if priorities is None and "priority" in preferences.attributes:
+        by_priority["priorities"] = "priority"
+    defaults = assign_items.__kwdefaults__ or {}
+    is_plain = all(_is_default(value, defaults[key]) for key, value in by_priority.items())
+    seed = read_seed(seed, any_text=not is_plain)
+    options["seed"] = seed_of(question, previous, blind=not is_plain) if seed is None else seed
     options |= {"time_limit": seconds, "explain": bool(explain), "compare": bool(compare)}
     note_idle_options(question, aim, compare)
     try:
+        if not is_plain:
+            from evenhand.allocation.priorities import assign_by_priority
+
+            by_priority["preferences"] = preferences
+            return assign_by_priority(question, aim, options, by_priority)
         result = solve(question, aim, options, deadline := Deadline(seconds))
     except InfeasibleError:
         from evenhand.allocation.assign.impossible import impossibility
@@ -213,3 +245,7 @@ def _scored(given: Mapping[str, Any], teams: int | None) -> tuple[Preferences, d
     if weights := read_weights(given["weights"]):
         recorded["weights"] = weights
     return added_up([table, *added], weights) if added or weights else table, recorded
+
+
+def _is_default(value: object, default: object) -> bool:
+    return value is default or (isinstance(value, str) and value == default)
