@@ -14,7 +14,7 @@ from benchmarks import streams
 from benchmarks.harness import Row, duration, faster, timed
 from benchmarks.programs import Program, cp_sat, highs
 from benchmarks.stream import max_min_rows
-from evenhand.allocation.share.table import ShareObjective
+from evenhand.allocation.share.terms import ShareObjective
 from evenhand.base.arrays import Floats, Ints
 
 SECONDS = 2

@@ -141,7 +141,7 @@ def test_the_explanation(cli, write):
         ([[1, 2]], {"cash": True, "unit": 0}, "unit", "above 0"),
         ([[1, 2]], {"entitlements": [1, 0]}, "entitlements", "above 0"),
         ([[1, 2]], {"entitlements": {"3": 1}}, "entitlements", "not in the table"),
-        ([[1, "x"]], {}, None, "anyone may be given any item"),
+        ([[1, "many"]], {}, None, "or x if they cannot"),
     ],
 )
 def test_a_refusal_says_what_to_do(values, options, field, remedy):
@@ -224,9 +224,7 @@ def test_shares_after_the_names_are_entitlements(cli, write, tmp_path, names):
     assert cli("verify", path, tmp_path / "r.json", "--strict").status == 0
 
 
-def test_assign_takes_a_chore_that_someone_cannot_do(cli, write):
+def test_a_chore_that_someone_cannot_do(cli, write):
     path = write("t.csv", "Chore,Ann,Bo\nDishes,30,45\nLaundry,60,x\nBins,15,10\n")
-    assert "use assign" in cli("share", path, "--chores").err
-    flags = "--wide --transpose --minimise --per-item 1 --per-person 0-99 --objective leximin"
-    bundles = cli("assign", path, *flags.split(), "--json").json["bundles"]
+    bundles = cli("share", path, "--chores", "--json").json["bundles"]
     assert bundles == {"Ann": ["Laundry"], "Bo": ["Dishes", "Bins"]}

@@ -1,7 +1,7 @@
 """What the results of every job have in common, for people who work in Python."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
@@ -13,6 +13,12 @@ if TYPE_CHECKING:
 Status: TypeAlias = Literal["optimal", "feasible"]
 #: Each person's name, with the names of their items.
 Bundles: TypeAlias = Mapping[str, tuple[str, ...]]
+
+
+def some_names(names: Sequence[str]) -> str:
+    """The first few, short enough for a ``repr``, so that a table read sideways is noticed."""
+    shown = [name if len(name) <= 12 else f"{name[:11]}…" for name in names[:3]]
+    return ", ".join(shown + ["…"] * (len(names) > 3))
 
 
 class Printable(ABC):
@@ -55,11 +61,15 @@ class Result(Printable):
         @property
         def bundles(self) -> Bundles: ...
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self, labels: bool = False) -> "DataFrame":
         """A pandas DataFrame with one row for each person and item that they got.
 
         Its columns start with ``person``, ``item`` and ``value``. pandas is optional, so without
         it this raises an ``ImportError`` that says how to install it.
+
+        With ``labels``, a result of ``assign_items`` or ``share_items`` has the labels of the table
+        that it was given, in their own types, in place of names as text. An unlabelled axis then
+        counts from 0, as pandas does, so that the frame can be merged with the table.
         """
         try:
             import pandas
@@ -67,7 +77,10 @@ class Result(Printable):
             raise ImportError(
                 "to_frame() needs pandas; install it with `pip install pandas`, or use to_dict()."
             ) from error
-        return pandas.DataFrame(list(self._frame_rows()), columns=list(self._frame_columns()))
+        rows = self._frame_rows()
+        if labels and (own := getattr(self, "_labels", None)):
+            rows = ((own.own("people", who), own.own("items", what), *x) for who, what, *x in rows)
+        return pandas.DataFrame(list(rows), columns=list(self._frame_columns()))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.status}, {self._headline()}>"

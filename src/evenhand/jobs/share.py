@@ -6,6 +6,7 @@ from importlib import import_module
 from evenhand.base.messages import Message, bad_input
 from evenhand.base.options import option
 from evenhand.files.options import ReadOptions
+from evenhand.jobs.assign import JOB as ASSIGN
 from evenhand.jobs.job import Given, Job, later
 from evenhand.jobs.option import (
     ENTITLEMENTS,
@@ -20,6 +21,12 @@ from evenhand.jobs.option import (
     word,
 )
 from evenhand.jobs.reading import note_whole_units
+
+ROWS = Option(
+    "rows",
+    replace(word(("people", "items")), flag=None),
+    Message("What the table's rows are."),
+)
 
 
 def _read(path: str, reading: ReadOptions, given: Given) -> object:
@@ -64,6 +71,22 @@ JOB = Job(
         ),
         Option("cash", SWITCH, Message("Settle with payments. The values must be money."), False),
         UNIT,
+        Option(
+            "bequests",
+            word(("count", "extra")),
+            Message("Whether a bequest counts in its heir's total. By default it does."),
+            "count",
+        ),
+        replace(
+            ASSIGN.by_name["per_person"], help=Message("How many items each gets."), panel=None
+        ),
+        replace(
+            ASSIGN.by_name["rules"],
+            help=Message("Rows of people, items, each, min and max."),
+            panel=None,
+        ),
+        replace(ASSIGN.by_name["carry"], panel=None),
+        ROWS,
         TIME_LIMIT,
         SEED,
         replace(EXPLAIN, role=None, use="output"),

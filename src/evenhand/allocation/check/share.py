@@ -3,63 +3,40 @@
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from typing import Any
 
 import numpy as np
 
-from evenhand.allocation.check import share_fairness as fairness
-from evenhand.allocation.check.share_claims import (
-    BestLevels,
-    BestProduct,
-    BestTotal,
-    MinimumAtMost,
-    ShareClaim,
-)
-from evenhand.allocation.check.share_rivals import (
-    enumerate_rivals,
-    everyone_can_have_a_good,
-    trade_for_rival,
-)
-from evenhand.allocation.entitlements import entitlements_of, read_entitlements
-from evenhand.allocation.model.problem import Problem
-from evenhand.allocation.share import evidence
-from evenhand.allocation.share.table import OBJECTIVE_NAMES, SHAPE, ShareTable
+from evenhand.allocation.check import share_claims as claims
+from evenhand.allocation.check import share_enumeration as enumeration
+from evenhand.allocation.check.share_fairness import check_properties, worth
+from evenhand.allocation.check.share_instance import ShareInstance
+from evenhand.allocation.check.share_rules import check_money, check_transfers, violations
+from evenhand.allocation.entitlements import read_entitlements
+from evenhand.allocation.refute.share import pruning_weights, try_trades
+from evenhand.allocation.share import documents
+from evenhand.allocation.share.cells import read_table
+from evenhand.allocation.share.table import POT, ShareTable
+from evenhand.allocation.share.terms import ShareTerms
 from evenhand.base.amounts import format_amount
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.documents import HEADER, Document
-from evenhand.base.grid import as_grid
-from evenhand.base.messages import Message
+from evenhand.base.forms import Unchecked, form_of
+from evenhand.base.messages import Message, message_of
 from evenhand.base.reading import Question
 from evenhand.base.verdict import Audit, RejectionError, claimed_amount, require
 from evenhand.errors import InputError
 
-#: A result of version 0.1 records no objective, and claims nothing beyond its minimum.
-_FIRST_FORM = {
-    **HEADER,
-    "status": {"optimal", "feasible"},
-    "owners": [str],
-    "utilities": {str: float},
-    "minimum": float,
-    "bound": float,
-    "bound_source": {"weights", "search"},
-    "weights": {str: float},
-    "step": float,
-    "cap": (float, None),
+#: The fields that only one kind of result has.
+_OWN_FIELDS = {
+    "cash": {"payments"},
+    "leximin": set(),
+    "maximin": {"total_proven"},
+    "nash": {"nash_welfare", "nash_bound", "nash_weights"},
 }
-_FORM = {
-    **_FIRST_FORM,
-    "objective": set(OBJECTIVE_NAMES),
-    "bundles": {str: [str]},
-    "proven_levels": int,
-    "properties": {"envy_free": bool, "ef1": bool, "proportional": bool},
-}
-_EXTRA_FIELDS: Mapping[str, Mapping[str, object]] = {
-    "cash": {"payments": {str: str}},
-    "leximin": {},
-    "maximin": {"total_proven": bool},
-    "nash": {"nash_welfare": float, "nash_bound": float, "nash_weights": {str: float}},
-}
+_SETTLEMENT_FIELDS = {"money", "sold", "transfers", "running"}
 #: A float that is made from an exact amount is this close to it.
 _ROUNDING = 1e-15
 _DECIMAL = re.compile(r"-?\d{1,200}(\.\d{1,200})?")
@@ -67,27 +44,35 @@ _DECIMAL = re.compile(r"-?\d{1,200}(\.\d{1,200})?")
 
 def check(data: object, document: Document, audit: Audit) -> None:
     options = document["options"]
-    kind = "cash" if options["cash"] else options["objective"]
     first_form = options["objective"] is None
     if not first_form:
         audit.interpret(objective=lambda given: given or "leximin")
-    table = _table(data, options, audit)
-    audit.form(document, _FIRST_FORM if first_form else {**_FORM, **_EXTRA_FIELDS[kind]})
-    require(not (options["cash"] and options["normalise"]), "Normalised values are not money.")
-    require(options["objective"] != "nash" or table.values.min() >= 0, "Nash takes no chores.")
-    result = _Result(table, document, audit, first_form)
+    terms, table = read_question(data, options, audit)
+    if document.get("status") == "impossible":
+        audit.form(document, {**HEADER, "status": {"impossible"}, "reason": Unchecked()})
+        claim = claims.NoDivision(ShareInstance(table))
+        _conclude(claim, enumeration.rules_out_all(claim, np.zeros(len(table.people))), audit)
+        return
     if first_form:
-        later = [options[key] for key in ("entitlements", "normalise", "chores", "cash")]
-        require(not any(later), "It records no objective.")
-        result.check_minimum()
+        audit.form(document, form_of(documents.FirstShareDocument))
+        later = options["entitlements"] or terms.normalise or terms.chores or terms.cash
+        require(table.estate.is_plain and not later, "It records no objective.")
+        _ShareAudit(table, terms, document, audit, first_form).check_minimum()
         audit.proved("As a result of the first version, it claims nothing about anyone else.")
         return
-    require(document["objective"] == options["objective"], "It names two different objectives.")
-    fairness.check_bundles(table, result.owners, document["bundles"])
+    audit.form(document, form_of(documents.ShareDocument))
+    kind = "cash" if terms.cash and table.estate.is_plain else terms.objective
+    own = _OWN_FIELDS[kind] | (_OWN_FIELDS["cash"] if terms.cash else set())
+    if document.keys() & _SETTLEMENT_FIELDS or not table.estate.is_plain:
+        own |= _SETTLEMENT_FIELDS
+    odd = own ^ (document.keys() & _SETTLEMENT_FIELDS.union(*_OWN_FIELDS.values()))
+    require(not odd, "The field {names:and} is missing, or does not belong.", names=sorted(odd))
+    require(document["objective"] == terms.objective, "It names two different objectives.")
+    result = _ShareAudit(table, terms, document, audit, first_form)
+    result.check_settlement()
     if kind == "cash":
         result.check_cash()
         return
-    fairness.check_properties(table, result.owners, document["properties"], audit)
     result.check_minimum(claimed=kind != "nash")
     if kind == "nash":
         result.check_product()
@@ -95,64 +80,115 @@ def check(data: object, document: Document, audit: Audit) -> None:
         result.check_levels()
 
 
-def _table(data: object, options: Document, audit: Audit) -> ShareTable:
-    grid, in_file = entitlements_of(as_grid(data, SHAPE))
-    people = list(grid.columns)
-
-    def dues(given: object) -> tuple[Fraction, ...]:
-        if given is None:
-            return in_file or (Fraction(1),) * len(people)
-        return read_entitlements(given, people)
-
-    def meaning(given: object) -> dict[str, str]:
-        return dict(zip(people, map(format_amount, dues(given)), strict=True))
-
-    audit.interpret(entitlements=meaning)
-    recorded = options["entitlements"]
-    require(recorded is None or set(recorded) == set(people), "The entitlements name other people.")
+def read_question(data: object, options: Document, audit: Audit) -> tuple[ShareTerms, ShareTable]:
+    """The table with the entitlements that the result records, which may not be the table's own."""
     try:
-        entitlements = dues(recorded)
-    except InputError:
-        raise RejectionError(Message("An entitlement is not an amount above 0.")) from None
-    build = partial(ShareTable.of, grid, entitlements, options["normalise"])
-    try:
-        return build(options["burdens"] or ("either" if options["chores"] else None))
-    except Question:  # Such a result is of a release that went by the sign of the table's sum.
-        audit.unproved("That the burdens have the sign that it assumes, which is not plain.")
-        table = build("positive")
-        return table if sum(table.values.sum(axis=0).tolist()) <= 0 else build("negative")
+        terms = ShareTerms.read({**options, "objective": options["objective"] or "leximin"})
+        try:
+            table = read_table(data, replace(terms, entitlements=None))
+        except Question:  # Such a result is of a release that went by the sign of the table's sum.
+            audit.unproved("That the burdens have the sign that it assumes, which is not plain.")
+            plain = read_table(data, replace(terms, entitlements=None, chores=False))
+            negative = sum(plain.values.sum(axis=0).tolist()) < 0
+            terms = replace(terms, burdens="negative" if negative else "positive")
+            table = read_table(data, replace(terms, entitlements=None))
+        people, in_table, recorded = table.people, table.entitlements, options["entitlements"]
+
+        def meaning(given: object) -> dict[str, str]:
+            entitlements = in_table if given is None else read_entitlements(given, people)
+            return dict(zip(people, map(format_amount, entitlements), strict=True))
+
+        audit.interpret(entitlements=meaning)
+        require(
+            recorded is None or set(recorded) == set(people), "The entitlements name other people."
+        )
+        return terms, table if meaning(recorded) == meaning(None) else read_table(data, terms)
+    except InputError as error:
+        if error.field is None:  # The fault is the table's, and not that of an option.
+            raise
+        raise RejectionError(message_of(error)) from None
 
 
-def _payment(text: str) -> Fraction:
+def _table(data: object, options: Document, audit: Audit) -> ShareTable:  # The old name.
+    later = dict.fromkeys(("burdens", "per_person", "rules", "carry", "rows"))
+    return read_question(data, {**later, "bequests": "count", **options}, audit)[1]
+
+
+def _amount(text: str) -> Fraction:
     """Values here may be larger than the amounts of other jobs."""
-    return Fraction(text) if _DECIMAL.fullmatch(text) else claimed_amount(text, "A payment")
+    return (
+        Fraction(text) if _DECIMAL.fullmatch(text) else claimed_amount(text, Message("A payment"))
+    )
 
 
-class _Result:
-    """A document whose owners and totals have been confirmed."""
+def _conclude(claim: claims.ShareClaim, complete: bool, audit: Audit) -> bool:
+    if complete:
+        audit.proved(claim.statement)
+    else:
+        audit.unproved("{statement} That rests on a search.", statement=claim.statement)
+    return complete
+
+
+class _ShareAudit:
+    """A document whose owners, money and totals have been confirmed."""
 
     def __init__(
-        self, table: ShareTable, document: Document, audit: Audit, first_form: bool
+        self, table: ShareTable, terms: ShareTerms, document: Document, audit: Audit, first: bool
     ) -> None:
         self._table, self._document, self._audit = table, document, audit
-        self._problem: Problem = table.problem
+        self._instance = ShareInstance(table)
         # The first version added floats, and the integer program still rounds large tables.
-        self._noise = evidence.TOLERANCE if first_form else _ROUNDING
-        rounds = first_form or table.values.size > evidence.EXACT_CELLS
-        self._tolerance = Fraction(evidence.TOLERANCE if rounds else 0)
-        self.owners = self._owners()
-        self._totals = self._problem.totals(
-            self.owners * len(self.owners) + np.arange(len(self.owners))
+        self._noise = documents.TOLERANCE if first else _ROUNDING
+        rounds = first or table.values.size > documents.EXACT_CELLS
+        self._tolerance = Fraction(documents.TOLERANCE if rounds else 0)
+        require(len(document["owners"]) == len(table.items), "The owners do not match the items.")
+        self._owners = np.array(self._people(document["owners"]))
+        for violation in violations(table, self._owners):
+            raise RejectionError(violation)
+        self._money, self._paid = (
+            list(map(_amount, self._by_person(key)))
+            if key in document
+            else [Fraction()] * len(table.people)
+            for key in ("money", "payments")
         )
-        self._amounts = [table.amount(x) for x in fairness.worth(table, self.owners).diagonal()]
-        for stated, amount in zip(self._by_person("utilities"), self._amounts, strict=True):
-            require(self._near(stated, amount), "A person's total is not that of their items.")
+        check_money(table, self._owners, self._money, self._paid, terms.unit, audit)
+        self._received = [x - y for x, y in zip(self._money, self._paid, strict=True)]
+        held = np.array(list(map(table.amount, worth(table, self._owners).diagonal())))
+        self._require_amounts("utilities", held + self._money)
+        self._finals = held + self._received + list(map(table.amount, table.estate.start))
+        judged = table.judged
+        totals = worth(judged, self._owners).diagonal() + judged.estate.start
+        totals = totals + [int(amount * table.scale) for amount in self._received]
+        self._totals: Ints = totals.astype(self._instance.values.dtype)
         audit.proved("Every item has one owner, and the totals are as stated.")
+        if not table.estate.is_plain:
+            audit.proved("It keeps every bequest, x, limit and rule, and what goes together.")
+
+    def check_settlement(self) -> None:
+        """The fields that say the same in other ways, and the fairness properties."""
+        table, document = self._table, self._document
+        bundles: list[list[str]] = [[] for _ in range(len(table.people) + 1)]
+        for item, owner, is_money in zip(
+            table.items, self._owners, table.estate.is_money, strict=True
+        ):
+            bundles[owner] += [] if is_money else [item]
+        stated = [*map(list, self._by_person("bundles")), list(document.get("sold", ()))]
+        require(stated == bundles, "The bundles do not agree with the owners.")
+        if "transfers" in document:
+            self._require_amounts("running", self._finals)
+            transfers = [
+                (*self._people([each["payer"], each["payee"]]), _amount(each["amount"]))
+                for each in document["transfers"]
+            ]
+            check_transfers(transfers, self._money, self._paid, self._audit)  # type: ignore[arg-type]
+        check_properties(table, self._owners, self._received, document["properties"], self._audit)
 
     def check_minimum(self, claimed: bool = True) -> None:
         """The minimum and its bound. ``claimed`` says whether the status speaks of them."""
-        document, scale = self._document, self._problem.scale
-        minimum = Fraction(min(self._problem.per_entitlement(self._totals)))
+        document, instance, scale = self._document, self._instance, self._instance.scale
+        minimum = min(
+            x / e for x, e in zip(self._totals.tolist(), instance.entitlements, strict=True)
+        )
         require(self._near(document["minimum"], minimum / scale), "The minimum is not the least.")
         self._check_step()
         bound = Fraction(document["bound"]) * scale
@@ -163,10 +199,9 @@ class _Result:
             require(near, "It is called optimal below its bound.")
             bound = minimum + abs(minimum) * self._tolerance
         cap = None if document["cap"] is None else float(document["cap"])
-        proven = evidence.minimum_bound(self._problem, self._weights("weights"), cap)
-        if proven is None:
+        if (proven := instance.minimum_bound(self._weights("weights"), cap)) is None:
             raise RejectionError(Message("The cap on values is not above the bound that it gives."))
-        claim = MinimumAtMost(self._problem, self._totals, bound)
+        claim = claims.MinimumAtMost(instance, self._totals, bound)
         if proven <= bound:
             self._audit.proved(claim.statement)
             return
@@ -174,8 +209,14 @@ class _Result:
         by_search = document["bound_source"] == "search"
         close = proven <= bound + abs(bound) * 2 * self._tolerance
         require(by_search or close, "The bound is below what its weights prove.")
-        if bound == 0 and claim.values.size > evidence.EXACT_CELLS and claim.values.min() >= 0:
-            require(not everyone_can_have_a_good(claim.values), claim.refutation)
+        values = instance.values[:, :POT]
+        if (
+            bound == 0
+            and instance.estate.is_plain
+            and values.size > documents.EXACT_CELLS
+            and values.min() >= 0
+        ):
+            require(not enumeration.everyone_can_have_a_good(values), claim.refutation)
             self._audit.proved(claim.statement)
         elif not self._settle(claim):
             self._audit.proved(
@@ -189,20 +230,22 @@ class _Result:
         optimal = document["status"] == "optimal"
         require(optimal == (levels > 0), "The status disagrees with the levels that are proven.")
         if levels > 1:
-            self._settle(BestLevels(self._problem, self._totals, levels))
+            self._settle(claims.BestLevels(self._instance, self._totals, levels))
         if document.get("total_proven"):
             require(optimal, "The total is called proven, but the minimum is not.")
-            self._settle(BestTotal(self._problem, self._totals))
+            self._settle(claims.BestTotal(self._instance, self._totals))
 
     def check_product(self) -> None:
-        document, problem = self._document, self._problem
+        document, instance = self._document, self._instance
+        negative = min(instance.values[:, :POT].min(), self._totals.min())
+        require(negative >= 0, "A product has no meaning for negative values.")
         require(document["proven_levels"] == 0, "Nash proves no level of the sorted totals.")
-        mean = evidence.geometric_mean(problem, self._totals)
+        mean = instance.geometric_mean(self._totals)
         stated = math.isclose(document["nash_welfare"], mean, rel_tol=1e-12)
         require(stated, "The Nash welfare is not the geometric mean of the totals.")
         weights = self._weights("nash_weights")
         require(weights.min() > 0, "A weight for the product is 0.")
-        most = evidence.geometric_mean_bound(problem, weights)
+        most = instance.geometric_mean_bound(weights)
         if document["status"] == "feasible":
             low = document["nash_bound"] < most * (1 - 1e-13)
             require(not low, "The bound on the product is below what its weights prove.")
@@ -210,58 +253,73 @@ class _Result:
             return
         at_bound = document["nash_bound"] == document["nash_welfare"]
         require(at_bound, "It is called optimal, but the product is not at its bound.")
-        if not self._settle(BestProduct(problem, self._totals)) and mean:
+        if not self._settle(claims.BestProduct(instance, self._totals), weights) and mean:
             self._audit.proved("No allocation has a Nash welfare above {most:.10g}.", most=most)
 
     def check_cash(self) -> None:
+        """Payments with no limits leave everyone their part of the largest total."""
         table, document = self._table, self._document
-        unit = claimed_amount(document["options"]["unit"], "The unit")
-        require(set(document["payments"]) == set(table.people), "The payments name other people.")
-        paid = [_payment(document["payments"][name]) for name in table.people]
-        fairness.check_settlement(table, self.owners, paid, unit, self._audit)
-        require(all(document["properties"].values()), "It denies a property that it has.")
-        lots = zip(self._amounts, paid, table.dues, strict=True)
-        minimum = min((amount - payment) / due for amount, payment, due in lots)
+        held = table.values[np.arange(len(self._owners)), self._owners]
+        require((held == table.values.max(axis=1)).all(), "An item is worth more to someone else.")
+        require(
+            all(document["properties"].values()), "Someone envies another by more than one unit."
+        )
+        entitlements = np.array(table.entitlements, object)
+        part = self._finals.sum() / entitlements.sum()
+        enough = self._finals + table.amount(table.estate.unit) >= part * entitlements
+        require(enough.all(), "Someone is more than one unit short of their part of the total.")
+        minimum = min(self._finals / entitlements)
         require(self._near(document["minimum"], minimum), "The minimum is not the least.")
-        part = sum(self._amounts) / table.all_entitlements
         require(self._near(document["bound"], part), "The bound is not a part of the total.")
         self._weights("weights")
         fixed = [document[key] for key in ("status", "proven_levels", "step", "cap")]
-        require(fixed == ["optimal", len(paid), 0, None], "It misstates what a settlement proves.")
+        require(
+            fixed == ["optimal", len(table.people), 0, None],
+            "It misstates what a settlement proves.",
+        )
+        self._audit.proved(
+            "No allocation has a larger total, and everyone has their part, to one unit."
+        )
 
-    def _settle(self, claim: ShareClaim) -> bool:
+    def _settle(self, claim: claims.ShareClaim, weights: Floats | None = None) -> bool:
         """Look for an allocation that refutes a claim, and say whether all were ruled out."""
-        trade_for_rival(claim, self.owners)
-        if complete := enumerate_rivals(claim):
-            self._audit.proved(claim.statement)
-        else:
-            self._audit.unproved(
-                "{statement}, which rests on a search.", statement=claim.statement[:-1]
-            )
-        return complete
+        instance = self._instance
+        if enumeration.is_ideal(claim):
+            return _conclude(claim, True, self._audit)
+        try_trades(claim, self._owners)
+        if len(instance.values) > enumeration.MOST_LOTS:
+            return _conclude(claim, False, self._audit)
+        if instance.estate.is_plain:
+            weights = pruning_weights(claim)
+        elif weights is None:
+            weights = self._weights("weights") / np.array(instance.entitlements, np.float64)
+        return _conclude(claim, enumeration.rules_out_all(claim, weights), self._audit)
 
-    def _owners(self) -> Ints:
-        owners, index = self._document["owners"], {n: k for k, n in enumerate(self._table.people)}
-        require(len(owners) == len(self._table.values), "The owners do not match the items.")
-        require(set(owners) <= set(index), "An item goes to someone who is not in the table.")
-        return np.array([index[owner] for owner in owners])
+    def _people(self, names: list[str | None]) -> list[int]:
+        index = {name: k for k, name in enumerate((None, *self._table.people), POT)}
+        require(set(names) <= index.keys(), "It names someone who is not in the table.")
+        return [index[name] for name in names]
 
     def _check_step(self) -> None:
         """No proof uses the stated step, but it must be true."""
-        step, problem = self._document["step"], self._problem
-        require(step >= 0, "The step is negative.")
-        if step and problem.value.any():
-            multiple = evidence.common_step(problem) / problem.scale / Fraction(step)
+        require((step := self._document["step"]) >= 0, "The step is negative.")
+        if step and self._instance.values.any():
+            multiple = self._instance.common_step / Fraction(step)
             whole = round(multiple) > 0 and abs(multiple / round(multiple) - 1) <= 1e-12
             require(whole, "The values are not multiples of the stated step.")
 
-    def _by_person(self, key: str) -> Floats:
-        stated, people = self._document[key], self._table.people
+    def _by_person(self, key: str) -> list[Any]:
+        stated: Mapping[str, Any] = self._document[key]
+        people = self._table.people
         require(set(stated) == set(people), "The people in {key} are not the input's.", key=key)
-        return np.array([float(stated[name]) for name in people])
+        return [stated[name] for name in people]
+
+    def _require_amounts(self, key: str, amounts: Ints) -> None:
+        for stated, amount in zip(self._by_person(key), amounts, strict=True):
+            require(self._near(stated, amount), "A person's total is not that of their items.")
 
     def _weights(self, key: str) -> Floats:
-        weights = self._by_person(key)
+        weights = np.array(self._by_person(key), np.float64)
         sound = weights.min() >= 0 and math.isclose(weights.sum(), 1)
         require(sound, "The weights are not shares that add up to 1.")
         return weights

@@ -13,9 +13,10 @@ from evenhand.allocation.model.problem import Feature, Problem
 from evenhand.allocation.share.annealing import anneal
 from evenhand.allocation.share.ceiling import Ceiling
 from evenhand.allocation.share.climbing import Climb
-from evenhand.allocation.share.evidence import EXACT_CELLS, TOLERANCE, common_step, score_table
+from evenhand.allocation.share.documents import EXACT_CELLS, TOLERANCE
 from evenhand.allocation.share.program import prove
 from evenhand.allocation.share.reduced import ReducedProblem
+from evenhand.allocation.share.scores import common_step, score_table
 from evenhand.allocation.share.solving import solve
 from evenhand.base.deadline import Deadline
 from evenhand.base.memory import has_room

@@ -6,14 +6,13 @@ on whole arrays of nodes needs no compiler, and serves integers of any size.
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 
 from evenhand.allocation.share.cutoffs import Cutoff
 from evenhand.allocation.share.knapsacks import LIMIT, Knapsacks
 from evenhand.allocation.share.narrowing import Multipliers, Narrowing, SearchRound
-from evenhand.allocation.share.scaled import Incumbent
 from evenhand.allocation.share.whole import ratios
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.deadline import Deadline
@@ -22,9 +21,19 @@ from evenhand.base.deadline import Deadline
 _SEARCH_SIZE = 2**25
 
 
+class Best(Protocol):
+    """The best allocation so far, which takes an offer only if it is better."""
+
+    @property
+    def owners(self) -> Ints: ...
+    @property
+    def totals(self) -> Ints: ...
+    def offer(self, owners: Ints) -> bool: ...
+
+
 def search(
     cutoff: Cutoff,
-    best: Incumbent,
+    best: Best,
     effort: SearchRound,
     multipliers: Multipliers,
     deadline: Deadline,
@@ -35,7 +44,7 @@ def search(
         return True
     narrowing = Narrowing(cutoff, best.owners, effort)
     if knapsacks := narrowing.run(multipliers, deadline):
-        people = cutoff.instance.people
+        people = cutoff.values.shape[1]
         widest = max(_SEARCH_SIZE // (people * max(len(knapsacks.items), 4 * people)), 16)
         tree = _Beam(knapsacks, best, narrowing.owners, deadline)
         if not tree.explore(min(effort.width, widest), backtrack=effort.width > widest):
@@ -55,12 +64,14 @@ class _Nodes:
 
 
 class _Beam:
-    def __init__(
-        self, knapsacks: Knapsacks, best: Incumbent, owners: Ints, deadline: Deadline
-    ) -> None:
+    def __init__(self, knapsacks: Knapsacks, best: Best, owners: Ints, deadline: Deadline) -> None:
         self._knapsacks, self._cutoff, self._items = knapsacks, knapsacks.cutoff, knapsacks.items
         self._best, self._owners, self._deadline = best, owners, deadline
-        self._mixers = np.random.default_rng(0).integers(2**62, size=len(knapsacks.start))
+        self._root, self._people = knapsacks.start, len(knapsacks.start)
+        if (counted := self._cutoff.counted) is not None:
+            settled = np.delete(np.arange(len(owners)), self._items)
+            self._root = np.append(self._root, counted[settled, owners[settled]].sum(axis=0))
+        self._mixers = np.random.default_rng(0).integers(2**62, size=len(self._root))
         self._aims = ratios(np.minimum(best.totals, self._cutoff.spans), self._cutoff.spans)
 
     def explore(self, width: int, backtrack: bool) -> bool:
@@ -68,7 +79,7 @@ class _Beam:
         if self._knapsacks.least_cost > LIMIT:
             return True
         paid = np.array([self._knapsacks.paid])
-        nodes = _Nodes(0, self._knapsacks.start[None], paid, np.zeros(1, np.int64), None)
+        nodes = _Nodes(0, self._root[None], paid, np.zeros(1, np.int64), None)
         waiting: list[tuple[_Nodes, Ints]] = []
         complete = True
         while not self._deadline.expired:
@@ -88,8 +99,9 @@ class _Beam:
         """List the branches within the slack, the most promising first if there are too many."""
         knapsacks, depth, cutoff = self._knapsacks, nodes.depth, self._cutoff
         takers, item = knapsacks.takers[depth], self._items[depth]
-        without = knapsacks.ahead(depth + 1, nodes.totals)
-        held = nodes.totals[:, takers]
+        totals = nodes.totals[:, : self._people]
+        without = knapsacks.ahead(depth + 1, totals)
+        held = totals[:, takers]
         taking = knapsacks.ahead(depth + 1, held + cutoff.values[item, takers], takers)
         paid = nodes.paid[:, None] + knapsacks.costs[depth]
         others = without.sum(axis=1, keepdims=True) - without[:, takers]
@@ -98,7 +110,7 @@ class _Beam:
         if len(branches) <= width:
             return branches
         # Among equals, prefer the nodes in which everyone is about as far from their aim.
-        gaps = (ratios(nodes.totals, cutoff.spans) - self._aims) * cutoff.weights
+        gaps = (ratios(totals, cutoff.spans) - self._aims) * cutoff.weights
         gains = (cutoff.fractions[item] * cutoff.weights)[takers]
         spread = (gaps * gaps).sum(axis=1, keepdims=True) + gains * (2 * gaps[:, takers] + gains)
         spread = spread.take(branches)
@@ -112,6 +124,8 @@ class _Beam:
         totals = parents.totals[rows]
         people = takers[places]
         totals[np.arange(len(rows)), people] += self._cutoff.values[self._items[depth], people]
+        if self._cutoff.counted is not None:
+            totals[:, self._people :] += self._cutoff.counted[self._items[depth], people]
         kept = self._distinct(totals, self._items[depth + 1 :])
         kept = kept[self._cutoff.admits(totals[kept], self._items[depth + 1 :])]
         paid = parents.paid[rows[kept]] + self._knapsacks.costs[depth][places[kept]]
@@ -122,7 +136,7 @@ class _Beam:
         cutoff, keys = self._cutoff, totals.copy()
         if cutoff.enough is not None:
             keys = np.minimum(keys, cutoff.enough - np.minimum(cutoff.values[items], 0).sum(axis=0))
-        for group in cutoff.instance.twins:
+        for group in cutoff.twins:
             keys[:, group] = np.sort(keys[:, group], axis=1)
         short = (keys % (2**61 - 1)).astype(np.int64) if keys.dtype == object else keys
         hashes = short @ self._mixers

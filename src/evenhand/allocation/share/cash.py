@@ -11,10 +11,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from evenhand.allocation.methods.method import Request, Solution
 from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.allocation.model.problem import Problem
 from evenhand.allocation.share.climbing import Climb
-from evenhand.allocation.share.scaled import Incumbent, ScaledInstance
+from evenhand.allocation.share.scaled import Incumbent, ScaledInstance, chosen_pairs
 from evenhand.allocation.share.trades import first_allocation, with_worthless_spread
 from evenhand.base.arrays import Ints
 from evenhand.base.deadline import Deadline
@@ -23,8 +24,19 @@ from evenhand.base.deadline import Deadline
 _ROUNDS, _CELLS = 2, 5000
 
 
-def to_highest_bidders(problem: Problem, deadline: Deadline, seed: int) -> Ints:
-    """Give each item to a highest bidder. Ties even out the totals, so that less money moves."""
+def solve(request: Request, unit: int) -> Solution:
+    """Its evidence holds what each person receives, in the problem's units."""
+    problem = request.problem
+    entitlements = problem.entitlements or (Fraction(1),) * len(problem.people)
+    chosen = chosen_pairs(_to_highest_bidders(problem, request.deadline, request.seed))
+    paid = _payments(problem.totals(chosen).tolist(), entitlements, unit)
+    weights = np.array([float(each / sum(entitlements)) for each in entitlements])
+    evidence = {"money": -np.array(paid, object), "weights": weights, "cap": None}
+    return Solution(chosen, len(paid), None, evidence)
+
+
+def _to_highest_bidders(problem: Problem, deadline: Deadline, seed: int) -> Ints:
+    """Ties go where they even out the totals, so that less money moves."""
     values = problem.value.reshape(len(problem.people), -1).T
     prices = values.max(axis=1, keepdims=True)
     instance, random = (
@@ -42,9 +54,7 @@ def to_highest_bidders(problem: Problem, deadline: Deadline, seed: int) -> Ints:
     return with_worthless_spread(instance, best.owners, random)
 
 
-def payments_for(
-    totals: list[Fraction], entitlements: tuple[Fraction, ...], unit: Fraction
-) -> tuple[Fraction, ...]:
+def _payments(totals: list[int], entitlements: tuple[Fraction, ...], unit: int) -> list[int]:
     """What each pays, in whole units that add up to 0.
 
     Everyone's payment is rounded up, and the units that this collects go back one at a time to
@@ -61,4 +71,4 @@ def payments_for(
             range(len(paid)), key=lambda k: (totals[k] - (paid[k] - 1) * unit) / entitlements[k]
         )
         paid[refunded] -= 1
-    return tuple(count * unit for count in paid)
+    return [count * unit for count in paid]

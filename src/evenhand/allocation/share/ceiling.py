@@ -7,8 +7,8 @@ from itertools import islice
 import numpy as np
 
 from evenhand.allocation.hindsight import bound_of
-from evenhand.allocation.share.evidence import score_table, weighted_bound
 from evenhand.allocation.share.scaled import ScaledInstance
+from evenhand.allocation.share.scores import score_table, weighted_bound
 from evenhand.allocation.share.weights import Dual
 from evenhand.base.arrays import Floats
 from evenhand.base.deadline import Deadline

@@ -24,7 +24,7 @@ from evenhand.base.arrays import Bools, Floats, Ints
 from evenhand.base.deadline import Deadline
 
 #: Some hundred times the rounding error of a sum, relative to the size of its terms.
-_ERROR = 1e-13
+ERROR = 1e-13
 
 
 class Cutoff(ABC):
@@ -35,13 +35,51 @@ class Cutoff(ABC):
     marks, quotas
         Exactly ``quotas[k]`` people end below their total in ``marks[k]``. Fewer is impossible,
         by what has been proven before.
-    spans
-        The sum of the sizes of each person's values. Floats are fractions of it.
+    spans, fractions
+        A size for each person's values, and the values as fractions of it.
+    twins
+        The groups of people who could change places without anyone noticing.
     enough
         A total beyond which more is no use, or None.
+    counted
+        Items × people × rules: what each pair adds to each rule's count, or None. In a search,
+        those counts follow the totals as further columns.
     """
 
+    values: Ints
+    allowed: Bools
+    marks: Ints
+    quotas: Ints
+    spans: Ints
+    fractions: Floats
+    twins: list[list[int]]
+    weights: Floats
+    slack: float
     enough: Ints | None = None
+    counted: Ints | None = None
+
+    def bids(self, weights: Floats) -> Floats:
+        return np.where(self.allowed, self.fractions * weights, -np.inf)
+
+    @abstractmethod
+    def weigh(self, deadline: Deadline) -> None:
+        """Find the weights and the slack."""
+
+    @abstractmethod
+    def admits(self, totals: Ints, items: Ints) -> Bools:
+        """Which rows of totals could still meet the cutoff, with these items left to give."""
+
+    @abstractmethod
+    def waste(self, low: Ints, high: Ints) -> Floats:
+        """The least waste of any total from ``low`` to ``high``."""
+
+    @abstractmethod
+    def shortlist(self, totals: Ints) -> Ints:
+        """Of final totals that are admitted, the rows to compare by the objective's exact key."""
+
+
+class PlainCutoff(Cutoff):
+    """For a table with no money and no rules, whose weights need no linear program."""
 
     def __init__(
         self, best: Incumbent, marks: Sequence[Sequence[int]], quotas: Sequence[int]
@@ -50,18 +88,19 @@ class Cutoff(ABC):
         values = np.where(self.instance.allowed, self.instance.values, 0)
         gains, losses = np.maximum(values, 0).sum(axis=0), np.minimum(values, 0).sum(axis=0)
         marks = np.clip(np.array(marks, object), losses.tolist(), (gains + 1).tolist()).tolist()
-        self.marks: Ints = np.array(marks, values.dtype)
-        self.allowed: Bools = self.instance.allowed
+        self.marks = np.array(marks, values.dtype)
+        self.twins = self.instance.twins
+        self.allowed = self.instance.allowed
         if quotas[0] == 0:
             self.allowed = self.allowed & (values >= self.marks[0] - gains)
-        self.values: Ints = self._useful(np.where(self.allowed, values, 0), losses)
-        self.spans: Ints = np.maximum(np.abs(self.values).sum(axis=0), 1)
+        self.values = self._useful(np.where(self.allowed, values, 0), losses)
+        self.spans = np.maximum(np.abs(self.values).sum(axis=0), 1)
         self.spans = np.maximum(self.spans, np.abs(self.marks).max(axis=0))
         self.fractions = ratios(self.values, self.spans)
         self.weights, self.slack = np.ones(len(gains)), -math.inf
 
     def weigh(self, deadline: Deadline) -> None:
-        """Find weights, and stop once better ones would make little difference to the slack."""
+        """Stop once better ones would make little difference to the slack."""
         if not self.allowed.any(axis=1).all():
             return
         dual, start = self._dual()
@@ -74,24 +113,12 @@ class Cutoff(ABC):
                 break
         self.weights = best
 
-    def bids(self, weights: Floats) -> Floats:
-        return np.where(self.allowed, self.fractions * weights, -np.inf)
-
     def admits(self, totals: Ints, items: Ints) -> Bools:
-        """Which rows of totals could still meet the cutoff, with these items left to give."""
         most = totals + np.maximum(self.values[items], 0).sum(axis=0)
         hopeful = np.ones(len(totals), bool)
         for marks, quota in zip(self.marks, self.quotas, strict=True):
             hopeful &= (most < marks).sum(axis=1) <= quota
         return hopeful
-
-    @abstractmethod
-    def waste(self, low: Ints, high: Ints) -> Floats:
-        """The least waste of any total from ``low`` to ``high``."""
-
-    @abstractmethod
-    def shortlist(self, totals: Ints) -> Ints:
-        """Of final totals that are admitted, the rows to compare by the objective's exact key."""
 
     @abstractmethod
     def _dual(self) -> tuple[Dual, Floats]:
@@ -107,10 +134,10 @@ class Cutoff(ABC):
     def _slack(self, weights: Floats) -> float:
         terms = self._terms(weights)
         size = weights.sum() + np.abs(terms).sum()
-        return float(self.bids(weights).max(axis=1).sum() + terms.sum() + _ERROR * size)
+        return float(self.bids(weights).max(axis=1).sum() + terms.sum() + ERROR * size)
 
 
-class RaiseLevel(Cutoff):
+class RaiseLevel(PlainCutoff):
     """Keep the lowest scores, which are proven, and bring everyone else to a target."""
 
     def __init__(self, best: Incumbent, level: int, target: Fraction) -> None:
@@ -171,7 +198,7 @@ class RaiseLevel(Cutoff):
         return rewards, (costs - rewards[:, None]).min(axis=0)
 
 
-class RaiseTotal(Cutoff):
+class RaiseTotal(PlainCutoff):
     """Keep the minimum, and raise the sum of everyone's totals."""
 
     def __init__(self, best: Incumbent) -> None:
@@ -203,7 +230,7 @@ class RaiseTotal(Cutoff):
         return np.append((self._worth - weights) * self._floors, -self._wanted)
 
 
-class RaiseProduct(Cutoff):
+class RaiseProduct(PlainCutoff):
     """Keep the number of people above 0, which is the most possible, and raise their product.
 
     The logarithm of the product is a sum over the people, in which a total of 0 counts as a
@@ -222,8 +249,8 @@ class RaiseProduct(Cutoff):
         self._nothing = float(lowest) if self.quotas[0] else -math.inf
         terms = self._logs(totals)
         self._wanted = float(terms.sum())
-        self._error = _ERROR * float(np.abs(terms).sum() + self._powers @ logarithms(self.spans))
-        self._error += _ERROR * float(self._powers @ np.abs(self._units))
+        self._error = ERROR * float(np.abs(terms).sum() + self._powers @ logarithms(self.spans))
+        self._error += ERROR * float(self._powers @ np.abs(self._units))
         self._start = self._powers / np.maximum(
             ratios(np.maximum(totals, smallest), self.spans), 1e-100
         )

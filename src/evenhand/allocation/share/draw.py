@@ -12,7 +12,14 @@ from evenhand.base.seeds import derived_seed
 
 def own_seed(table: ShareTable, terms: Mapping[str, object]) -> int:
     """The seed that the table and its terms give, whatever the order of the rows and columns."""
-    return derived_seed(table.items, table.people, table.values, terms=terms)
+    estate = table.estate
+    people = zip(table.people, estate.start, estate.budgets, strict=True)
+    prices = [
+        f"{table.items[k]}={estate.prices[k]}"
+        for k in np.flatnonzero(estate.allowed[:, -1]).tolist()
+    ]
+    whole = {**terms, "rows": None, "people": list(map(str, people)), "prices": prices}
+    return derived_seed(table.items, table.people, table.values, terms=whole)
 
 
 def drawn_order(table: ShareTable, seed: int) -> tuple[Ints, Ints]:

@@ -43,7 +43,7 @@ class Knapsacks:
         self, cutoff: Cutoff, items: Ints, costs: Floats, owners: Ints, cells: int
     ) -> None:
         settled = np.delete(np.arange(len(owners)), items)
-        start = np.zeros(cutoff.instance.people, cutoff.values.dtype)
+        start = np.zeros(cutoff.values.shape[1], cutoff.values.dtype)
         np.add.at(start, owners[settled], cutoff.values[settled, owners[settled]])
         self.cutoff, self.items, self.start = cutoff, items, start
         self.paid, costs = float(costs[settled, owners[settled]].sum()), costs[items]

@@ -116,7 +116,7 @@ class Narrowing:
         return None
 
     def _knapsacks(self) -> Knapsacks | None:
-        costs, people = self._costs, self._cutoff.instance.people
+        costs, people = self._costs, self._costs.shape[1]
         least = costs.min(axis=1)
         if least.sum() > LIMIT:
             return None
@@ -129,8 +129,9 @@ class Narrowing:
 
     def _in_doubt(self) -> Ints:
         """The items with several takers, or those of them with the closest runners-up."""
-        costs, people = self._costs, self._cutoff.instance.people
-        items = np.flatnonzero(((costs <= LIMIT).sum(axis=1) > 1) & self._cutoff.values.any(axis=1))
+        costs, people = self._costs, self._costs.shape[1]
+        matter = self._cutoff.values.any(axis=1) | (self._cutoff.counted is not None)
+        items = np.flatnonzero(((costs <= LIMIT).sum(axis=1) > 1) & matter)
         most = min(self._effort.items, _TABLE_SIZE // (people * _FEWEST_CELLS))
         if len(items) <= most:
             return items

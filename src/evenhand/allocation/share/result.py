@@ -5,22 +5,21 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
-from evenhand.allocation.share.documents import (
-    Evidence,
-    FairnessProperties,
-    ShareDocument,
-    ShareOptions,
-)
-from evenhand.allocation.share.reasons import ShareReason, Views
-from evenhand.allocation.share.table import ShareObjective, ShareTable
+from evenhand.allocation.share.documents import FairnessProperties, ShareDocument
+from evenhand.allocation.share.reasons import ShareReason, ShareViews
+from evenhand.allocation.share.settlement import Settlement
+from evenhand.allocation.share.table import POT, ShareTable
+from evenhand.allocation.share.terms import ShareObjective
 from evenhand.allocation.share.whole import ratios
 from evenhand.base.amounts import format_amount
 from evenhand.base.arrays import Floats, Ints, frozen
-from evenhand.base.documents import FORMAT
-from evenhand.base.results import Bundles, Result, Status
+from evenhand.base.documents import Document, header
+from evenhand.base.frames import Labels
+from evenhand.base.results import Bundles, Result, Status, some_names
 from evenhand.base.text import counted
 
 
@@ -35,16 +34,14 @@ class ShareResult(Result):
         is. Otherwise ``"feasible"``. On a table of over 100 cells, a minimum may be larger by one
         part in 10⁹.
     owners
-        For each item, the index of its agent.
+        For each item, the index of its agent, or -1 for money and for what is sold.
     minimum
-        The least total for each unit of entitlement: after payments with ``cash``, and out of 100
-        with ``normalise``.
+        The least total for each unit of entitlement, with any start, money and payment. It is out
+        of 100 with ``normalise``.
     bound
         No allocation has a minimum above it.
     proven_levels
         How many of the sorted totals, from the least, are proven to be the best possible.
-    payments
-        With ``cash``, what each pays, or receives if it is negative. Otherwise None.
     total_proven
         For ``maximin``, whether no allocation with this minimum has a larger sum. Otherwise None.
     nash_welfare, nash_bound
@@ -56,7 +53,7 @@ class ShareResult(Result):
     >>> from evenhand import share_items
     >>> result = share_items({"piano": {"Ann": 6, "Bo": 5}, "clock": {"Ann": 4, "Bo": 5}})
     >>> result
-    <ShareResult: optimal, 2 items among 2 people, minimum 5>
+    <ShareResult: optimal, 2 items among 2 people (Ann, Bo), minimum 5>
     >>> result.reasons["Ann"].fraction
     Fraction(3, 5)
     """
@@ -68,10 +65,10 @@ class ShareResult(Result):
     bound: float
     proven_levels: int
     _table: ShareTable
-    _views: Views
-    _options: ShareOptions
-    _evidence: Evidence
-    payments: Mapping[str, Fraction] | None = None
+    _settlement: Settlement
+    _options: Document
+    _evidence: Document
+    _labels: Labels
     total_proven: bool | None = None
     nash_welfare: float | None = None
     nash_bound: float | None = None
@@ -84,11 +81,11 @@ class ShareResult(Result):
     @property
     def entitlements(self) -> Mapping[str, Fraction]:
         """Each person's, which is 1 if none were given."""
-        return dict(zip(self.agents, self._table.dues, strict=True))
+        return dict(zip(self.agents, self._table.entitlements, strict=True))
 
     @cached_property
     def utilities(self) -> Floats:
-        """What each person's items are worth to them, as they valued them."""
+        """What each person's items are worth to them, as they valued them, and their money."""
         return frozen(np.array([float(total) for total in self._views.totals]))
 
     @cached_property
@@ -97,6 +94,34 @@ class ShareResult(Result):
         names = np.array(list(self._table.items), object)
         held = (tuple(names[bundle]) for bundle in self._views.bundles)
         return dict(zip(self.agents, held, strict=True))
+
+    @property
+    def money(self) -> Mapping[str, Fraction]:
+        """Each person's part of the savings, debts and proceeds of sales."""
+        return dict(zip(self.agents, self._views.money, strict=True))
+
+    @property
+    def payments(self) -> Mapping[str, Fraction] | None:
+        """With ``cash``, what each pays the others, or receives if it is negative. Else None."""
+        paid = self._views.payments
+        return None if paid is None else dict(zip(self.agents, paid, strict=True))
+
+    @property
+    def sold(self) -> tuple[str, ...]:
+        """The items that are sold, with any debts that go with them."""
+        sold = (self.owners == POT) & ~self._table.estate.is_money
+        return tuple(self._table.items[item] for item in np.flatnonzero(sold).tolist())
+
+    @property
+    def transfers(self) -> tuple[tuple[str | None, str | None, Fraction], ...]:
+        """The fewest payments that settle it: payer, payee and amount. None is the estate."""
+        names = (*self.agents, None)
+        return tuple((names[a], names[b], amount) for a, b, amount in self._settlement.transfers)
+
+    @property
+    def running(self) -> Mapping[str, float]:
+        """Each person's start and total, after any payment. ``carry`` starts from these."""
+        return dict(zip(self.agents, map(float, self._views.finals), strict=True))
 
     @property
     def properties(self) -> FairnessProperties:
@@ -110,33 +135,36 @@ class ShareResult(Result):
 
     def to_dict(self) -> ShareDocument:
         """The JSON form, which ``verify`` checks."""
-        evidence = deepcopy(self._evidence)
-        document: ShareDocument = {
-            "format": FORMAT,
-            "problem": "share",
-            "options": deepcopy(self._options),
+        names = (*self.agents, None)
+        document = {
+            **header("share", deepcopy(self._options)),
             "status": self.status,
             "objective": self.objective,
             "bundles": {name: list(items) for name, items in self.bundles.items()},
+            "sold": list(self.sold),
+            "money": _exact(self.money),
+            "payments": self.payments and _exact(self.payments),
+            "transfers": [
+                {"payer": payer, "payee": payee, "amount": format_amount(amount)}
+                for payer, payee, amount in self.transfers
+            ],
             "utilities": dict(zip(self.agents, self.utilities.tolist(), strict=True)),
+            "running": self.running,
             "minimum": self.minimum,
             "bound": self.bound,
             "proven_levels": self.proven_levels,
+            "total_proven": self.total_proven,
+            "nash_welfare": self.nash_welfare,
+            "nash_bound": self.nash_bound,
             "properties": self.properties,
-            "bound_source": evidence["bound_source"],
-            "weights": evidence["weights"],
-            "step": evidence["step"],
-            "cap": evidence["cap"],
-            "owners": [self.agents[owner] for owner in self.owners.tolist()],
         }
-        if self.payments is not None:
-            document["payments"] = {name: format_amount(x) for name, x in self.payments.items()}
-        if self.total_proven is not None:
-            document["total_proven"] = self.total_proven
-        if self.nash_welfare is not None and self.nash_bound is not None:
-            document["nash_welfare"], document["nash_bound"] = self.nash_welfare, self.nash_bound
-            document["nash_weights"] = evidence["nash_weights"]
-        return document
+        given = {key: value for key, value in document.items() if value is not None}
+        owners = [names[owner] for owner in self.owners.tolist()]
+        return cast(ShareDocument, {**given, **deepcopy(self._evidence), "owners": owners})
+
+    @cached_property
+    def _views(self) -> ShareViews:
+        return ShareViews(self._table, self.owners, self._settlement, self.objective)
 
     def _frame_rows(self) -> Iterable[tuple[str, str, float]]:
         table = self._table
@@ -146,8 +174,15 @@ class ShareResult(Result):
                 yield self.agents[person], table.items[item], value
 
     def _headline(self) -> str:
-        people = counted(len(self.agents), "person", "people")
-        return f"{counted(len(self.owners), 'item')} among {people}, minimum {self.minimum:.10g}"
+        items, people = (
+            counted(len(self.owners), "item"),
+            counted(len(self.agents), "person", "people"),
+        )
+        return f"{items} among {people} ({some_names(self.agents)}), minimum {self.minimum:.10g}"
 
     def _report_function(self) -> str:
         return "share.share_report"
+
+
+def _exact(amounts: Mapping[str, Fraction]) -> dict[str, str]:
+    return {name: format_amount(amount) for name, amount in amounts.items()}

@@ -19,13 +19,6 @@ def chosen_pairs(owners: Ints) -> Ints:
     return np.sort(owners * len(owners) + np.arange(len(owners)))
 
 
-def owners_of(chosen: Ints) -> Ints:
-    people, items = np.divmod(chosen, len(chosen))
-    owners = np.empty(len(chosen), np.int64)
-    owners[items] = people
-    return owners
-
-
 class ScaledInstance:
     """Items × people, each person in the largest unit that divides all their values.
 
