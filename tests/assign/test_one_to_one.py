@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from evenhand import ImpossibleError, assign_items, verify
-from evenhand.allocation.check import optimum
+from evenhand.allocation.check.assign import optimum
 from evenhand.allocation.methods import circulation, one_to_one
 
 
@@ -19,7 +19,7 @@ def test_the_solver_agrees_with_the_flow(objective, monkeypatch):
         return one_to_one.best_one_to_one(*arguments)
 
     monkeypatch.setattr(circulation, "best_one_to_one", counted)
-    monkeypatch.setattr(optimum, "MOST_LISTED", 0)
+    monkeypatch.setattr(optimum, "_best", lambda *_: None)
     for _ in range(25):
         shape = random.integers(2, 6) + random.integers(2, size=2)
         values = random.integers(1, random.choice([3, 1000]), shape).astype(float)

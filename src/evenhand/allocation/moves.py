@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from evenhand.allocation.counts import Counts, grouped, spans
+from evenhand.allocation.matrix import ConstraintMatrix, grouped, spans
 from evenhand.allocation.model.objectives.goals import (
     AboveZero,
     EvenLoads,
@@ -21,30 +21,34 @@ from evenhand.allocation.model.objectives.objective import Objective
 from evenhand.allocation.model.problem import SIDES, Problem, Side, other
 from evenhand.base.arrays import Floats, Ints
 
-_SIGNS = np.array([-1, -1, 1, 1])
+SIGNS = np.array([-1, -1, 1, 1])
 _AT_ONCE = 200_000
 _MOST_MOVES = 5_000_000
 #: Each of these costs a pass over the whole allocation.
 _MOST_TRIED = 2_000
 
 
-def better_neighbour(counts: Counts, objective: Objective, chosen: Ints) -> Ints | None:
-    """One that keeps every row, and is better by the priorities and the key."""
-    problem = counts.problem
-    key, tally = objective.full_key(problem, chosen), counts.tally(chosen)
+def better_neighbour(matrix: ConstraintMatrix, objective: Objective, chosen: Ints) -> Ints | None:
+    """One that keeps every constraint, and is better by the priorities and the key."""
+    problem = matrix.problem
+    key, tally = objective.full_key(problem, chosen), matrix.tally(chosen)
     # Goals say in bulk which moves gain. Without them, the key must judge each move.
-    goals, sure = objective.all_goals(problem), bool(objective.goals(problem))
+    plain = problem.level_start and problem.judged.all() and not (problem.wishes or problem.spreads)
+    goals = objective.all_goals(problem)[: None if plain else len(problem.priorities)]
+    sure = plain and bool(objective.goals(problem))
     tried = 0
     for moves in _moves(problem, chosen):
-        moves = moves[_keep_rows(counts, tally, moves)]
+        moves = moves[keeping_rows(matrix, tally, moves)]
         rising = []
         for goal in goals:
-            change = _change(goal, problem, chosen, moves)
+            change = change_in(goal, problem, chosen, moves)
             rising.append(moves[change > 0])
             moves = moves[change == 0]
         for move in np.concatenate([*rising, moves[: 0 if sure else None]]):
             moved = np.sort(np.append(chosen[~np.isin(chosen, move[:2])], move[2:][move[2:] >= 0]))
-            if objective.full_key(problem, moved) > key:
+            if objective.full_key(problem, moved) > key and not any(
+                each.violations(problem, moved) for each in problem.constraints
+            ):
                 return moved
             if (tried := tried + 1) > _MOST_TRIED * (1 if sure else 20):
                 return None
@@ -56,8 +60,8 @@ def _moves(problem: Problem, chosen: Ints) -> Iterator[Ints]:
     held = np.zeros(len(problem.person), bool)
     held[chosen] = True
     spare, made = np.flatnonzero(~held), 0
-    yield _rows(chosen, -1, -1, -1)
-    yield _rows(-1, -1, spare, -1)
+    yield as_moves(chosen, -1, -1, -1)
+    yield as_moves(-1, -1, spare, -1)
     holders = {
         side: grouped(problem.members(side)[chosen], len(problem.names(side))) for side in SIDES
     }
@@ -67,24 +71,24 @@ def _moves(problem: Problem, chosen: Ints) -> Iterator[Ints]:
             starts, order = holders[side]
             which, place = spans(starts, problem.members(side)[coming])
             comes, leaves = coming[which], chosen[order[place]]
-            yield _rows(leaves, -1, comes, -1)
+            yield as_moves(leaves, -1, comes, -1)
         starts, order = holders[other(side)]
         which, place = spans(starts, problem.members(other(side))[comes])
         comes, leaves, second = comes[which], leaves[which], chosen[order[place]]
         back = problem.find(problem.person[leaves], problem.item[second])
-        yield _rows(leaves, second, comes, back)[(back > comes) & ~held[back]]
+        yield as_moves(leaves, second, comes, back)[(back > comes) & ~held[back]]
         if (made := made + len(back)) > _MOST_MOVES:
             return
 
 
-def _rows(*columns: Ints | int) -> Ints:
+def as_moves(*columns: Ints | int) -> Ints:
     return np.column_stack(np.broadcast_arrays(*columns))
 
 
 def _shifts(member: Ints, amounts: Ints, moves: Ints) -> tuple[Ints, Ints]:
     """Each pair's member, and the member's whole change, given at the first place that it has."""
     members = np.where(moves >= 0, member[moves], -1)
-    shifts = np.where(moves >= 0, amounts * _SIGNS, 0)
+    shifts = np.where(moves >= 0, amounts * SIGNS, 0)
     for later in (3, 2, 1):
         for earlier in range(later):
             same = members[:, earlier] == members[:, later]
@@ -93,25 +97,25 @@ def _shifts(member: Ints, amounts: Ints, moves: Ints) -> tuple[Ints, Ints]:
     return members, shifts
 
 
-def _keep_rows(counts: Counts, tally: Ints, moves: Ints) -> Ints:
+def keeping_rows(matrix: ConstraintMatrix, tally: Ints, moves: Ints) -> Ints:
     """The positions of the moves that break no row."""
     kept = np.arange(len(moves))
     for side in SIDES:
-        members, shifts = _shifts(counts.problem.members(side), np.ones(4, np.int64), moves[kept])
-        rows = members + counts.rows(side).start
-        kept = kept[~(counts.outside(tally[rows] + shifts, rows) & (members >= 0)).any(axis=1)]
-    starts, rule_rows = counts.by_pair
+        members, shifts = _shifts(matrix.problem.members(side), np.ones(4, np.int64), moves[kept])
+        rows = members + matrix.rows(side).start
+        kept = kept[~(matrix.outside(tally[rows] + shifts, rows) & (members >= 0)).any(axis=1)]
+    starts, rule_rows = matrix.by_pair
     move, place = np.nonzero(moves[kept] >= 0)
     which, entry = spans(starts, moves[kept][move, place])
-    cells, cell = np.unique(move[which] * len(counts) + rule_rows[entry], return_inverse=True)
-    move, rows = np.divmod(cells, len(counts))
-    shifts = np.bincount(cell, _SIGNS[place[which]]).astype(np.int64)
-    return np.delete(kept, move[counts.outside(tally[rows] + shifts, rows)])
+    cells, cell = np.unique(move[which] * len(matrix) + rule_rows[entry], return_inverse=True)
+    move, rows = np.divmod(cells, len(matrix))
+    shifts = np.bincount(cell, SIGNS[place[which]]).astype(np.int64)
+    return np.delete(kept, move[matrix.outside(tally[rows] + shifts, rows)])
 
 
-def _change(goal: Goal, problem: Problem, chosen: Ints, moves: Ints) -> Ints | Floats:
+def change_in(goal: Goal, problem: Problem, chosen: Ints, moves: Ints) -> Ints | Floats:
     """For each move, a number with the sign of its change in the goal."""
-    signs = (moves >= 0) * _SIGNS
+    signs = (moves >= 0) * SIGNS
     if isinstance(goal, Sum):
         return _row_sums(goal.gains[moves] * signs)
     if isinstance(goal, Profile):

@@ -1,24 +1,20 @@
 """The rows' prices as a result document holds them: by name, and only those that are not 0."""
 
-from collections.abc import Mapping
-from functools import cached_property
-from typing import Literal, TypeAlias, TypedDict
+from functools import partial
+from typing import TypedDict
 
 import numpy as np
 
-from evenhand.allocation.counts import Counts
+from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.model.problem import SIDES
 from evenhand.base.arrays import Ints
-from evenhand.base.verdict import require
-
-_Part: TypeAlias = Literal["people", "items", "rules"]
-_PARTS: tuple[_Part, ...] = (*SIDES, "rules")
 
 
 class Potentials(TypedDict, total=False):
     """One stage's prices, with a profile's first and last ``levels``, or the highest ``floor``.
 
-    Prices that are fractions are multiplied by ``scale``.
+    Prices that are fractions are multiplied by ``scale``. With ``weights``, a pair also gains its
+    value times its judged member's weight.
     """
 
     people: dict[str, int]
@@ -27,54 +23,25 @@ class Potentials(TypedDict, total=False):
     levels: list[int]
     floor: int
     scale: int
+    weights: dict[str, int]
 
 
-FORM = {
-    **{f"{part}?": {str: int} for part in _PARTS},
-    "levels?": [int],
-    "floor?": int,
-    "scale?": int,
-}
+def by_name(matrix: ConstraintMatrix, prices: Ints) -> Potentials:
+    """A rule's row is named by the rule's place among the merged rules, and by its member."""
+    written: Potentials = {}
+    for side in SIDES:
+        own, names = prices[matrix.rows(side)], matrix.problem.names(side)
+        if own.any():
+            written[side] = {names[k]: int(own[k]) for k in np.flatnonzero(own).tolist()}
+    for place in np.flatnonzero(prices[matrix.first_rule_row :]).tolist():
+        row = matrix.first_rule_row + place
+        name = f"{matrix.rule[place] + 1} {matrix.describe(row)[2]}".rstrip(" ")
+        written.setdefault("rules", {})[name] = int(prices[row])
+    return written
 
 
 class RowNames:
-    """A rule's row is named by the rule's place among the merged rules, and by its member."""
+    """The old name."""
 
-    def __init__(self, counts: Counts) -> None:
-        self._counts = counts
-
-    def written(self, prices: Ints) -> Potentials:
-        written: Potentials = {}
-        for row in np.flatnonzero(prices).tolist():
-            part, name = self._names[row]
-            written.setdefault(part, {})[name] = int(prices[row])
-        return written
-
-    def read(self, written: Potentials) -> Ints:
-        """Any prices give a true bound, provided that the arithmetic on them cannot overflow."""
-        counts = self._counts
-        prices = np.zeros(len(counts), np.int64)
-        for part in _PARTS:
-            for name, price in written.get(part, {}).items():
-                known = (part, name) in self._rows and abs(price) < 2**59
-                require(
-                    known, "The potential of {name:quoted} does not fit this problem.", name=name
-                )
-                prices[self._rows[part, name]] = price
-        by_rules = np.bincount(counts.pair, np.abs(prices[counts.row])).max(initial=0)
-        require(by_rules < 2**61, "The potentials of the rules are too large to add up.")
-        return prices
-
-    @cached_property
-    def _names(self) -> list[tuple[_Part, str]]:
-        counts = self._counts
-        names: list[tuple[_Part, str]] = [
-            (side, name) for side in SIDES for name in counts.problem.names(side)
-        ]
-        for row, rule in enumerate(counts.rule.tolist(), counts.first_rule_row):
-            names.append(("rules", f"{rule + 1} {counts.describe(row)[2]}".rstrip(" ")))
-        return names
-
-    @cached_property
-    def _rows(self) -> Mapping[tuple[_Part, str], int]:
-        return {name: row for row, name in enumerate(self._names)}
+    def __init__(self, matrix: ConstraintMatrix) -> None:
+        self.written = partial(by_name, matrix)

@@ -31,6 +31,7 @@ from types import FunctionType
 from typing import Any, Literal, TypeAlias, TypeVar, overload
 
 from evenhand.base.deadline import CLOCK
+from evenhand.base.memory import require_room
 from evenhand.solvers import interpreter
 from evenhand.solvers.linking import Source, link
 
@@ -53,8 +54,8 @@ before_compiling: ContextVar[Callable[[], None]] = ContextVar("compiling", defau
 @overload
 def kernel(function: _Function, /) -> _Function: ...
 @overload
-def kernel(**options: str) -> Callable[[_Function], _Function]: ...
-def kernel(function: Any = None, /, **options: str) -> Any:
+def kernel(**options: str | bool) -> Callable[[_Function], _Function]: ...
+def kernel(function: Any = None, /, **options: str | bool) -> Any:
     """Mark a function as a kernel. The options, such as ``inline="always"``, are Numba's."""
     return _Kernel(function, options) if function else lambda plain: _Kernel(plain, options)
 
@@ -74,7 +75,7 @@ def forced(form: Form) -> Iterator[None]:
 
 
 class _Kernel(Source):
-    def __init__(self, function: FunctionType, options: dict[str, str]) -> None:
+    def __init__(self, function: FunctionType, options: dict[str, str | bool]) -> None:
         super().__init__(function, options)
         update_wrapper(self, function)
         self._forms: dict[Form, Callable[..., Any]] = {}
@@ -119,6 +120,7 @@ def _plain(source: Source) -> Callable[..., Any]:
 def _compiled(source: Source) -> Callable[..., Any]:
     global _numba_loaded
     if not _numba_loaded:  # So no kernel is compiling, and this pause overlaps no other.
+        require_room(300)  # Numba, LLVM and the BLAS that they load.
         CLOCK.pause()
         try:
             import_module("evenhand.solvers.compiler")

@@ -9,6 +9,7 @@ from numba.core import event
 
 from evenhand.base.deadline import CLOCK
 from evenhand.base.feedback import note
+from evenhand.base.memory import require_room
 from evenhand.solvers.compiled import before_compiling
 from evenhand.solvers.linking import Source, fingerprint
 
@@ -35,6 +36,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 
     def on_start(self, started: event.Event) -> None:
         if id(started.data["dispatcher"]) in _ours:
+            require_room(150)
             CLOCK.pause()
             before_compiling.get()()
             if not self.said:

@@ -81,10 +81,11 @@ def cheapest_circulation(graph: Graph, known: Ints | None = None) -> tuple[Ints,
         if optional < max(_PRUNED_FROM, 2 * int(width[1:].sum())):
             active[:] = True
         else:
-            active[:optional] |= _cheapest_at_each_node(graph, reduced, width)
+            for end in (graph.tail, graph.head):
+                active[:optional] |= cheapest_in_each_group(end[:optional], reduced, width)
         arcs = np.flatnonzero(active)
         part = graph.only(arcs)
-        if (flow := _cheapest(part)) is not None:
+        if (flow := cheapest_flow(part)) is not None:
             potential = _potentials(part, flow)
             reduced = (graph.cost + potential[graph.tail] - potential[graph.head])[:optional]
             if not (missed := (reduced < 0) & ~active[:optional]).any():
@@ -100,22 +101,20 @@ def cheapest_circulation(graph: Graph, known: Ints | None = None) -> tuple[Ints,
             active |= some > 0
 
 
-def _cheapest_at_each_node(graph: Graph, cost: Ints, width: Ints) -> Bools:
-    """For each node, about ``width`` of the optional arcs that leave it, and as many that enter."""
-    # One integer holds the node, the cost to 24 bits, and a scrambled number that breaks ties.
-    shift = max(int(np.ptp(cost)).bit_length() - 24, 0)
-    scrambled = (np.arange(len(cost), dtype=np.uint32) * np.uint32(0x9E3779B1)) >> 19
-    score = (cost - cost.min()) >> shift << 13 | scrambled
-    picked = np.zeros(len(cost), bool)
-    for end in (graph.tail[: len(cost)], graph.head[: len(cost)]):
-        keys = end << 37 | score
-        degree = np.bincount(end, minlength=graph.nodes)
-        last = degree.cumsum() - degree + np.minimum(degree, width) - 1
-        picked |= keys <= np.sort(keys)[last][end]
+def cheapest_in_each_group(group: Ints, cost: Ints, width: Ints) -> Bools:
+    """About so many of the cheapest members of each group, whatever their order."""
+    # One integer holds the group, the cost to 30 bits, and a scrambled number that breaks ties.
+    shift = max(int(np.ptp(cost)).bit_length() - 30, 0)
+    scrambled = (np.arange(len(cost), dtype=np.uint32) * np.uint32(0x9E3779B1)) >> 23
+    keys = group << 39 | (cost - cost.min()) >> shift << 9 | scrambled
+    sizes = np.bincount(group, minlength=len(width))
+    last = sizes.cumsum() - sizes + np.minimum(sizes, width) - 1
+    picked: Bools = keys <= np.sort(keys)[last][group]
     return picked
 
 
-def _cheapest(graph: Graph) -> Ints | None:
+def cheapest_flow(graph: Graph) -> Ints | None:
+    """The flows of least cost alone, on all the arcs at once."""
     solver = SimpleMinCostFlow()
     arcs = solver.add_arcs_with_capacity_and_unit_cost(
         graph.tail, graph.head, graph.upper - graph.lower, graph.cost
@@ -128,6 +127,9 @@ def _cheapest(graph: Graph) -> Ints | None:
         raise OverflowError(f"min-cost flow ended with {status.name}")
     flow: Ints = graph.lower + solver.flows(arcs)
     return flow
+
+
+_cheapest = cheapest_flow  # The old name.
 
 
 def _potentials(graph: Graph, flow: Ints) -> Ints:

@@ -14,7 +14,7 @@ _LIBRARIES = {"heapq", "math", "numpy"}
 class Source:
     """A kernel as it was written, with its options for the compiler."""
 
-    def __init__(self, function: FunctionType, options: dict[str, str]) -> None:
+    def __init__(self, function: FunctionType, options: dict[str, str | bool]) -> None:
         self.function = function
         self.options = {"nogil": True, "error_model": "numpy", **options}
 

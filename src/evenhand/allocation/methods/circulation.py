@@ -1,12 +1,12 @@
-"""A face of the problem as a circulation, and what flows can say about it."""
+"""A restricted problem of the problem as a circulation, and what flows can say about it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from evenhand.allocation.face import Face, Floors, Stage
 from evenhand.allocation.methods.one_to_one import best_one_to_one, choosing_side
 from evenhand.allocation.network import Network
+from evenhand.allocation.restricted import Floors, RestrictedProblem, Stage
 from evenhand.base.arrays import Ints
 from evenhand.solvers.flow import Graph, any_circulation, cheapest_circulation, violated_cuts
 
@@ -20,59 +20,66 @@ class Optimum:
 
 
 def best_flow(
-    network: Network, face: Face, stage: Stage, known: Ints | None = None
+    network: Network,
+    restricted: RestrictedProblem,
+    stage: Stage,
+    known: Ints | None = None,
+    pruned: bool = True,
 ) -> Optimum | None:
-    """``known`` is an allocation on the face. None means that the face is empty."""
-    if side := choosing_side(face, stage):
-        paired = best_one_to_one(face, stage, side)
+    """``known`` is an allocation in the restricted problem. None means that it has none."""
+    if side := choosing_side(restricted, stage):
+        paired = best_one_to_one(restricted, stage, side)
         return paired and Optimum(*paired)
-    start = None if known is None else np.flatnonzero(face.held(known))
-    if (found := cheapest_circulation(_graph(network, face, stage), start)) is None:
+    start = None if known is None else np.flatnonzero(restricted.held(known))
+    graph = _graph(network, restricted, stage)
+    if (
+        found := cheapest_circulation(graph if pruned else replace(graph, optional=0), start)
+    ) is None:
         return None
     flow, potential = found
     # A row with no free pair is cut off, so its price would only lengthen the evidence.
-    prices = network.prices(potential) * (face.counts.tally(face.free) > 0)
-    return Optimum(face.allocation(flow[: len(face.free)] > 0), prices)
+    prices = network.prices(potential) * (restricted.matrix.tally(restricted.free) > 0)
+    return Optimum(restricted.allocation(flow[: len(restricted.free)] > 0), prices)
 
 
-def some_flow(network: Network, face: Face) -> Ints | None:
-    flow = any_circulation(_graph(network, face))
-    return None if flow is None else face.allocation(flow[: len(face.free)] > 0)
+def some_flow(network: Network, restricted: RestrictedProblem) -> Ints | None:
+    flow = any_circulation(_graph(network, restricted))
+    return None if flow is None else restricted.allocation(flow[: len(restricted.free)] > 0)
 
 
-def hall_violators(network: Network, face: Face) -> list[Ints]:
+def hall_violators(network: Network, restricted: RestrictedProblem) -> list[Ints]:
     """Prices of -1 on rows whose minimums outnumber the maximums of the rows priced 1."""
-    cuts = violated_cuts(_graph(network, face))
+    cuts = violated_cuts(_graph(network, restricted))
     return [network.prices(-cut.astype(np.int64)) for cut in cuts]
 
 
 def highest_floor(network: Network, floors: Floors) -> tuple[int, Ints] | None:
-    """The highest floor whose face has a flow, and that flow. None if no floor has one."""
+    """The highest floor that leaves a flow, and that flow. None if no floor does."""
     steps = floors.steps().tolist()
     low, high, stride, found = -1, len(steps), 1, None
     while high - low > 1:
         # Down from the top in growing strides, since a high floor leaves a small graph.
         step = max(high - stride, (low + high) // 2)
-        face = floors.at(steps[step])
-        if face and (flow := some_flow(network, face)) is not None:
+        restricted = floors.at(steps[step])
+        if restricted and (flow := some_flow(network, restricted)) is not None:
             low, found = step, (steps[step], flow)
         else:
             high, stride = step, stride * 4
     return found
 
 
-def _graph(network: Network, face: Face, stage: Stage | None = None) -> Graph:
+def _graph(network: Network, restricted: RestrictedProblem, stage: Stage | None = None) -> Graph:
     """The free pairs' arcs, then the rows', then one for each step in a load that is squared."""
-    rows, count = network.rows, len(face.free)
-    tail = [network.ends["people"][face.free], network.tail]
-    head = [network.ends["items"][face.free], network.head]
-    lower = [np.zeros(count, np.int64), face.lower[rows]]
-    upper = [np.ones(count, np.int64), face.upper[rows]]
+    rows, count = network.rows, len(restricted.free)
+    tail = [network.ends["people"][restricted.free], network.tail]
+    head = [network.ends["items"][restricted.free], network.head]
+    lower = [np.zeros(count, np.int64), restricted.lower[rows]]
+    upper = [np.ones(count, np.int64), restricted.upper[rows]]
     cost = [-stage.gains if stage else lower[0], np.zeros(len(rows), np.int64)]
     if stage and stage.even:
-        own = face.counts.rows(stage.even)
-        member, load = face.load_steps(stage.even)
-        upper[1][own] = face.lower[own]
+        own = restricted.matrix.rows(stage.even)
+        member, load = restricted.load_steps(stage.even)
+        upper[1][own] = restricted.lower[own]
         tail.append(network.tail[own][member])
         head.append(network.head[own][member])
         lower.append(np.zeros_like(load))

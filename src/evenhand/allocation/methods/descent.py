@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-from evenhand.allocation.counts import Counts
+from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.methods import choose
-from evenhand.allocation.methods.method import FLOW_FEATURES, Method, Request, Solution
+from evenhand.allocation.methods.method import GENERAL_FEATURES, Method, Request, Solution
 from evenhand.allocation.model.objectives.objective import levels_reached
 from evenhand.allocation.model.objectives.total import TOTAL
-from evenhand.allocation.model.problem import Feature
 from evenhand.allocation.moves import better_neighbour
 from evenhand.base.feedback import note, progress
 
@@ -15,19 +14,20 @@ from evenhand.base.feedback import note, progress
 def solve(request: Request) -> Solution:
     problem, objective, deadline = request.problem, request.objective, request.deadline
     start = choose(problem, TOTAL).solve(replace(request, objective=TOTAL))
-    chosen, counts = start.chosen, Counts(problem)
+    chosen, matrix = start.chosen, ConstraintMatrix(problem)
     try:
         with progress("Searching", deadline.seconds) as task:
             while not deadline.expired:
-                if (better := better_neighbour(counts, objective, chosen)) is None:
+                if (better := better_neighbour(matrix, objective, chosen)) is None:
                     break
                 chosen = better
                 task.update(deadline.elapsed)
     except KeyboardInterrupt:
         deadline.end()
         note("Interrupted; this is the best found so far.")
+    is_settled = not problem.levels_before or start.proven
     reached = levels_reached(objective.key(problem, chosen), objective.bound(problem))
-    return Solution(chosen, reached if start.proven or not problem.priorities else 0)
+    return Solution(chosen, reached if is_settled else 0)
 
 
-METHOD = Method("descent", None, FLOW_FEATURES | {Feature.CLOSING}, solve)
+METHOD = Method("descent", None, GENERAL_FEATURES, solve, by_rows=True)

@@ -1,6 +1,6 @@
 """Trying every allocation. It needs only an objective's key, and loads no solver."""
 
-from evenhand.allocation.listing import best_of, every_allocation
+from evenhand.allocation.enumeration import best_of, every_allocation
 from evenhand.allocation.methods.method import (
     GENERAL_FEATURES,
     InfeasibleError,

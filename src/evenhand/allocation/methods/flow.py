@@ -2,6 +2,7 @@
 
 from evenhand.allocation.methods.method import FLOW_FEATURES, Method, Request, Solution
 from evenhand.allocation.model.objectives.goals import EvenLoads, Floor, LogSum, Profile, Sum
+from evenhand.allocation.model.problem import Feature
 from evenhand.allocation.network import why_no_flow
 
 
@@ -11,4 +12,10 @@ def solve(request: Request) -> Solution:
     return Stages(request).solve()
 
 
-METHOD = Method("flow", (Sum, EvenLoads, Profile, Floor, LogSum), FLOW_FEATURES, solve, why_no_flow)
+METHOD = Method(
+    "flow",
+    (Sum, EvenLoads, Profile, Floor, LogSum),
+    FLOW_FEATURES | {Feature.START},
+    solve,
+    why_no_flow,
+)

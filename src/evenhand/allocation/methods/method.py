@@ -29,10 +29,13 @@ class InfeasibleError(Exception):
 
 @dataclass(frozen=True)
 class Request:
+    """``start`` is an allocation that keeps every constraint, if one is known."""
+
     problem: Problem
     objective: Objective
     deadline: Deadline
     seed: int
+    start: Ints | None = None
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,9 @@ class Solution:
         all that comes before the objective is proven too.
     bound
         On the first level of the key, where that is not proven and the method has one.
+    second_bound
+        On the second level, among allocations that are as good by the first, in units of 1 / scale.
+        For a sum it is the sum's, and for a product the geometric mean's.
     wishes_proven
         Whether no allocation that is as good by what comes before them does better by the wishes.
     fewest_broken
@@ -58,6 +64,7 @@ class Solution:
     evidence: Evidence = field(default_factory=dict)
     wishes_proven: bool = False
     fewest_broken: int | None = None
+    second_bound: int | Fraction | None = None
 
 
 @dataclass(frozen=True)

@@ -1,197 +1,293 @@
-"""A face of the problem as a CP-SAT model. Importing this module loads that solver."""
+"""A restricted problem as an integer program.
 
-import math
-from collections import Counter
-from collections.abc import Sequence
+No two variables of wide range bound each other in a cycle. CP-SAT would follow such a cycle one
+unit at a time, which with nine decimals never ends.
+"""
+
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from ortools.sat.python.cp_model import CpModel, LinearExpr
 
-from evenhand.allocation.counts import grouped
-from evenhand.allocation.face import Face
-from evenhand.allocation.methods.measures import Measure, Shortfall, Smallest
-from evenhand.allocation.model.objectives.goals import AboveZero, EvenLoads, Floor, Sum
+from evenhand.allocation.matrix import grouped
+from evenhand.allocation.methods.measures import (
+    Dominance,
+    Measure,
+    NextLevel,
+    RoundedGaps,
+    Shortfall,
+)
+from evenhand.allocation.methods.side_rows import SideRows
+from evenhand.allocation.model.objectives.goals import AboveZero, EvenLoads, Floor, Sum, Wishes
+from evenhand.allocation.model.problem import Side
+from evenhand.allocation.restricted import RestrictedProblem
+from evenhand.allocation.standings import Standings
 from evenhand.base.arrays import Ints
 from evenhand.base.deadline import Deadline
-from evenhand.solvers.cpsat import Answer, solve
+from evenhand.solvers.cpsat import Answer, IntegerProgram
+
+#: These programs are flows with a few more rows, so the LP matters most, and presolve little.
+LP_FIRST: dict[str, Any] = {
+    "linearization_level": 2,
+    "add_lp_constraints_lazily": False,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "max_presolve_iterations": 1,
+}
+#: Variables, their weights, and a constant.
+Expression = tuple[list[int], list[int], int]
 
 
 class Model:
-    """A Boolean for each free pair, the face's rows, and the measures that are settled."""
+    """A Boolean for each free pair, every row, and the measures that are settled."""
 
-    def __init__(self, face: Face, settled: Sequence[tuple[Measure, int]]) -> None:
-        self._face, self._problem = face, face.counts.problem
-        self._model = model = CpModel()
-        self._takes = [model.new_bool_var("") for _ in range(len(face.free))]
-        self._variable = np.full(len(self._problem.person), -1)
-        self._variable[face.free] = np.arange(len(face.free))
-        sizes = face.counts.tally(face.free)
-        binds = (face.lower > 0) | (face.upper < sizes)
-        least = np.zeros(len(sizes), np.int64)
-        if self._problem.may_close:
-            least[face.counts.rows("items")] = self._problem.per_item.lower
-        for row, pairs in face.counts.by_row():
-            if binds[row] or least[row] > 1:
-                self._add_row(row, self._own(pairs), int(least[row]))
+    def __init__(
+        self,
+        restricted: RestrictedProblem,
+        standings: Standings,
+        side: SideRows,
+        settled: Sequence[tuple[Measure, int]],
+    ) -> None:
+        self.restricted, self.standings, self._side = restricted, standings, side
+        self._problem, self._offset = standings.problem, 0
+        self.program = IntegerProgram()
+        self.program.variables(len(restricted.free))
+        self._add_counts()
+        self._broken = self._add_side_rows()
         for measure, value in settled:
-            self.require(measure, value)
-
-    def require(self, measure: Measure, value: int) -> None:
-        if isinstance(measure, Floor):
-            for total in self._totals:
-                self._model.add(total >= value)
-        else:
-            self._model.add(self._expression(measure) >= value)
+            self._require(measure, value)
 
     def maximise(self, measure: Measure, at_least: int | None) -> None:
-        expression = self._expression(measure)
+        variables, weights, self._offset = self._expression(measure)
         if at_least is not None:
-            self._model.add(expression >= at_least)
-        self._model.maximize(expression)
-
-    def beat_product(self, best: Ints, seen: Sequence[Ints]) -> None:
-        """Allow every set of totals whose product could exceed that of ``best``, but those seen.
-
-        Tangents, rounded up, bound each logarithm from above, so nothing better is cut off.
-        """
-        model, top = self._model, max(self._range[1], 1)
-        unit = min(2**54 // top, 2**24)
-        points = np.rint(np.geomspace(1, top, 60)).astype(np.int64)
-        logs = []
-        for member, (total, above) in enumerate(zip(self._totals, self._above, strict=True)):
-            model.add(total == 0).only_enforce_if(~above)
-            logs.append(log := model.new_int_var(0, math.ceil(unit * math.log(top)) + 1, ""))
-            for point in {*points.tolist(), *(max(int(other[member]), 1) for other in seen)}:
-                height = math.floor(unit * math.log(point)) + 2
-                model.add(
-                    point * log <= point * height + unit * (total + 1 - above - point) + point
-                )
-        model.add(sum(logs) >= math.floor(unit * np.log(np.maximum(best, 1)).sum()) - 1)
-        model.maximize(sum(logs))
-        for totals in seen:
-            self._exclude(totals)
-
-    def hint(self, chosen: Ints) -> None:
-        for take, held in zip(self._takes, self._face.held(chosen).tolist(), strict=True):
-            self._model.add_hint(take, held)
+            self.program.add_row(variables, weights, at_least - self._offset)
+            if isinstance(measure, NextLevel):  # It follows, but it makes the LP far tighter.
+                self._require(Shortfall(at_least), measure.below - measure.count * at_least)
+        for variable, weight in zip(variables, weights, strict=True):
+            self.program.gains[variable] += weight
 
     def solve(
-        self, deadline: Deadline, seed: int, effort: float = math.inf
-    ) -> tuple[Ints | None, Answer]:
-        """The allocation that was found, if any. ``effort`` is in deterministic seconds."""
-        answer = solve(
-            self._model,
+        self,
+        deadline: Deadline,
+        seed: int,
+        effort: float,
+        offer: Callable[[Ints], object],
+        hint: Ints | None = None,
+    ) -> Answer:
+        """Any allocation found goes to ``offer``. ``effort`` is in deterministic seconds."""
+        restricted = self.restricted
+
+        def keep(values: Ints) -> None:
+            offer(restricted.allocation(values[: len(restricted.free)] == 1))
+
+        self.program.hint = () if hint is None else restricted.held(hint).astype(np.int64)
+        answer = self.program.solve(
             deadline,
             seed,
+            keep,
             max_deterministic_time=effort,
-            linearization_level=2,
-            add_lp_constraints_lazily=False,
-            cp_model_probing_level=0,
-            symmetry_level=0,
-            max_presolve_iterations=1,
+            **LP_FIRST,
         )
-        if answer.values is None:
-            return None, answer
-        return self._face.allocation(answer.values[: len(self._takes)] == 1), answer
+        if answer.values is not None:
+            keep(answer.values)
+        bound = None if answer.bound is None else answer.bound + self._offset
+        return Answer(answer.values, answer.finished, bound)
 
-    def _own(self, pairs: Ints) -> list[Any]:
-        places = self._variable[pairs]
-        return [self._takes[place] for place in places[places >= 0].tolist()]
+    def reaching(self, level: int, members: Sequence[int]) -> list[int]:
+        """For each of these members, a Boolean that is 1 only if they reach the level."""
+        flags = self.program.variables(len(members)).tolist()
+        for member, flag in zip(members, flags, strict=True):
+            variables, weights, base = self.totals[member]
+            self.program.add_row(variables, weights, level - base, only_if=flag)
+        return flags
 
-    def _add_row(self, row: int, takes: list[Any], least_if_open: int) -> None:
-        face, model, count = self._face, self._model, LinearExpr.sum(takes)
-        lower, upper = int(face.lower[row]), int(face.upper[row])
-        if least_if_open > 1 and (lower or face.settled[row]):
-            lower = max(lower, least_if_open - int(face.settled[row]))
-        elif least_if_open > 1:
-            is_open = model.new_bool_var("")
-            model.add(count >= least_if_open * is_open)
-            model.add(count <= min(upper, len(takes)) * is_open)
-            for take in takes:
-                model.add_implication(take, is_open)
-        model.add(count >= lower)
-        model.add(count <= upper)
+    @cached_property
+    def totals(self) -> list[Expression]:
+        """Each member's standing."""
+        restricted, value = self.restricted, self.standings.value[self.restricted.free]
+        bases = self.standings.of(restricted.taken).tolist()
+        owned = zip(self._by_member(self._problem.fair_to), bases, strict=True)
+        return [(own.tolist(), value[own].tolist(), base) for own, base in owned]
 
-    def _expression(self, measure: Measure) -> Any:
-        """Something that is never above the measure, and that can equal it."""
-        model, face = self._model, self._face
-        if isinstance(measure, Sum):
-            gains = measure.gains[face.free].tolist()
-            return LinearExpr.weighted_sum(self._takes, gains) + int(
-                measure.gains[face.taken].sum()
+    @cached_property
+    def above_zero(self) -> list[int]:
+        """For each member, a Boolean that is 1 if and only if they stand above 0."""
+        flags = self.program.variables(len(self.totals)).tolist()
+        for flag, (variables, weights, base) in zip(flags, self.totals, strict=True):
+            signs = [int(weight > 0) for weight in weights]
+            self.program.add_row([*variables, flag], [*signs, -1], -int(base > 0))
+            self.program.add_row(variables, signs, high=-int(base > 0), only_if=~flag)
+        return flags
+
+    def _require(self, measure: Measure, value: int) -> None:
+        if isinstance(measure, Dominance):
+            return self._dominate(measure)
+        for variables, weights, base in (
+            self.totals if isinstance(measure, Floor) else [self._expression(measure)]
+        ):
+            self.program.add_row(variables, weights, value - base)
+        return None
+
+    def _add_counts(self) -> None:
+        restricted, program = self.restricted, self.program
+        matrix, settled = restricted.matrix, restricted.settled
+        counted, sizes = dict(matrix.by_row(restricted.free)), matrix.tally(restricted.free)
+        least = np.zeros(len(matrix), np.int64)
+        if self._problem.may_close:
+            least[matrix.rows("items")] = self._problem.per_item.lower
+        binds = (restricted.lower > 0) | (restricted.upper < sizes) | (least > 1)
+        for k in np.flatnonzero(binds).tolist():
+            takes = counted[k].tolist()
+            lower, upper, ones = (
+                int(restricted.lower[k]),
+                int(restricted.upper[k]),
+                [1] * len(takes),
             )
-        if isinstance(measure, EvenLoads):
-            return -LinearExpr.sum(self._squares(measure))
-        if isinstance(measure, AboveZero):
-            return LinearExpr.sum(self._above)
-        if isinstance(measure, Shortfall):
-            return -self._shortfall(measure.level)
-        level = model.new_int_var(*self._range, "")
-        if isinstance(measure, Smallest):  # After Ogryczak and Tamir (2003).
-            return measure.count * level - self._shortfall(level)
-        for total in self._totals:
-            model.add(total >= level)
-        return level
+            if least[k] > 1 and (lower or settled[k]):
+                lower = max(lower, int(least[k] - settled[k]))
+            elif least[k] > 1:
+                is_open = program.variable()
+                program.add_row([*takes, is_open], [*ones, -int(least[k])], low=0)
+                program.add_row([*takes, is_open], [*ones, -min(upper, len(takes))], high=0)
+                for take in takes:
+                    program.add_sum([is_open], [take], low=0)
+            program.add_row(takes, ones, lower, upper)
 
-    def _shortfall(self, level: Any) -> Any:
-        least, most = self._range
-        gaps = [self._model.new_int_var(0, most - least + 1, "") for _ in self._totals]
-        for gap, total in zip(gaps, self._totals, strict=True):
-            self._model.add(gap + total >= level)
-        return LinearExpr.sum(gaps)
+    def _add_side_rows(self) -> list[int]:
+        """Returns a Boolean for each wish that may be broken."""
+        side, free, program = self._side, self.restricted.free, self.program
+        if not len(side.lower):
+            return []
+        is_open, is_taken = np.zeros((2, side.columns), bool)
+        is_open[free] = is_open[len(self._problem.person) :] = is_taken[self.restricted.taken] = (
+            True
+        )
+        base = side.sums(side.weight * is_taken[side.column])
+        most = base + side.sums(np.maximum(side.weight, 0) * is_open[side.column])
+        # A helper that would break its own row is 0, which most are when few pairs are free.
+        slack = np.where(side.part < 0, most - side.lower, 2**62)[side.row]
+        is_open[side.column[(slack < -side.weight) & (side.weight < 0)]] = False
+        is_open[free] = True
+        weight = side.weight * is_open[side.column]
+        least, most = (base + side.sums(end(weight, 0)) for end in (np.minimum, np.maximum))
+        variable = is_open.cumsum() - 1
+        helpers = np.count_nonzero(is_open) - len(free)
+        variable[len(self._problem.person) :] += len(program.gains) - len(free)
+        program.variables(helpers)
+        rows = np.flatnonzero((least < side.lower) | (most > side.upper))
+        live = np.flatnonzero(weight)
+        firsts, ends = np.searchsorted(side.row[live], [rows, rows + 1])
+        broken = {
+            part: program.variable() for part in np.unique(side.part[rows]).tolist() if part >= 0
+        }
+        for row, first, end in zip(rows.tolist(), firsts.tolist(), ends.tolist(), strict=True):
+            own, part = live[first:end], int(side.part[row])
+            low, high = int(side.lower[row] - base[row]), int(side.upper[row] - base[row])
+            only_if = None if part < 0 else ~broken[part]
+            program.add_row(variable[side.column[own]], weight[own], low, high, only_if)
+        return list(broken.values())
 
-    def _squares(self, goal: EvenLoads) -> list[Any]:
+    def _expression(self, measure: Measure) -> Expression:
+        """Something that is never above the measure, and that can equal it."""
+        restricted = self.restricted
+        match measure:
+            case Sum(gains):
+                own = np.flatnonzero(free := gains[restricted.free])
+                return own.tolist(), free[own].tolist(), int(gains[restricted.taken].sum())
+            case EvenLoads(side):
+                return _sum(self._squares(side), -1)
+            case AboveZero():
+                return _sum(self.above_zero, 1)
+            case Wishes():
+                return _sum(self._broken, -1)
+            case RoundedGaps():
+                return self._gaps(measure), [-weight for weight in measure.weights], 0
+            case Shortfall(level):
+                return _sum(self._shortfalls(level), -1)
+        count = measure.count if isinstance(measure, NextLevel) else 0
+        ends = (int(np.sort(each)[count]) for each in (self.standings.worst, self.standings.best))
+        level = self.program.variable(0, *ends)
+        flags = self.program.variables(len(self.totals)).tolist() if count else []
+        for member, (variables, weights, base) in enumerate(self.totals):
+            only_if = flags[member] if count else None
+            self.program.add_row([*variables, level], [*weights, -1], -base, only_if=only_if)
+        self.program.add_sum(flags, low=len(flags) - count)
+        return [level], [1], 0
+
+    def _shortfalls(self, level: int) -> list[int]:
+        gaps = []
+        for variables, weights, base in self.totals:
+            if (most := level - base - sum(min(weight, 0) for weight in weights)) > 0:
+                gaps.append(self.program.variable(0, 0, most))
+                self.program.add_row([*variables, gaps[-1]], [*weights, 1], level - base)
+        return gaps
+
+    def _squares(self, side: Side) -> list[int]:
         """Each square lies on or above the chords between whole loads."""
-        face, model, squares = self._face, self._model, []
-        own = face.counts.rows(goal.side)
-        starts, order = grouped(self._problem.members(goal.side)[face.free], own.stop - own.start)
-        for row, places in enumerate(np.split(order, starts[1:-1]), own.start):
-            settled = int(face.settled[row])
-            least, most = settled + int(face.lower[row]), settled + int(face.upper[row])
-            most = max(min(most, settled + len(places)), least)
-            load = model.new_int_var(least, most, "")
-            model.add(load == LinearExpr.sum(self._own(face.free[places])) + settled)
-            squares.append(square := model.new_int_var(least**2, most**2, ""))
+        restricted, program, squares = self.restricted, self.program, []
+        for row, own in enumerate(self._by_member(side), restricted.matrix.rows(side).start):
+            settled = int(restricted.settled[row])
+            least = settled + int(restricted.lower[row])
+            most = max(settled + min(int(restricted.upper[row]), len(own)), least)
+            load = program.variable(0, least, most)
+            program.add_sum([load], own, low=settled, high=settled)
+            squares.append(program.variable(0, least**2, most**2))
             for step in range(least, most):
-                model.add(square >= (2 * step + 1) * load - step * (step + 1))
+                program.add_row([squares[-1], load], [1, -2 * step - 1], -step * (step + 1))
         return squares
 
-    def _exclude(self, totals: Ints) -> None:
-        """Rule out these totals, whoever has which."""
-        model, fewer = self._model, []
-        for value, count in Counter(totals.tolist()).items():
-            equal = [model.new_bool_var("") for _ in self._totals]
-            for total, is_equal in zip(self._totals, equal, strict=True):
-                model.add(total != value).only_enforce_if(~is_equal)
-            fewer.append(model.new_bool_var(""))
-            model.add(LinearExpr.sum(equal) < count).only_enforce_if(fewer[-1])
-        model.add_bool_or(fewer)
+    def _gaps(self, measure: RoundedGaps) -> list[int]:
+        """Whatever its size, each item's mean lies from ``low`` to ``low + gap``."""
+        problem, restricted, program, gaps = self._problem, self.restricted, self.program, []
+        for spread in problem.spreads:
+            amounts = np.full(len(problem.people), -1)
+            amounts[spread.people] = (
+                spread.amounts - spread.amounts.min(initial=2**62)
+            ) * measure.unit
+            low, gap = program.variables(2, 0, spread.width * measure.unit).tolist()
+            taken = restricted.taken[amounts[problem.person[restricted.taken]] >= 0]
+            for item, free in enumerate(self._by_member("items")):
+                own = free[amounts[problem.person[restricted.free[free]]] >= 0]
+                weights = amounts[problem.person[restricted.free[own]]].tolist()
+                had = amounts[problem.person[taken[problem.item[taken] == item]]].tolist()
+                row = len(problem.people) + item
+                least = max(int(restricted.lower[row]) - len(free) + len(own), 0)
+                more = range(least, min(int(restricted.upper[row]), len(own)) + 1)
+                flags = program.variables(len(more)).tolist()
+                program.add_sum(flags, low=1, high=1)
+                program.add_row([*own, *flags], [*[-1] * len(own), *more], 0, 0)
+                for flag, size in zip(flags, (len(had) + k for k in more), strict=True):
+                    terms = [*own.tolist(), low], [*weights, -size]
+                    program.add_row(*terms, low=-sum(had), only_if=flag)
+                    program.add_row(
+                        [*terms[0], gap], [*terms[1], -size], high=-sum(had), only_if=flag
+                    )
+            gaps.append(gap)
+        return gaps
 
-    @cached_property
-    def _range(self) -> tuple[int, int]:
-        """Of any judged member's total."""
+    def _dominate(self, measure: Dominance) -> None:
+        picks = self.program.variables(len(measure.options)).tolist()
+        self.program.add_sum(picks, low=1)
+        for pick, option in zip(picks, measure.options, strict=True):
+            for members, level in levels_by_kind(option, measure.kind):
+                needed = int(np.count_nonzero(option[members] >= level))
+                flags = self.reaching(level, members)
+                self.program.add_row([*flags, pick], [*[1] * len(flags), -needed], low=0)
+
+    def _by_member(self, side: Side) -> list[Ints]:
+        """Each member's variables."""
         problem = self._problem
-        worst = problem.totals(np.flatnonzero(problem.value < 0))
-        return int(worst.min()), int(problem.best_alone.max())
+        members = problem.members(side)[self.restricted.free]
+        starts, order = grouped(members, len(problem.names(side)))
+        return np.split(order, starts[1:-1])
 
-    @cached_property
-    def _totals(self) -> list[Any]:
-        face, problem, totals = self._face, self._problem, []
-        settled = problem.totals(face.taken).tolist()
-        starts, order = grouped(problem.members(problem.fair_to)[face.free], len(settled))
-        for base, places in zip(settled, np.split(order, starts[1:-1]), strict=True):
-            pairs = face.free[places]
-            gained = LinearExpr.weighted_sum(self._own(pairs), problem.value[pairs].tolist())
-            totals.append(self._model.new_int_var(*self._range, ""))
-            self._model.add(totals[-1] == gained + base)
-        return totals
 
-    @cached_property
-    def _above(self) -> list[Any]:
-        """For each judged member, a Boolean that may be true only if their total is above 0."""
-        above = [self._model.new_bool_var("") for _ in self._totals]
-        for total, is_above in zip(self._totals, above, strict=True):
-            self._model.add(total >= is_above)
-        return above
+def levels_by_kind(totals: Ints, kind: Ints) -> list[tuple[list[int], int]]:
+    """The members of each kind, with each distinct total among them."""
+    kinds = (np.flatnonzero(kind == each) for each in np.unique(kind))
+    return [(own.tolist(), level) for own in kinds for level in np.unique(totals[own]).tolist()]
+
+
+def _sum(variables: list[int], weight: int) -> Expression:
+    return variables, [weight] * len(variables), 0

@@ -27,6 +27,15 @@ def other(side: Side) -> Side:
     return "items" if side == "people" else "people"
 
 
+def best_first(members: Ints, values: Ints) -> Ints:
+    """The order by member, and within each by falling value."""
+    span = int(values.max(initial=0)) - int(values.min(initial=0)) + 1
+    if values.dtype != object and span * (int(members.max(initial=0)) + 1) < 2**62:
+        return np.argsort(members * span - values)  # One sort is several times as fast as two.
+    order = np.argsort(-values)
+    return order[np.argsort(members[order], kind="stable")]
+
+
 class Feature(Enum):
     """What a problem can ask beyond "give each item to one of the people, who all may like it"."""
 
@@ -274,10 +283,9 @@ class Problem:
     def best_alone(self) -> Ints:
         """The most that each judged member could have, if nobody else wanted anything."""
         members, limits = self.members(self.fair_to), self.ranges(self.fair_to)
-        order = np.argsort(-self.value, kind="stable")
-        order = order[np.argsort(members[order], kind="stable")]
-        owners = members[order]
-        place = np.arange(len(order)) - np.searchsorted(owners, owners)
+        order = best_first(members, self.value)
+        owners, sizes = members[order], np.bincount(members)
+        place = np.arange(len(order)) - (sizes.cumsum() - sizes)[owners]
         forced = place < limits.lower[owners]
         wanted = (place < limits.upper[owners]) & (self.value[order] > 0)
         best = self.totals(order[forced | wanted])

@@ -12,7 +12,7 @@ from itertools import islice, product
 import numpy as np
 
 from evenhand.allocation.cliques import with_cliques
-from evenhand.allocation.counts import Counts
+from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.methods import flow
 from evenhand.allocation.methods.method import InfeasibleError, Request
 from evenhand.allocation.model.objectives.leximin import LEXIMIN
@@ -31,66 +31,68 @@ _STEP_OPERATIONS, _STEP_CELLS = 600, 4_000
 def counterexamples(problem: Problem, objective: Objective, chosen: Ints | None) -> Iterator[Ints]:
     """Assignments that may well beat the one chosen, or any at all if none is."""
     problem = with_cliques(problem)
-    counts = Counts(problem)
-    if chosen is not None and (better := better_neighbour(counts, objective, chosen)) is not None:
+    matrix = ConstraintMatrix(problem)
+    if chosen is not None and (better := better_neighbour(matrix, objective, chosen)) is not None:
         yield better
     if flow.METHOD.objection(problem, objective) is None:
         # With no time at all, a flow does a fixed number of stages.
         with suppress(InfeasibleError):
             yield flow.solve(Request(problem, objective, Deadline(0), 0)).chosen
-    starts = [*islice(_greedy_assignments(counts), 1), *([] if chosen is None else [chosen])]
+    starts = [*islice(_greedy_assignments(matrix), 1), *([] if chosen is None else [chosen])]
     yield from starts
     # No one move lifts a minimum that many share, but each of them is a gain by leximin.
     guides = [LEXIMIN] * (objective.counted_levels == 1) + [objective]
     for guide, start in product(guides, [] if chosen is None else starts):
-        yield from _climb(counts, guide, start)
+        yield from _climb(matrix, guide, start)
 
 
-def _greedy_assignments(counts: Counts) -> Iterator[Ints]:
+def _greedy_assignments(matrix: ConstraintMatrix) -> Iterator[Ints]:
     """The first attempt goes by value, and later ones more and more by chance."""
-    problem, random, effort = counts.problem, np.random.default_rng(0), Effort()
+    problem, random, effort = matrix.problem, np.random.default_rng(0), Effort()
     merit = (problem.value - problem.value.min(initial=0)) / (
         np.ptp(np.append(problem.value, 0)) + 1
     )
     for priority in reversed(problem.priorities):
         merit = (merit + priority.gains - priority.gains.min(initial=0)) / 2
-    items, closed = counts.rows("items"), np.zeros(len(problem.items), bool)
+    items, closed = matrix.rows("items"), np.zeros(len(problem.items), bool)
     with suppress(ExhaustedError):
         for attempt in range(_ATTEMPTS):
             chance = attempt / _ATTEMPTS
             picks = _Picks(
-                counts, (1 - chance) * merit + chance * random.random(len(merit)), closed, effort
+                matrix, (1 - chance) * merit + chance * random.random(len(merit)), closed, effort
             )
             picks.meet_minimums()
             picks.add_for_the_poorest()
-            if not (broken := counts.outside(picks.tally)).any():
+            if not (broken := matrix.outside(picks.tally)).any():
                 yield np.flatnonzero(picks.held)
             short = np.flatnonzero(broken[items] & problem.may_close)
             closed = closed & bool(len(short))
             closed[short[np.argsort(picks.tally[items][short])[: len(short) // 3 + 1]]] = True
 
 
-def _climb(counts: Counts, guide: Objective, chosen: Ints | None) -> Iterator[Ints]:
+def _climb(matrix: ConstraintMatrix, guide: Objective, chosen: Ints | None) -> Iterator[Ints]:
     effort = Effort()
     with suppress(ExhaustedError):
         while chosen is not None:
             yield chosen
-            effort.spend(_STEP_CELLS * len(counts.problem.person), _STEP_OPERATIONS)
-            chosen = better_neighbour(counts, guide, chosen)
+            effort.spend(_STEP_CELLS * len(matrix.problem.person), _STEP_OPERATIONS)
+            chosen = better_neighbour(matrix, guide, chosen)
 
 
 class _Picks:
     """One greedy attempt. ``merit`` is below 1, so a pair that serves more minimums comes first."""
 
-    def __init__(self, counts: Counts, merit: Floats, closed: Bools, effort: Effort) -> None:
-        self._counts, self._merit, self._effort = counts, merit, effort
-        self._pairs = dict(counts.by_row())
-        self._least, self._most = counts.lower.copy(), counts.upper.copy()
-        self._least[counts.rows("items")] = counts.problem.per_item.lower
-        self._most[counts.rows("items")] *= ~closed
-        self.tally = np.zeros(len(counts), np.int64)
+    def __init__(
+        self, matrix: ConstraintMatrix, merit: Floats, closed: Bools, effort: Effort
+    ) -> None:
+        self._counts, self._merit, self._effort = matrix, merit, effort
+        self._pairs = dict(matrix.by_row())
+        self._least, self._most = matrix.lower.copy(), matrix.upper.copy()
+        self._least[matrix.rows("items")] = matrix.problem.per_item.lower
+        self._most[matrix.rows("items")] *= ~closed
+        self.tally = np.zeros(len(matrix), np.int64)
         self.held = np.zeros(len(merit), bool)
-        effort.spend(len(merit), len(counts) // 5)
+        effort.spend(len(merit), len(matrix) // 5)
 
     def meet_minimums(self) -> None:
         """One pair at a time for each row that is short, starting with those of least choice."""
@@ -117,14 +119,14 @@ class _Picks:
 
     def _pick(self, own: Ints) -> bool:
         """Take the best of these pairs for which every row has room, if there is one."""
-        counts, problem, tally = self._counts, self._counts.problem, self.tally
-        self._effort.spend(5 * (len(counts) + len(counts.row)), 4)
-        wanting = ((tally > 0) | (counts.lower > 0)) & (tally < self._least)
-        worth = counts.charges(np.where(tally >= self._most, -(2**30), wanting), own)
+        matrix, problem, tally = self._counts, self._counts.problem, self.tally
+        self._effort.spend(5 * (len(matrix) + len(matrix.row)), 4)
+        wanting = ((tally > 0) | (matrix.lower > 0)) & (tally < self._least)
+        worth = matrix.column_prices(np.where(tally >= self._most, -(2**30), wanting), own)
         worth = np.where(self.held[own], -1, worth + self._merit[own])
         if worth.max(initial=-1) < 0:
             return False
         self.held[pair := own[worth.argmax()]] = True
-        tally[[problem.person[pair], counts.rows("items").start + problem.item[pair]]] += 1
-        tally[counts.rule_rows_of(pair)] += 1
+        tally[[problem.person[pair], matrix.rows("items").start + problem.item[pair]]] += 1
+        tally[matrix.rule_rows_of(pair)] += 1
         return True

@@ -6,6 +6,7 @@ from evenhand.allocation.model.objectives.goals import Goal, Profile, Sum
 from evenhand.allocation.model.objectives.objective import Key, Objective
 from evenhand.allocation.model.problem import Problem
 from evenhand.base.arrays import Ints
+from evenhand.base.messages import Message
 
 
 def key(problem: Problem, chosen: Ints) -> Key:
@@ -28,7 +29,7 @@ FIRST_CHOICES = Objective(
     key,
     bound,
     goals=goals,
-    aim="for the most first choices, then the most second choices, and so on",
-    first_level="the number of first choices",
+    aim=Message("for the most first choices, then the most second choices, and so on"),
+    first_level=Message("the number of first choices"),
     separable=True,
 )

@@ -6,6 +6,7 @@ from evenhand.allocation.model.objectives.goals import Floor, Goal, Profile, Sor
 from evenhand.allocation.model.objectives.objective import Key, Objective
 from evenhand.allocation.model.problem import Problem
 from evenhand.base.arrays import Ints
+from evenhand.base.messages import Message
 
 
 def key(problem: Problem, chosen: Ints) -> Key:
@@ -35,8 +36,10 @@ LEXIMIN = Objective(
     key,
     bound,
     goals=goals,
-    aim="to do the best for the {worst}, then for the next, and so on",
-    first_level="what the {worst} has",
+    aim=Message(
+        "to do the best for the {worst}, then for the next, and so on", worst=Message("worst-off")
+    ),
+    first_level=Message("what the {worst} has", worst=Message("worst-off")),
     in_amounts=True,
     separable=True,
 )

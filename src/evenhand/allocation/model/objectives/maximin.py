@@ -4,6 +4,7 @@ from evenhand.allocation.model.objectives.goals import Floor, Goal, Sum
 from evenhand.allocation.model.objectives.objective import Key, Objective
 from evenhand.allocation.model.problem import Problem
 from evenhand.base.arrays import Ints
+from evenhand.base.messages import Message
 
 
 def key(problem: Problem, chosen: Ints) -> Key:
@@ -25,8 +26,10 @@ MAXIMIN = Objective(
     key,
     bound,
     goals=goals,
-    aim="to do the best for the {worst}, and then for the best total",
-    first_level="what the {worst} has",
+    aim=Message(
+        "to do the best for the {worst}, and then for the best total", worst=Message("worst-off")
+    ),
+    first_level=Message("what the {worst} has", worst=Message("worst-off")),
     in_amounts=True,
     counted_levels=1,
 )

@@ -4,10 +4,6 @@ With entitlements, each total is raised to the power of its member's entitlement
 """
 
 import math
-from collections import Counter
-from collections.abc import Iterable
-from decimal import Context, Decimal, localcontext
-from functools import total_ordering
 
 import numpy as np
 
@@ -15,44 +11,9 @@ from evenhand.allocation.model.objectives.goals import AboveZero, Goal, LogSum, 
 from evenhand.allocation.model.objectives.objective import Key, Objective
 from evenhand.allocation.model.problem import Feature, Problem
 from evenhand.base.arrays import Ints
+from evenhand.base.messages import Message
 from evenhand.base.options import option
-
-#: Products of more bits than this are compared by logarithms of many digits, and not multiplied.
-_MOST_BITS = 1_000_000
-
-
-@total_ordering
-class Product:
-    """A product of whole powers of positive integers. Floats decide only what is far from a tie."""
-
-    def __init__(self, factors: Iterable[tuple[int, int]]) -> None:
-        self.powers: Counter[int] = Counter()
-        for base, power in factors:
-            self.powers[base] += power
-        terms = [power * math.log(base) for base, power in self.powers.items()]
-        self.log = math.fsum(terms)
-        self._error = 1e-14 * math.fsum(map(abs, terms))
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Product) and self._compare(other) == 0
-
-    def __lt__(self, other: "Product") -> bool:
-        return self._compare(other) < 0
-
-    def _compare(self, other: "Product") -> int:
-        if abs(self.log - other.log) > self._error + other._error:
-            return 1 if self.log > other.log else -1
-        ratio = self.powers.copy()
-        ratio.subtract(other.powers)
-        common = math.gcd(*ratio.values()) or 1
-        powers = [(base, power // common) for base, power in ratio.items() if power]
-        if sum(abs(power) * base.bit_length() for base, power in powers) > _MOST_BITS:
-            with localcontext(Context(prec=200)):
-                gap = sum(power * Decimal(base).ln() for base, power in powers)
-            return (gap > Decimal("1e-150")) - (gap < Decimal("-1e-150"))
-        above: int = math.prod(base**power for base, power in powers if power > 0)
-        below: int = math.prod(base**-power for base, power in powers if power < 0)
-        return (above > below) - (above < below)
+from evenhand.base.products import Product
 
 
 def exponents(problem: Problem) -> list[int]:
@@ -66,8 +27,12 @@ def exponents(problem: Problem) -> list[int]:
 
 
 def key_of_totals(problem: Problem, totals: Ints) -> Key:
-    running = (problem.running(totals) * problem.judged).tolist()
-    factors = [pair for pair in zip(running, exponents(problem), strict=True) if pair[0] > 0]
+    return key_of_standings(problem, problem.running(totals) * problem.judged)
+
+
+def key_of_standings(problem: Problem, running: Ints) -> Key:
+    powers = zip(running.tolist(), exponents(problem), strict=True)
+    factors = [pair for pair in powers if pair[0] > 0]
     # The product is of amounts, so that it does not depend on how finely they are counted.
     unit = (problem.scale, -sum(power for _, power in factors))
     return (len(factors), Product([*factors, unit]))
@@ -102,8 +67,8 @@ NASH = Objective(
     key,
     bound,
     goals=goals,
-    aim="for the largest product of the totals, which favours those who have less",
-    first_level="the number who are above 0",
+    aim=Message("for the largest product of the totals, which favours those who have less"),
+    first_level=Message("the number who are above 0"),
     objection=objection,
     separable=True,
 )

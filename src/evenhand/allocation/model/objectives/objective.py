@@ -1,12 +1,13 @@
 """What an objective provides: an exact key, a bound on it, and the goals that make it up."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from evenhand.allocation.model.objectives.goals import Gaps, Goal, Sum, Wishes
 from evenhand.allocation.model.problem import Problem
 from evenhand.base.arrays import Ints
+from evenhand.base.messages import Message
 
 #: Exact levels, compared in order, where larger is better. Amounts are in units of 1 / scale.
 Key: TypeAlias = tuple[Any, ...]
@@ -58,8 +59,8 @@ class Objective:
     bound: Callable[[Problem], Key]
     objection: Callable[[Problem], str | None] = _no_objection
     goals: Callable[[Problem], Sequence[Goal]] = _no_levels
-    aim: str = "by the objective that was chosen"
-    first_level: str = "the first level of the objective"
+    aim: Message = field(default=Message("by the objective that was chosen"))
+    first_level: Message = field(default=Message("the first level of the objective"))
     in_amounts: bool = False
     counted_levels: int | None = None
     separable: bool = False

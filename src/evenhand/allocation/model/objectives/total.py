@@ -4,6 +4,7 @@ from evenhand.allocation.model.objectives.goals import EvenLoads, Goal, Sum
 from evenhand.allocation.model.objectives.objective import Key, Objective
 from evenhand.allocation.model.problem import SIDES, Problem
 from evenhand.base.arrays import Ints
+from evenhand.base.messages import Message
 
 
 def key(problem: Problem, chosen: Ints) -> Key:
@@ -24,8 +25,8 @@ TOTAL = Objective(
     key,
     bound,
     goals=goals,
-    aim="for the best total over everyone",
-    first_level="the total",
+    aim=Message("for the best total over everyone"),
+    first_level=Message("the total"),
     in_amounts=True,
     separable=True,
     tie_breaks=2,

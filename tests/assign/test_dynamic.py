@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from evenhand.allocation.counts import Counts
-from evenhand.allocation.listing import every_allocation
-from evenhand.allocation.methods.merging import best_by_merging
+from evenhand.allocation.enumeration import every_allocation
+from evenhand.allocation.matrix import ConstraintMatrix
+from evenhand.allocation.methods.dynamic import best_by_dynamic_programming
 from evenhand.allocation.methods.method import InfeasibleError
 from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.allocation.model.problem import SIDES, Priority, Problem, Ranges, Rule
@@ -43,19 +43,24 @@ def test_the_whole_key_is_the_best(name):
         problem = random_problem(random, *random.integers(2, 5, 2))
         if objective.objection(problem):
             problem = replace(problem, value=np.abs(problem.value))
-        counts, goals = Counts(problem), objective.all_goals(problem)
+        matrix, goals = ConstraintMatrix(problem), objective.all_goals(problem)
         allocations = every_allocation(problem, 1000)
         if allocations is not None and len(allocations):
-            found, solved = best_by_merging(counts, goals), solved + 1
+            found, solved = best_by_dynamic_programming(matrix, goals), solved + 1
             keys = (objective.full_key(problem, np.flatnonzero(held)) for held in allocations)
-            assert not len(counts.broken(found))
+            assert not len(matrix.broken(found))
             assert objective.full_key(problem, found) == max(keys)
         elif allocations is not None:
             with pytest.raises(InfeasibleError):
-                best_by_merging(counts, goals)
+                best_by_dynamic_programming(matrix, goals)
     assert solved > 50
 
 
 def test_a_large_problem_is_declined():
     problem = Problem.of_sharing(list("abcde"), list(map(str, range(30))), np.ones((5, 30), int), 1)
-    assert best_by_merging(Counts(problem), OBJECTIVES["leximin"].all_goals(problem)) is None
+    assert (
+        best_by_dynamic_programming(
+            ConstraintMatrix(problem), OBJECTIVES["leximin"].all_goals(problem)
+        )
+        is None
+    )
