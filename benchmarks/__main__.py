@@ -7,6 +7,7 @@ SUITES = (
     "rent",
     "assign",
     "priorities",
+    "wishes",
     "stream",
     "plan",
     "share",
