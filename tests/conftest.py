@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import HealthCheck, settings
 
+from evenhand.base import feedback
 from evenhand.base.feedback import NoteCollector, listening
 from evenhand.cli.main import run
 
@@ -31,6 +32,12 @@ class Outcome:
     @property
     def json(self):
         return json.loads(self.out)
+
+
+@pytest.fixture(autouse=True)
+def _forget_notes():
+    """The cases of one test share their lines, and a line gets a note only once."""
+    feedback._given.clear()
 
 
 @pytest.fixture

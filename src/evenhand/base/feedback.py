@@ -1,6 +1,7 @@
 """Notes and progress, sent to whichever front end is listening."""
 
 import logging
+import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
@@ -19,10 +20,31 @@ class Listener:
     """The library's own front end: notes go to the ``evenhand`` logger, progress nowhere."""
 
     def note(self, text: str) -> None:
-        logging.getLogger("evenhand").warning(str(text))
+        if not _is_repeat(text):
+            logging.getLogger("evenhand").warning(str(text))
 
     def task(self, title: str, total: float | None) -> AbstractContextManager[Task]:
         return nullcontext(Task())
+
+
+#: The notes that each line of a caller's code has had. Keeping the code keeps its ``id`` its own.
+_given: dict[tuple[int, int, str], object] = {}
+_MOST_REMEMBERED = 10_000
+
+
+def _is_repeat(text: str) -> bool:
+    """Whether the calling line has had this note before, as in a loop, like ``warnings``."""
+    caller = frame = sys._getframe()
+    while frame.f_back:
+        if frame.f_globals.get("__name__", "").partition(".")[0] == "evenhand":
+            caller = frame.f_back
+        frame = frame.f_back
+    if (place := (id(caller.f_code), caller.f_lineno, str(text))) in _given:
+        return True
+    if len(_given) == _MOST_REMEMBERED:
+        _given.clear()
+    _given[place] = caller.f_code
+    return False
 
 
 class NoteCollector(Listener):

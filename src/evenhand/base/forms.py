@@ -157,8 +157,9 @@ def _is_kind(value: object, form: Form) -> bool:
 
 def _each(values: Iterable[object], form: Form, place: str) -> Iterator[str]:
     # A stream has millions of owners, so plain lists are settled in one pass.
-    if form not in (str, int) or not set(map(type, values)) <= {form}:
-        for value in values:
+    plain = {kind for kind in (form if isinstance(form, tuple) else [form]) if kind in (str, int)}
+    if not set(map(type, values)) <= plain:
+        for value in (value for value in values if type(value) not in plain):
             yield from unchecked_fields(value, form, place)
 
 
