@@ -240,3 +240,13 @@ def test_an_impossibility_speaks_by_name(options, words):
         assign_items(TABLE, people=YEARS, **options)
     assert words in str(refusal.value)
     assert verify(TABLE, refusal.value).accepted
+
+
+def test_a_frame_with_items_in_rows_keeps_its_own_labels():
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame({10: [1, 5], 20: [4, 2]})
+    barred = pandas.DataFrame({"item": ["2"], "person": ["10"]})
+    result = assign_items(frame, rows="items", conflicts=barred)
+    assert result.to_frame(labels=True)[["person", "item"]].values.tolist() == [[10, 0], [20, 1]]
+    assert "2 people (10, 20)" in str(result).splitlines()[0]
+    assert verify(frame, result).complete

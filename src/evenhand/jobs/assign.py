@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from evenhand.allocation.assign.documents import AssignDocument, Member, RuleRow
 from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.base.documents import Document
+from evenhand.base.feedback import NoteCollector, listening
 from evenhand.base.forms import Form, form_of
 from evenhand.base.messages import Message
 from evenhand.base.options import one_of, option
@@ -116,9 +117,12 @@ def _check(data: object, document: Document, audit: "Audit") -> None:
     """Some terms can be compared only with the input and the other options at hand."""
     from evenhand.allocation.assign.adding import fingerprints
     from evenhand.allocation.assign.terms import read_periods, read_spread
+    from evenhand.base.frames import oriented
 
     options, blocks = document["options"], list(dict.fromkeys(getattr(data, "periods", ())))
     kinds = options["spread"] or {}
+    with listening(NoteCollector()):
+        data = data if options["teams"] else oriented(data, options["rows"], "people")
     audit.interpret(
         add=partial(fingerprints, scores=options["scores"], minimise=options["minimise"]),
         periods=lambda given: blocks or None if given is None else read_periods(given),
@@ -245,6 +249,11 @@ JOB = Job(
             "ranks",
             Kind(None, bool, bool),
             Message("Whether the cells are ranks, with 1 the best."),
+        ),
+        Option(
+            "rows",
+            replace(word(("people", "items")), flag=None),
+            Message("What the table's rows are."),
         ),
         Option("scores", replace(SCORES, meaning=_terms("recorded_scores")), SCORES_HELP),
         *priorities.OPTIONS,

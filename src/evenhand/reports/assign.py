@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from evenhand.allocation.assign.members import Members, count_of
 from evenhand.allocation.assign.result import AssignResult
 from evenhand.base.messages import Message, bad_input
+from evenhand.base.results import some_names
 from evenhand.base.text import counted
 from evenhand.reports.assign_charts import charts
 from evenhand.reports.assign_summary import is_roster, proven_part, summary
@@ -81,6 +82,9 @@ def _title(result: AssignResult) -> Message:
         teams = counted(result._question.terms["teams"], "team")
         return Message("{people} in {teams}", people=people, teams=teams)
     items = count_of(len(set(slots.item) if slots else result.holders), "items")
+    if not result._question.source:  # Nothing else shows whether the table was read sideways.
+        names = some_names(result._question.problem.people)
+        people = Message("{name} ({items})", name=people, items=names)
     if slots:
         return Message("A timetable for {people} and {items}", people=people, items=items)
     return Message("An assignment of {people} to {items}", people=people, items=items)

@@ -19,6 +19,7 @@ from evenhand.allocation.model.problem import Side
 from evenhand.base.amounts import LARGEST, format_amount, to_amount, too_large
 from evenhand.base.arrays import Ints
 from evenhand.base.feedback import NoteCollector, listening, note
+from evenhand.base.frames import oriented
 from evenhand.base.messages import bad_input, field_of, listed
 from evenhand.base.options import option
 from evenhand.base.preferences import Preferences, as_preferences
@@ -37,7 +38,9 @@ def sharing_scores(is_shared: bool = True) -> Iterator[None]:
             note(text)
 
 
-def read_added(given: object, scores: Scores, minimise: bool) -> list[Preferences]:
+def read_added(
+    given: object, scores: Scores, minimise: bool, rows: Side | None = None
+) -> list[Preferences]:
     """One table, or a list of them. Of ``scores``, only the points for words apply.
 
     A file comes as a function that reads it, since it cannot be read without those points.
@@ -51,7 +54,10 @@ def read_added(given: object, scores: Scores, minimise: bool) -> list[Preference
     }
     is_one = not isinstance(given, list | tuple) or is_frame(given)
     tables: Sequence[object] = [given] if is_one else given  # type: ignore[assignment]
-    readers = (each if callable(each) else partial(as_preferences, each) for each in tables)
+    readers = (
+        each if callable(each) else partial(as_preferences, oriented(each, rows, "people"))
+        for each in tables
+    )
     return [read(scores=words or None, minimise=minimise) for read in readers]
 
 

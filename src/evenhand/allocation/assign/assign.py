@@ -15,9 +15,10 @@ from evenhand.allocation.assign.table import preferences_of
 from evenhand.allocation.assign.terms import read_terms, recorded_scores
 from evenhand.allocation.methods.method import InfeasibleError
 from evenhand.allocation.model.objectives import OBJECTIVES
-from evenhand.allocation.model.problem import Side
+from evenhand.allocation.model.problem import SIDES, Side
 from evenhand.base.amounts import Amount
 from evenhand.base.deadline import Deadline
+from evenhand.base.frames import Labels, oriented
 from evenhand.base.options import one_of, option, positive_number
 from evenhand.base.preferences import Preferences
 from evenhand.base.scores import Scores
@@ -77,6 +78,7 @@ def assign_items(
     max_chance: Amount | None = None,
     waiting_list: int | None = None,
     promote: bool = False,
+    rows: Side | None = None,
 ) -> AssignResult:
     """Assign people to items, within limits on both sides and with no money.
 
@@ -169,6 +171,9 @@ def assign_items(
         Draw from the best lottery in which no pair has a greater chance than this.
     waiting_list, promote
         How many wait for each item; and with ``previous``, give free places to those who wait.
+    rows
+        ``"items"`` if the tables are items × people. By default the rows are people, unless a
+        DataFrame's axes are named otherwise.
 
     Returns
     -------
@@ -207,6 +212,7 @@ def assign_items(
     seconds = positive_number(time_limit, option("time_limit"))
     preferences, recorded = _scored(given, terms.get("teams"))
     question = pose(preferences, terms, rules)
+    labels = Labels() if teams else Labels.of(values, rows, "people")
     options: dict[str, object] = {**question.terms, "objective": aim.name, **recorded}
     by_priority = {key: given[key] for key in _BY_PRIORITY}
     if priorities is None and "priority" in preferences.attributes:
@@ -222,13 +228,14 @@ def assign_items(
             from evenhand.allocation.priorities import assign_by_priority
 
             by_priority["preferences"] = preferences
-            return assign_by_priority(question, aim, options, by_priority)
+            return replace(assign_by_priority(question, aim, options, by_priority), _labels=labels)
         result = solve(question, aim, options, deadline := Deadline(seconds))
     except InfeasibleError:
         from evenhand.allocation.assign.impossible import impossibility
 
         raise impossibility(question, options, seconds) from None
-    return replace(result, comparison=compared(result, deadline)) if compare else result
+    comparison = compared(result, deadline) if compare else None
+    return replace(result, comparison=comparison, _labels=labels)
 
 
 def _scored(given: Mapping[str, Any], teams: int | None) -> tuple[Preferences, dict[str, object]]:
@@ -237,9 +244,13 @@ def _scored(given: Mapping[str, Any], teams: int | None) -> tuple[Preferences, d
     recorded: dict[str, object] = {"scores": recorded_scores(scores)}
     if ranks is not None:
         recorded["ranks"] = bool(ranks)
+    values, rows = given["values"], given["rows"]
+    if rows is not None:
+        recorded["rows"] = one_of(rows, SIDES, option("rows"))
     with sharing_scores(given["add"] is not None):
-        table = preferences_of(given["values"], scores, ranks, minimise, teams)
-        added = read_added(given["add"], scores, minimise)
+        values = values if teams else oriented(values, rows, "people")
+        table = preferences_of(values, scores, ranks, minimise, teams)
+        added = read_added(given["add"], scores, minimise, rows)
     if added:
         recorded["add"] = added
     if weights := read_weights(given["weights"]):

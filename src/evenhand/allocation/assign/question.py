@@ -44,6 +44,8 @@ class Question:
         Whether any pair has no entry, be it allowed or not.
     previous
         The person and the item of each previous pair whose two ends are both still there.
+    source
+        The table's file, or nothing for data from Python.
     """
 
     problem: Problem
@@ -56,6 +58,7 @@ class Question:
     unanswered: Ints
     has_blanks: bool
     previous: tuple[Ints, Ints]
+    source: str
 
     @property
     def defaulted(self) -> Mapping[Side, Ints]:
@@ -116,7 +119,8 @@ def pose(preferences: Preferences, terms: Terms, given_rules: object = None) -> 
     problem = with_starts(problem, terms, people, 1 if measure == "scores" else -1)
     problem = replace(problem, priorities=_priorities(problem, terms, measure, previous))
     return Question(
-        problem, terms, measure, people, items, conditions, slots, unanswered, blanks > 0, previous
+        *(problem, terms, measure, people, items, conditions, slots),
+        *(unanswered, blanks > 0, previous, preferences.source),
     )
 
 

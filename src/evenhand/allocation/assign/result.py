@@ -19,8 +19,9 @@ from evenhand.allocation.model.problem import Side
 from evenhand.base.amounts import format_amount
 from evenhand.base.arrays import Ints
 from evenhand.base.documents import FORMAT
+from evenhand.base.frames import Labels
 from evenhand.base.messages import bad_input
-from evenhand.base.results import Result, Status
+from evenhand.base.results import Result, Status, some_names
 from evenhand.base.text import counted, suggestion
 
 __all__ = ["AssignResult", "Pair"]
@@ -82,6 +83,7 @@ class AssignResult(Facts, Result):
     _options: Mapping[str, object]
     _evidence: Evidence
     _fewest_broken: int | None
+    _labels: Labels
 
     @property
     def objective(self) -> str:
@@ -210,7 +212,7 @@ class AssignResult(Facts, Result):
             counted(len(self.bundles), "person", "people"),
             counted(len(self.holders), "item"),
         )
-        return f"{people}, {items}, total {format_amount(self.total)}"
+        return f"{people} ({some_names(self._question.problem.people)}), {items}, total {format_amount(self.total)}"
 
     def _report_function(self) -> str:
         return "assign.assignment_report"

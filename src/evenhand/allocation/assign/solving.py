@@ -17,6 +17,7 @@ from evenhand.allocation.methods.method import InfeasibleError, Request, Solutio
 from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.allocation.model.objectives.objective import Objective
 from evenhand.base.deadline import Deadline
+from evenhand.base.frames import Labels
 
 
 def solve(
@@ -52,6 +53,7 @@ def result_of(
         _chosen=solution.chosen,
         _options=options,
         _evidence=solution.evidence,
+        _labels=Labels(),
         _fewest_broken=solution.fewest_broken,
     )
 
