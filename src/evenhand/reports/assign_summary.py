@@ -223,7 +223,9 @@ def proven_part(result: AssignResult) -> Message:
 def _left_out(result: AssignResult) -> Iterator[Message]:
     silent, closed = set(result.unanswered), set(result.closed)
     surprised = [
-        Message("{name} ({items})", name=name, items=listed(items, most=3))
+        Message(
+            "{name} ({items})", name=name, items=listed(map(result._question.spoken, items), most=3)
+        )
         for name, items in result.unlisted.items()
         if name not in silent
     ]

@@ -73,6 +73,13 @@ class Question:
         """The words for one of a constraint's ``numbers``, such as "keep Cy and Di apart"."""
         return self.conditions.labels[number - 1]
 
+    def spoken(self, item: str) -> str:
+        """An item's name as a sentence has it: "Judo for Mon"."""
+        if (slots := self.slots) is None or (slot := self.items.find(item)) is None:
+            return item
+        period = slots.periods[slots.period[slot]]
+        return Message("{item} for {period}", item=slots.item[slot], period=period)
+
     def with_rules(self, numbers: Collection[int]) -> Problem:
         """The problem with no wishes, and with only the hard constraints of these numbers."""
         return self.with_only([own for own in self.conditions.hard if own.numbers[0] in numbers])

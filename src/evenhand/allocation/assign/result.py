@@ -212,7 +212,8 @@ class AssignResult(Facts, Result):
             counted(len(self.bundles), "person", "people"),
             counted(len(self.holders), "item"),
         )
-        return f"{people} ({some_names(self._question.problem.people)}), {items}, total {format_amount(self.total)}"
+        names = some_names(self._question.problem.people)
+        return f"{people} ({names}), {items}, total {format_amount(self.total)}"
 
     def _report_function(self) -> str:
         return "assign.assignment_report"

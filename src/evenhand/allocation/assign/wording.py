@@ -65,6 +65,11 @@ class Explainer:
         if "teams" in self._question.terms and not self._question.problem.value.any():
             said = [Message("You are in {teams:and}.", teams=[pair.item for pair in own])]
             return sentences([*said[: len(own)], *self._friends(person)])
+        spoken = self._question.spoken
+        own = [pair._replace(item=spoken(pair.item)) for pair in own]
+        obstacles = [
+            o._replace(reason=o.reason._replace(item=spoken(o.reason.item))) for o in obstacles
+        ]
         said = [holding(self._question.measure, own)]
         if person in self._silent:
             said.append(Message("We had no preferences from you."))
@@ -73,7 +78,7 @@ class Explainer:
                 Message("There is nothing that you listed and may take that you like more.")
             )
         if lost := (self._facts.removed or {}).get(person):
-            said.insert(1, Message("You no longer have {items}.", items=listed(lost)))
+            said.insert(1, Message("You no longer have {items}.", items=listed(map(spoken, lost))))
         return sentences(
             [*said, *self._obstacles(obstacles), *self._decided(obstacles), *self._friends(person)]
         )
