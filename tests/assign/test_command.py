@@ -285,7 +285,7 @@ def test_an_early_end_gives_the_best_so_far_with_its_bound(ending, monkeypatch, 
         raise KeyboardInterrupt
 
     if ending == "interrupt":
-        monkeypatch.setattr(ProgramStages, "_take", interrupt)
+        monkeypatch.setattr(ProgramStages, "take", interrupt)
     values = np.random.default_rng(0).integers(0, 1000, (30, 40))
     limit = 60 if ending == "interrupt" else 1e-6
     result = assign_items(values, 4, 3, objective="maximin", time_limit=limit)

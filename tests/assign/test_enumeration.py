@@ -8,7 +8,7 @@ import pytest
 from evenhand import ImpossibleError, assign_items, verify
 from evenhand.allocation.assign import solving
 from evenhand.allocation.check.assign import optimum
-from evenhand.allocation.methods import choose, merging
+from evenhand.allocation.methods import choose, dynamic
 from tests.assign.reference import pairs_of, random_case
 
 
@@ -43,7 +43,7 @@ def test_the_answer_is_the_best_and_is_proved(with_rules):
 def test_the_integer_program_alone(with_rules, merges, monkeypatch):
     """Tiny cases would otherwise be enumerated, and never reach it."""
     if not merges:
-        monkeypatch.setattr(merging, "_PAIRS", 0)
+        monkeypatch.setattr(dynamic, "_PAIRS", 0)
     monkeypatch.setattr(solving, "choose", partial(choose, prefer=["program"]))
     for seed in range(1000, 1000 + 60):
         case = random_case(seed, with_rules)

@@ -12,7 +12,7 @@ import pytest
 
 from evenhand import ImpossibleError, InputError, assign_items, verify
 from evenhand.allocation.assign import solving
-from evenhand.allocation.methods import choose, merging
+from evenhand.allocation.methods import choose, dynamic
 
 PEOPLE, ITEMS = ["Ann", "Bo", "Cy", "Di"], ["Art", "Chess", "Judo"]
 FEATURES = ["periods", "split", "sum", "soft", "fix", "together", "friends", "categories", "mean"]
@@ -165,7 +165,7 @@ def seeds(request, monkeypatch):
     """Tiny cases would otherwise be enumerated, and never reach the integer program."""
     if request.param == "shortcuts":
         return range(3)
-    monkeypatch.setattr(merging, "_PAIRS", 0)
+    monkeypatch.setattr(dynamic, "_PAIRS", 0)
     monkeypatch.setattr(solving, "choose", partial(choose, prefer=["program"]))
     return range(3, 5)
 

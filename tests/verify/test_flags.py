@@ -27,6 +27,11 @@ FILES = {
     "conflicts2.csv": "Bo,b\n",
     "first.json": {"problem": "assign", "bundles": {"Ann": ["c"]}},
     "first2.json": {"problem": "assign", "bundles": {"Ann": ["b"]}},
+    "kin.csv": "name,year,grade\nAnn,9,1\nBo,9,2\nCy,8,4\n",
+    "more.csv": "pupil,a,b\nAnn,1,7\nBo,0,4\n",
+    "more2.csv": "pupil,a,b\nAnn,1,7\nBo,0,5\n",
+    "carry.json": {"Ann": 2, "Bo": 0, "Cy": 1},
+    "carry2.json": {"Ann": 2, "Bo": 1, "Cy": 1},
     "past.csv": "item,Ann,Bo\np,1,0.5\n",
     "past2.csv": "item,Ann,Bo\np,1,0.5\nq,0.5,1\n",
 }
@@ -55,7 +60,13 @@ FLAGS = {
         "rules2.csv; --previous first.json|--previous first2.json; --objective leximin|--objective "
         "nash; --objective maximin --fair-to items|--fair-to people; --minimise; --seed 1|"
         "--seed 2; --time-limit 3|--time-limit 4; --explain; --compare; --wide|--long; "
-        "--scores yes=7|--scores yes=6; --ranks --scores yes=2,1=3,2=2,3=1|--no-ranks",
+        "--scores yes=7|--scores yes=6; --ranks --scores yes=2,1=3,2=2,3=1|--no-ranks; "
+        "--fix Ann=b|--fix Ann=c; --forbid Ann=a|--forbid Bo=a; --apart Ann;Bo|--apart Ann;Cy; "
+        "--per-item 0-2 --together Ann;Bo|--together Ann;Cy; --periods Mon,Tue|--periods 3; "
+        "--periods 2 --repeats; --people kin.csv --spread year|--spread grade; --people kin.csv "
+        "--spread year --wishes last|--wishes first; --add more.csv|--add more2.csv; "
+        "--add more.csv --weights 1,2|--weights 1,3; --carry carry.json|--carry carry2.json; "
+        "--teams 2|--teams 3",
     ),
     "stream": (
         "",

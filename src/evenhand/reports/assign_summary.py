@@ -1,6 +1,10 @@
 """The first lines of an assignment's report: the answer, what is proven, and who is left out."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
 
 from evenhand.allocation.assign.facts import worst_off
 from evenhand.allocation.assign.limits import span
@@ -199,13 +203,44 @@ def _proof(result: AssignResult) -> Paragraph:
         )
     else:
         known = Message(
-            "No {rivals} does better in {proven}. The rest is the best that was found.",
-            rivals=rivals,
-            proven=proven_part(result),
+            "No {rivals} does better in {proven}.", rivals=rivals, proven=proven_part(result)
         )
+        known = sentences([known, _room_left(result)])
     return Paragraph(
         sentences([chosen, known]), "good" if result.status == "optimal" else "warning"
     )
+
+
+def _room_left(result: AssignResult) -> Message:
+    """How much better the part that is not proven could be, where a useful bound is known."""
+    problem, name, bound = result._question.problem, result.objective, result.second_bound
+    if name == "maximin" and bound:
+        gap = _percent(result.total, bound)
+        return Message("The total is within {gap}% of the best possible.", gap=gap)
+    if name == "nash" and bound:
+        totals = problem.running(problem.totals(result._chosen))
+        above = (totals > 0) & problem.judged
+        dues = np.array(problem.entitlements or np.ones(len(totals)), float)[above]
+        mean = float(np.exp(np.average(np.log(totals[above] / problem.scale), weights=dues)))
+        return Message(
+            "The geometric mean, {mean:.4g}, is within {gap}% of the best possible.",
+            mean=mean,
+            gap=_percent(Fraction(mean), bound),
+        )
+    if name == "leximin":
+        key, best = result._objective.key(problem, result._chosen), result._objective.bound(problem)
+        rest = list(zip(key, best, strict=True))[result.proven_levels :]
+        if all(most for _, most in rest):
+            own, most = max(rest, key=lambda ends: (ends[1] - ends[0]) / abs(ends[1]))
+            if most - own <= abs(most) / 4:
+                return Message("The rest are within {gap}% of their best.", gap=_percent(own, most))
+    return Message("The rest is the best that was found.")
+
+
+def _percent(reached: Fraction, bound: Fraction) -> str:
+    """The distance as a part of the bound, rounded up."""
+    gap = Fraction(abs(bound - reached) * 100, abs(bound))
+    return amount_figure(Fraction(math.ceil(gap * 100), 100) if gap < 1 else math.ceil(gap))
 
 
 def proven_part(result: AssignResult) -> Message:

@@ -11,7 +11,6 @@ from functools import cached_property
 import numpy as np
 
 from evenhand.allocation.cliques import with_cliques
-from evenhand.allocation.face import Face
 from evenhand.allocation.methods import choose
 from evenhand.allocation.methods.method import InfeasibleError, Request
 from evenhand.allocation.model.constraints import Rule
@@ -19,6 +18,7 @@ from evenhand.allocation.model.objectives.goals import EvenLoads, Goal
 from evenhand.allocation.model.objectives.objective import Objective
 from evenhand.allocation.model.problem import Problem
 from evenhand.allocation.network import Network
+from evenhand.allocation.restricted import RestrictedProblem
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.deadline import Deadline
 from evenhand.base.feedback import NoteCollector, listening
@@ -91,15 +91,15 @@ class Causes:
         if choose(problem, objective).name != "flow":
             return []
         stages = Stages(Request(problem, objective, Deadline(np.inf), 0))
-        goals, faces = objective.all_goals(problem), [("limits", stages.face)]
+        goals, steps = objective.all_goals(problem), [("limits", stages.restricted)]
         names = [each.name for each in problem.priorities]
         for cause, goal in zip([*names, *map(_cause, goals[len(names) :])], goals, strict=True):
             if not stages.meet(goal, True):
                 return []
-            faces.append((cause, stages.face))
+            steps.append((cause, stages.restricted))
         return [
-            (name, _usable(stages.network, face, self._chosen))
-            for name, face in dict(faces).items()
+            (name, _usable(stages.network, restricted, self._chosen))
+            for name, restricted in dict(steps).items()
         ]
 
 
@@ -107,20 +107,20 @@ def _cause(goal: Goal) -> str:
     return goal.side if isinstance(goal, EvenLoads) else "objective"
 
 
-def _usable(network: Network, face: Face, chosen: Ints) -> Bools:
+def _usable(network: Network, restricted: RestrictedProblem, chosen: Ints) -> Bools:
     """A free pair can enter a flow just if it lies on a cycle of the residual graph."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    held, rows = face.held(chosen), network.rows
-    tally = face.counts.tally(face.free[held])[rows]
-    tail = np.append(network.ends["people"][face.free], network.tail)
-    head = np.append(network.ends["items"][face.free], network.head)
-    forward = np.append(~held, tally < face.upper[rows])
-    backward = np.append(held, tally > face.lower[rows])
+    held, rows = restricted.held(chosen), network.rows
+    tally = restricted.matrix.tally(restricted.free[held])[rows]
+    tail = np.append(network.ends["people"][restricted.free], network.tail)
+    head = np.append(network.ends["items"][restricted.free], network.head)
+    forward = np.append(~held, tally < restricted.upper[rows])
+    backward = np.append(held, tally > restricted.lower[rows])
     ends = np.append(tail[forward], head[backward]), np.append(head[forward], tail[backward])
     graph = coo_array((np.ones(len(ends[0]), bool), ends), (network.nodes,) * 2)
     component = connected_components(graph, connection="strong")[1]
-    usable = np.zeros(len(face.counts.problem.person), bool)
-    usable[face.free] = (component[tail] == component[head])[: len(face.free)]
+    usable = np.zeros(len(restricted.matrix.problem.person), bool)
+    usable[restricted.free] = (component[tail] == component[head])[: len(restricted.free)]
     return usable

@@ -108,7 +108,8 @@ class FactsDocument(TypedDict):
 class Potentials(TypedDict, total=False):
     """One stage's prices, with a profile's first and last ``levels``, or the highest ``floor``.
 
-    Prices that are fractions are multiplied by ``scale``.
+    Prices that are fractions are multiplied by ``scale``. ``weights`` are those of the judged
+    members, where a fair objective is bounded by a weighted total.
     """
 
     people: dict[str, int]
@@ -117,6 +118,7 @@ class Potentials(TypedDict, total=False):
     levels: list[int]
     floor: int
     scale: int
+    weights: dict[str, int]
 
 
 class ClaimsDocument(FactsDocument):
@@ -129,6 +131,7 @@ class ClaimsDocument(FactsDocument):
     proven_levels: int
     fully_proven: bool
     wishes_proven: NotRequired[bool]
+    second_bound: NotRequired[str]
     potentials: list[Potentials]
 
 

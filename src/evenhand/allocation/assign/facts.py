@@ -12,7 +12,7 @@ import numpy as np
 from evenhand.allocation.assign.conditions import whole_amounts
 from evenhand.allocation.assign.documents import BrokenWish, FactsDocument, WishKind
 from evenhand.allocation.assign.question import Question
-from evenhand.allocation.counts import grouped
+from evenhand.allocation.matrix import grouped
 from evenhand.allocation.model.constraints import Friends, Violation
 from evenhand.allocation.model.objectives.objective import Objective
 from evenhand.allocation.model.problem import Side, other

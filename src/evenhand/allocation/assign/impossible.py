@@ -1,7 +1,6 @@
 """Why no assignment exists: a small set of rules that conflict, and the shortages."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from typing import TypeVar
 
 from evenhand.allocation.assign.adding import recorded_options
@@ -9,19 +8,16 @@ from evenhand.allocation.assign.question import Question
 from evenhand.allocation.assign.remedies import reason
 from evenhand.allocation.assign.shortage import closing_gap, plainest
 from evenhand.allocation.cliques import with_cliques
-from evenhand.allocation.counts import Counts
-from evenhand.allocation.face import Face
-from evenhand.allocation.listing import every_allocation
+from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.methods.circulation import hall_violators
-from evenhand.allocation.methods.method import InfeasibleError, Request
-from evenhand.allocation.methods.program_stages import ProgramStages
-from evenhand.allocation.model.objectives.total import TOTAL
+from evenhand.allocation.methods.program import has_allocation
 from evenhand.allocation.model.problem import Problem
 from evenhand.allocation.network import Network
+from evenhand.allocation.restricted import RestrictedProblem
 from evenhand.base.deadline import Deadline
 from evenhand.base.documents import header
 from evenhand.base.feedback import progress
-from evenhand.errors import ImpossibleError, InputError
+from evenhand.errors import ImpossibleError
 
 _Rule = TypeVar("_Rule")
 
@@ -37,9 +33,9 @@ def impossibility(
         conflict = [each for each in hard if each.numbers[0] in numbers]
         if len(conflict) > len(numbers):
             conflict = _conflict(conflict, question.with_only, deadline)
-        counts = Counts(with_cliques(question.with_rules(numbers)))
-        violators = hall_violators(Network(counts), Face.whole(counts))
-    shortages = plainest(counts, violators)
+        matrix = ConstraintMatrix(with_cliques(question.with_rules(numbers)))
+        violators = hall_violators(Network(matrix), RestrictedProblem.whole(matrix))
+    shortages = plainest(matrix, violators)
     evidence = header("assign", recorded_options(options))
     evidence |= {"conflict": numbers, "shortages": shortages}
     return ImpossibleError(reason(question, conflict, shortages), evidence)
@@ -60,13 +56,4 @@ def _conflict(
 
 
 def _has_none(problem: Problem, deadline: Deadline) -> bool:
-    if closing_gap(problem):
-        return True
-    if (allocations := every_allocation(problem, 2000)) is not None:
-        return not len(allocations)
-    try:
-        with suppress(InputError):  # Neither found nor ruled out in time.
-            ProgramStages(Request(with_cliques(problem), TOTAL, deadline, 0)).any_allocation()
-    except InfeasibleError:
-        return True
-    return False
+    return bool(closing_gap(problem)) or has_allocation(with_cliques(problem), deadline) is False

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from evenhand.allocation.assign.question import Question
-from evenhand.allocation.counts import Counts
+from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.model.constraints import Constraint
 from evenhand.base.arrays import Ints
 
@@ -44,8 +44,8 @@ class Obstacle(NamedTuple):
 class Reasons:
     def __init__(self, question: Question, chosen: Ints) -> None:
         self._question, self._problem, self._chosen = question, question.problem, chosen
-        self._counts = Counts(question.problem)
-        self._tally = self._counts.tally(chosen)
+        self._matrix = ConstraintMatrix(question.problem)
+        self._tally = self._matrix.tally(chosen)
         self._held, self._before = np.zeros((2, len(self._problem.person) + 1), bool)
         self._held[chosen] = self._before[self._problem.find(*question.previous)] = True
 
@@ -83,8 +83,8 @@ class Reasons:
                 yield self._obstacle(int(own[place]), None)
 
     def _obstacle(self, wanted: int, given_up: int | None) -> Obstacle:
-        problem, counts, tally = self._problem, self._counts, self._tally
-        item, rows = problem.item[wanted], counts.rows("items")
+        problem, matrix, tally = self._problem, self._matrix, self._tally
+        item, rows = problem.item[wanted], matrix.rows("items")
         load, limits = tally[rows][item], problem.per_item
 
         def found(kind: Kind, number: int = 0, broken: Constraint | None = None) -> Obstacle:
@@ -100,7 +100,7 @@ class Reasons:
             return found("rule", broken.numbers[0], broken)
         if given_up is not None:
             row = rows.start + problem.item[given_up : given_up + 1]
-            if counts.outside(tally[row] - 1, row).any():
+            if matrix.outside(tally[row] - 1, row).any():
                 return found("needed", limits.lower[problem.item[given_up]])
             if self._before[given_up] and not self._before[wanted]:
                 return found("kept")
@@ -108,12 +108,12 @@ class Reasons:
 
     def _broken(self, wanted: int, given_up: int | None) -> Iterator[Constraint]:
         """The hard constraints that the change would break."""
-        problem, counts = self._problem, self._counts
-        entered = counts.rule_rows_of(wanted)
-        left = entered[:0] if given_up is None else counts.rule_rows_of(given_up)
+        problem, matrix = self._problem, self._matrix
+        entered = matrix.rule_rows_of(wanted)
+        left = entered[:0] if given_up is None else matrix.rule_rows_of(given_up)
         for changed, step in ((np.setdiff1d(entered, left), 1), (np.setdiff1d(left, entered), -1)):
-            for row in changed[counts.outside(self._tally[changed] + step, changed)].tolist():
-                yield problem.rules[counts.rule[row - counts.first_rule_row]]
+            for row in changed[matrix.outside(self._tally[changed] + step, changed)].tolist():
+                yield problem.rules[matrix.rule[row - matrix.first_rule_row]]
         if problem.constraints:
             moved = np.sort(np.append(self._chosen[self._chosen != given_up], wanted))
             yield from (each for each in problem.constraints if each.violations(problem, moved))

@@ -57,6 +57,9 @@ class AssignResult(Facts, Result):
     bound
         No assignment does better in the objective's first level: the total, the worst-off's
         total, the number above 0 for ``nash``, or the number of first choices.
+    second_bound
+        Where it is not proven and a bound is known: for ``maximin``, on the total when the
+        worst-off does as well, and for ``nash``, on the geometric mean of the totals above 0.
     proven_levels
         How many levels are proven. For ``maximin`` and ``leximin``, they are the sorted totals.
     fully_proven
@@ -73,6 +76,7 @@ class AssignResult(Facts, Result):
 
     status: Status
     bound: Fraction
+    second_bound: Fraction | None
     proven_levels: int
     fully_proven: bool
     wishes_proven: bool
@@ -160,6 +164,8 @@ class AssignResult(Facts, Result):
         }
         if "wishes_broken" in claims:
             claims["wishes_proven"] = self.wishes_proven
+        if self.second_bound is not None:
+            claims["second_bound"] = format_amount(self.second_bound)
         return claims
 
     def _totals(self, side: Side) -> dict[str, Fraction]:

@@ -5,49 +5,49 @@ from collections.abc import Sequence
 import numpy as np
 
 from evenhand.allocation.assign.documents import Party, Shortage
-from evenhand.allocation.counts import Counts
+from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.model.problem import SIDES, Problem, other
-from evenhand.allocation.potentials import RowNames
+from evenhand.allocation.potentials import by_name
 from evenhand.base.arrays import Ints
 
 _MOST_PLACES = 1_000_000
 
 
-def shortage_of(counts: Counts, prices: Ints) -> Shortage:
+def shortage_of(matrix: ConstraintMatrix, prices: Ints) -> Shortage:
     """``prices`` are -1 on the rows that need, 1 on those that offer, and 0 elsewhere."""
-    charges = counts.charges(prices, np.arange(len(counts.problem.person)))
-    pairs = int(np.maximum(-charges, 0).sum())
+    reduced = matrix.column_prices(prices, np.arange(len(matrix.problem.person)))
+    pairs = int(np.maximum(-reduced, 0).sum())
     return Shortage(
-        needing=_party(counts, np.flatnonzero((prices < 0) & (counts.lower > 0))),
-        offering=_party(counts, np.flatnonzero(prices > 0)),
-        needed=int(counts.lower[prices < 0].sum()),
-        available=int(counts.upper[prices > 0].sum()) + pairs,
+        needing=_party(matrix, np.flatnonzero((prices < 0) & (matrix.lower > 0))),
+        offering=_party(matrix, np.flatnonzero(prices > 0)),
+        needed=int(matrix.lower[prices < 0].sum()),
+        available=int(matrix.upper[prices > 0].sum()) + pairs,
         pairs=pairs,
-        potentials=RowNames(counts).written(prices),
+        potentials=by_name(matrix, prices),
     )
 
 
-def plainest(counts: Counts, violators: Sequence[Ints]) -> list[Shortage]:
+def plainest(matrix: ConstraintMatrix, violators: Sequence[Ints]) -> list[Shortage]:
     """The shortages in the order and the grouping in which people would count them."""
-    problem, found = counts.problem, []
+    problem, found = matrix.problem, []
     for side in SIDES:
         # A maximum that lets everyone in is not what is short.
         if (problem.ranges(other(side)).upper < len(problem.names(side))).any():
-            prices = np.zeros(len(counts), np.int64)
-            prices[counts.rows(side)], prices[counts.rows(other(side))] = -1, 1
-            if _lack(whole := shortage_of(counts, prices)) > 0:
+            prices = np.zeros(len(matrix), np.int64)
+            prices[matrix.rows(side)], prices[matrix.rows(other(side))] = -1, 1
+            if _lack(whole := shortage_of(matrix, prices)) > 0:
                 found.append(whole)
     rest = list(violators)
     for side in SIDES:
         # Those who lack allowed pairs, whatever the others do, make one shortage.
-        rows = counts.rows(side)
-        alone = counts.lower[rows] > counts.tally(np.arange(len(problem.person)))[rows]
+        rows = matrix.rows(side)
+        alone = matrix.lower[rows] > matrix.tally(np.arange(len(problem.person)))[rows]
         if alone.any():
-            prices = np.zeros(len(counts), np.int64)
+            prices = np.zeros(len(matrix), np.int64)
             prices[rows] -= alone
             rest = [prices, *(own for own in rest if own[prices == 0].any())]
     least = max(map(_lack, found), default=0)
-    others = [shortage_of(counts, prices) for prices in rest]
+    others = [shortage_of(matrix, prices) for prices in rest]
     return found + [each for each in others if _lack(each) > least]
 
 
@@ -76,9 +76,9 @@ def closing_gap(problem: Problem) -> tuple[int, int] | None:
     return ((sums % (1 << least)).bit_length() - 1, above) if above > most else None
 
 
-def _party(counts: Counts, rows: Ints) -> Party:
+def _party(matrix: ConstraintMatrix, rows: Ints) -> Party:
     party, numbers = Party(people=[], items=[], rules=[]), set[int]()
-    for rule, side, name in map(counts.describe, rows.tolist()):
+    for rule, side, name in map(matrix.describe, rows.tolist()):
         if rule:
             numbers.update(rule.numbers)
         elif side:

@@ -1,7 +1,9 @@
 """From a posed question to its result, by one objective or by all of them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -40,10 +42,14 @@ def result_of(
     problem, proven = question.problem, solution.proven
     key = objective.key(problem, solution.chosen)
     bounds = [key[0]] if proven else [objective.bound(problem)[0], solution.bound]
+    second = None if proven == len(key) else solution.second_bound
+    if second is not None:  # Rounded the safe way, since it may come from a float.
+        second = question.amount(Fraction(math.ceil(second * 10**4), 10**4))
     return AssignResult(
         **vars(facts_of(question, solution.chosen)),
         status="optimal" if proven >= objective.decisive(len(key)) else "feasible",
         bound=first_level(question, objective, min(each for each in bounds if each is not None)),
+        second_bound=second,
         proven_levels=min(proven, objective.counted_levels or len(key)),
         fully_proven=proven == len(key),
         wishes_proven=solution.wishes_proven or not any(problem.wish_key(solution.chosen)),
