@@ -10,6 +10,7 @@ from benchmarks.harness import DATA, Row, skipped
 from evenhand.base.arrays import Floats
 from evenhand.files.options import ReadOptions
 from evenhand.files.stream import read_items
+from evenhand.stream.policies import POLICIES, wanted_by
 
 
 def run() -> Iterator[Row]:
@@ -17,6 +18,7 @@ def run() -> Iterator[Row]:
     yield from _survey(random)
     yield _arrivals()
     yield from _every_kind(random)
+    yield from _on_the_way(np.random.default_rng(21))
     shares = [3, 1, 2]
     runs = (
         evenhand.allocate_stream(random.random((5000, 3)), entitlements=shares) for _ in range(40)
@@ -71,6 +73,33 @@ def _every_kind(random: streams.Random) -> Iterator[Row]:
             shares = [_shares(draw(random, items, agents), choices) for agents in sizes]
             adaptive, plan = np.mean(shares, axis=0)
             yield Row(work, f"{plan:.4f}; `adaptive` {adaptive:.4f}", "no worse", plan >= adaptive)
+
+
+def _on_the_way(random: streams.Random) -> Iterator[Row]:
+    """The furthest that the worst-off ever falls behind where ``adaptive`` has them."""
+    options = {"expected_items": 1000, "max_value": 48, "seed": 0}
+    for policy in POLICIES:
+        if policy == "adaptive":
+            continue
+        wanted = wanted_by(policy)
+        shares = [3, 2, 1.5, 1] if "entitlements" in wanted else [1] * 4
+        told = {key: value for key, value in options.items() if key in wanted}
+        lags = dict.fromkeys((0, 0.1, 0.2), 0.0)
+        for spread in [*lags] * (30 if policy == "plan" else 5):
+            values = streams.alike(random, 1000, 4, spread)
+            runs = (
+                evenhand.allocate_stream(values, entitlements=shares, **choice)
+                for choice in ({}, {"policy": policy, **told})
+            )
+            paced, own = (streams.worst_off(values, run.owners, shares) for run in runs)
+            lags[spread] = max(lags[spread], (paced - own).max() / values.max())
+        work = f"`{policy}`, the worst-off's longest lag behind `adaptive`, in largest items"
+        measured = "; ".join(f"{lag:.1f} at ±{spread:.0%}" for spread, lag in lags.items())
+        yield (
+            Row(work, measured, "2", max(lags.values()) <= 2)
+            if policy == "plan"
+            else Row(work, measured)
+        )
 
 
 def _shares(values: Floats, choices: list[dict[str, object]]) -> list[float]:

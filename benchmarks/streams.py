@@ -1,12 +1,12 @@
 """The kinds of stream on which the policies are compared."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
 
 from benchmarks.harness import DATA
-from evenhand.base.arrays import Floats
+from evenhand.base.arrays import Floats, Ints
 
 SURVEY = DATA / "stream" / "household-survey.csv"
 #: For values scaled so that the largest is 1.
@@ -53,6 +53,19 @@ def heavy_and_scaled(random: Random, items: int, agents: int) -> Floats:
 def one_values_nothing(random: Random, items: int, agents: int) -> Floats:
     """Judged by the least total among the others, since this agent's is always 0."""
     return np.insert(uniform(random, items, agents) * random.uniform(0.3, 1, agents), 0, 0, axis=1)
+
+
+def alike(random: Random, items: int, agents: int, spread: float) -> Floats:
+    """Items of 10 to 40, whose value to each agent is within a fraction of that."""
+    return random.uniform(10, 40, (items, 1)) * random.uniform(
+        1 - spread, 1 + spread, (items, agents)
+    )
+
+
+def worst_off(values: Floats, owners: Ints, entitlements: Sequence[float]) -> Floats:
+    """The least total per unit of entitlement, after each item."""
+    gains = values * (owners[:, None] == np.arange(values.shape[1]))
+    return (gains.cumsum(axis=0) / entitlements).min(axis=1)
 
 
 KINDS: dict[str, Callable[[Random, int, int], Floats]] = {

@@ -56,6 +56,19 @@ def test_it_beats_adaptive_and_a_history_helps(kind):
     assert adaptive < plan < informed
 
 
+@pytest.mark.parametrize("spread", [0, 0.03, 0.1, 0.2])
+def test_nobody_starves_on_the_way_and_the_end_is_as_good(spread):
+    draw, shares = np.random.default_rng(8), [3, 2, 1.5, 1]
+    for _ in range(8):
+        values = kinds.alike(draw, 1000, 4, spread)
+        plan = allocate_stream(values, "plan", expected_items=1000, entitlements=shares)
+        adaptive = allocate_stream(values, entitlements=shares)
+        own, paced = (kinds.worst_off(values, run.owners, shares) for run in (plan, adaptive))
+        assert (paced - own).max() <= 2 * values.max()
+        assert set(plan.owners[:20]) == {0, 1, 2, 3}
+        assert own[-1] > 0.995 * paced[-1]
+
+
 def test_the_household_arrivals(cli):
     path = public_data("stream/household-arrivals.csv")
     told = ("--policy", "plan", "--expected-items", 10_000)

@@ -34,6 +34,7 @@ def answer_as_they_arrive(
         first, entitlements = entitlements_of(next(blocks), options.entitlements)
         agents = tuple(first.columns)
         options = replace(options, entitlements=entitlements).for_agents(agents)
+        options = options.seeded(chosen, first)
         policy = options.build(chosen, agents)
         options.remark_on(chosen, policy.name)
         run = Run(agents, Footing.of(len(agents), options.entitlements), bound)

@@ -126,7 +126,12 @@ POLICY = (
     _policy(
         "floor", NUMBER, Message("Promise everyone about this fraction of a proportional share.")
     ),
-    _policy("seed", WHOLE, Message("For the random policy."), 0),
+    _policy(
+        "seed",
+        WHOLE,
+        Message("For the random policy. By default one is chosen, and recorded."),
+        role="setting",
+    ),
 )
 
 JOB = Job(

@@ -354,7 +354,7 @@ def recipe_for(
     agents: Sequence[str], policy: str | Callable[..., Policy], options: PolicyKeywords
 ) -> Recipe:
     names = checked_agents(agents)
-    settings = PolicyOptions(**options).for_agents(names)
+    settings = PolicyOptions(**options).for_agents(names).seeded(policy)
     if isinstance(policy, Policy):
         raise bad_input(
             "a ledger must be able to make its policy again; pass the class.", field="policy"

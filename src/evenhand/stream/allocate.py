@@ -33,7 +33,7 @@ def allocate_stream(
     expected_optimum: float | None = None,
     max_value: float = 1.0,
     floor: float | None = None,
-    seed: int = 0,
+    seed: int | None = None,
     bound: bool = True,
     entitlements: Entitlements | None = None,
     history: object = None,
@@ -61,7 +61,7 @@ def allocate_stream(
     floor
         Promise each agent about this fraction of their proportional share, whatever arrives.
     seed
-        For ``random``.
+        For ``random``. By default it comes from the agents and the first item.
     bound
         False leaves the hindsight bound out of ``to_dict()``.
     entitlements
@@ -91,7 +91,8 @@ def allocate_stream(
     grid, amounts = entitlements_of(as_unscanned(values), entitlements)
     options = PolicyOptions(
         epsilon, expected_items, expected_optimum, max_value, floor, seed, amounts, history
-    ).for_agents(grid.columns)
+    )
+    options = options.for_agents(grid.columns).seeded(policy, grid)
     cells = frozen(grid.cells.copy() if grid.cells.size <= _COPY_UP_TO else grid.cells)
     items, agents = cells.shape
     chooser = options.build(policy, agents)

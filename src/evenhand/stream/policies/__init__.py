@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import secrets
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self, TypeAlias, TypedDict, Unpack, cast
@@ -12,9 +13,10 @@ from evenhand.allocation.entitlements import Entitlements, entitlements_of, read
 from evenhand.base.arrays import Floats, frozen
 from evenhand.base.documents import Document
 from evenhand.base.feedback import NoteCollector, listening, note
-from evenhand.base.grid import Counting
+from evenhand.base.grid import Counting, Grid
 from evenhand.base.messages import bad_input, listed, message_of, quoted
 from evenhand.base.options import note_no_effect, one_of, option, positive_number, whole_number
+from evenhand.base.seeds import derived_seed
 from evenhand.base.text import counted
 from evenhand.errors import InputError
 from evenhand.stream.policies.adaptive import Adaptive
@@ -24,7 +26,7 @@ from evenhand.stream.policies.floor import Floored, Proportional, unfloored
 from evenhand.stream.policies.give_way import GiveWay
 from evenhand.stream.policies.plan import Plan
 from evenhand.stream.policy import Policy
-from evenhand.stream.problem import checked_stream, positions_of, worth_of
+from evenhand.stream.problem import barred, checked_stream, positions_of, worth_of
 
 #: A name, a ``Policy`` subclass or any function from the number of agents to a policy, or a policy.
 PolicyLike: TypeAlias = str | Callable[..., Policy] | Policy
@@ -55,7 +57,7 @@ class PolicyKeywords(TypedDict, total=False):
     expected_optimum: float | None
     max_value: float
     floor: float | None
-    seed: int
+    seed: int | None
     entitlements: Entitlements | None
     history: object
 
@@ -72,7 +74,7 @@ class PolicyOptions:
     expected_optimum: float | None = None
     max_value: float = 1.0
     floor: float | None = None
-    seed: int = 0
+    seed: int | None = None
     entitlements: Entitlements | None = None
     history: object = field(default=None, repr=False)
 
@@ -80,7 +82,7 @@ class PolicyOptions:
         for name in _NUMBERS:
             value, place = getattr(self, name), option(name)
             if name == "seed":
-                value = whole_number(value or 0, place)
+                value = None if value is None else whole_number(value or 0, place)
             elif value is not None or name == "max_value":
                 whole = name == "expected_items"
                 value = whole_number(value, place, 1) if whole else positive_number(value, place)
@@ -111,6 +113,20 @@ class PolicyOptions:
         if history is not None:
             history = _history_of(history, agents)
         return replace(self, entitlements=entitlements, history=history)
+
+    def seeded(self, policy: PolicyLike, items: Grid | None = None) -> Self:
+        """With a seed for a policy that draws, if none was given.
+
+        It comes from the agents and the first of the items, since later items must not change an
+        earlier draw. With no items it is drawn afresh.
+        """
+        if self.seed is not None or "seed" not in wanted_by(policy):
+            return replace(self, seed=self.seed or 0)
+        if items is None:
+            return replace(self, seed=secrets.randbits(31))
+        first, date = worth_of(barred(items.cells[:1])), items.dates and items.dates[0]
+        seed = derived_seed(items.rows[:1], items.columns, first, terms=date or None)
+        return replace(self, seed=seed)
 
     def to_dict(self) -> Document:
         """The options that are plain numbers."""
@@ -165,6 +181,7 @@ class PolicyOptions:
         for keyword, default in vars(PolicyOptions()).items():
             value = getattr(self, keyword)
             given = value is not None if default is None else value != default
+            given = bool(value) if keyword == "seed" else given
             if given and keyword not in {*used, "floor", "entitlements"}:
                 note_no_effect(keyword, "the {name} policy does not use it", name=name)
         if policy == "plan" and self.expected_items is None:
@@ -220,7 +237,7 @@ def make_policy(policy: PolicyLike, agents: int, **options: Unpack[PolicyKeyword
     ----------
     Yasushi Kawase and Hanna Sumita, Online Max-min Fair Allocation.
     """
-    settings = PolicyOptions(**options)
+    settings = PolicyOptions(**options).seeded(policy)
     made = settings.build(policy, agents)
     settings.remark_on(policy, made.name)
     return made

@@ -112,9 +112,9 @@ class Adaptive(CompiledPolicy):
         for agent, place in enumerate(places):
             if place is not None:
                 table[:, agent] = previous.table[:, place]
-                continue
-            table[_APPETITE, agent] = samples / previous.agents
-            if total := self.utilities[agent]:
+            else:
+                table[_APPETITE, agent] = samples / previous.agents
+            if (total := self.utilities[agent]) and not table[_WINS, agent]:
                 table[_WINS, agent] = max(wins, 1)
                 table[_SQUARES, agent] = total * total / table[_WINS, agent]
         # Appetites add up to the number of samples, and the variance within agents is unchanged.

@@ -4,8 +4,9 @@ It keeps a sample of the items so far, and of any history. From that, ``planner`
 under which the items still to come would leave the agents level. Each item goes to the largest
 weight × value. A gain then moves all the weights through the planner's last Hessian, which takes
 O(n) time, and the plan is made again once the past or the future has changed by a fraction.
+``pacing`` keeps everyone supplied on the way.
 
-The constants here, in ``planner`` and in ``sample`` were fitted on the kinds of stream in
+The constants here and in the modules that it uses were fitted on the kinds of stream in
 ``benchmarks/streams.py``, with other seeds. A ledger's audit replays its decisions, so a different
 constant, or even a different order of arithmetic, needs a policy with a different name.
 """
@@ -14,7 +15,7 @@ import math
 from base64 import b64decode, b64encode
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -22,7 +23,9 @@ from evenhand.base.arrays import Bools, Floats, Ints, frozen
 from evenhand.base.documents import Document
 from evenhand.base.feedback import note
 from evenhand.solvers.compiled import kernel
+from evenhand.stream.policies.adaptive import Adaptive
 from evenhand.stream.policies.kernels import OPEN, CompiledPolicy, guarded
+from evenhand.stream.policies.pacing import LARGEST, URGENCY, boost, urgency
 from evenhand.stream.policies.planner import Outlook, growth, softened, solve, squarings_for
 from evenhand.stream.policies.sample import (
     KNOWN,
@@ -62,16 +65,32 @@ _SHORTEST_LIFE, _LIFE_PER_AGENT, _LONGEST_LIFE = 0.05, 0.004, 0.4
 _STALE = 0.3
 #: A gain lowers the winner's own weight, so a large item counts for less, by this much.
 _DIMINISHING = 0.3
+#: So many items of the sample are enough to show how alike the values are.
+_URGENCY_SAMPLE = 128
+
+
+class _Pacer(NamedTuple):
+    """The pacer's owner for each item of a block, and its totals per unit of entitlement."""
+
+    owners: Ints
+    levels: Floats
+    is_followed: bool
 
 
 class Plan(CompiledPolicy):
     """O(n) time for most items, and memory for a fixed sample and an n × n matrix.
 
     With no ``expected_items`` it expects as many as the history has.
+
+    Attributes
+    ----------
+    paced
+        False to decide as it did before it had a pacer, for the audit of a ledger from then.
     """
 
     label = "plan"
-    state_fields = ("expected_items", "table", "clock", "sums", "counts")
+    state_fields = ("expected_items", "table", "clock", "sums", "counts", "pacer", "pacing")
+    paced = True
 
     def __init__(
         self,
@@ -85,6 +104,7 @@ class Plan(CompiledPolicy):
         self.table, self.clock = np.zeros((6, agents)), np.zeros(2)
         self.sums, self.counts = np.zeros((4, agents)), np.zeros(2)
         self.sample, self.response = np.zeros((0, agents)), np.zeros((agents, agents))
+        self.pacer, self.pacing = Adaptive(agents, entitlements), np.zeros(2)
         if history is not None:
             self._start_from(history)
             self.sums[PAST_OFFERED:], self.counts[PAST] = self.sums[:PAST_OFFERED], len(history)
@@ -104,7 +124,8 @@ class Plan(CompiledPolicy):
     def take_over(self, previous: Self, places: Sequence[int | None], utilities: Floats) -> None:
         """The sample says nothing of a newcomer's values, so with one it starts again."""
         super().take_over(previous, places, utilities)
-        self.expected_items = previous.expected_items
+        self.expected_items, self.pacing = previous.expected_items, previous.pacing.copy()
+        self.pacer.take_over(previous.pacer, places, utilities)
         if None not in places:
             past = previous.sample[: int(previous.counts[KNOWN])] * previous.entitlements
             self._start_from(past[:, np.array(places)])
@@ -112,6 +133,8 @@ class Plan(CompiledPolicy):
     def _run(self, values: Floats, allowed: Bools | None, owners: Ints, potential: Floats) -> None:
         self._make_room(len(values))
         trusted = self.counts[PAST] and (owners == OPEN).any()  # A replay says nothing.
+        pacer_levels = self.pacer.utilities / self.entitlements
+        pacer = _Pacer(self.pacer._assign(values, None, None), pacer_levels, self.paced)
         _run(
             values,
             owners,
@@ -124,6 +147,8 @@ class Plan(CompiledPolicy):
             self.response,
             self.table,
             self.clock,
+            pacer,
+            self.pacing,
             self.seen,
             self.expected_items,
         )
@@ -133,8 +158,13 @@ class Plan(CompiledPolicy):
     def _scores(self, values: Floats) -> Floats | None:
         trial = deepcopy(self)
         trial._assign(frozen(values[None]), None, None)
-        parts = trial.table[_WEIGHT], values / self.entitlements, trial.response.diagonal()
-        return np.array([_score(*map(float, own)) for own in zip(*parts, strict=True)])
+        row, levels = values / self.entitlements, self.utilities / self.entitlements
+        parts = trial.table[_WEIGHT], row, trial.response.diagonal()
+        scores = np.array([_score(*map(float, own)) for own in zip(*parts, strict=True)])
+        if self.paced and trial.pacing[URGENCY]:
+            par = _least_wanting(trial.pacer.utilities / self.entitlements, row)
+            scores *= [boost(par - level, trial.pacing) for level in levels.tolist()]
+        return scores
 
     def _start_from(self, past: Floats) -> None:
         self._make_room(len(past))
@@ -158,6 +188,8 @@ def _run(
     response: Floats,
     table: Floats,
     clock: Floats,
+    pacer: _Pacer,
+    pacing: Floats,
     seen: int,
     expected: int,
 ) -> None:
@@ -167,10 +199,13 @@ def _run(
     planned, weights = table[_PLANNED], table[_WEIGHT]
     change, drift, late_weights = table[_CHANGE], table[_DRIFT], table[_LATE_WEIGHTS]
     for item in range(len(values)):
-        unweighted = 0
+        unweighted, largest = 0, pacing[LARGEST]
         for agent in range(agents):
             row[agent] = values[item, agent] * scales[agent]
             unweighted += int((row[agent] > 0) & (planned[agent] == 0))
+            largest = max(largest, values[item, agent])
+        pacing[LARGEST] = largest
+        pacer.levels[pacer.owners[item]] += row[pacer.owners[item]]
         learn(row, sample, sums, counts)
         if counts[PAST] and history_misleads(sums, counts):
             apart = counts[KNOWN] <= SAMPLE_SIZE  # A full sample mixes the two, so all of it goes.
@@ -190,6 +225,7 @@ def _run(
                 counts[KNOWN],
             )
             _plan(outlook, response, table, clock[_LATE])
+            pacing[URGENCY] = urgency(outlook.sample[:_URGENCY_SAMPLE])
             life = min(max(_LIFE_PER_AGENT * agents, _SHORTEST_LIFE), _LONGEST_LIFE)
             clock[_NEXT_PLAN] = seen + item + 1 + int(life * min(counts[KNOWN], horizon))
         for agent in range(agents):
@@ -197,9 +233,12 @@ def _run(
         owner = owners[item]
         if owner == OPEN:
             owner, best = 0, 0.0
+            hurried = pacer.is_followed and pacing[URGENCY] > 0
+            par = _least_wanting(pacer.levels, row) if hurried else 0.0
             for agent in range(agents):
-                if weights[agent] * row[agent] > best:
-                    score = _score(weights[agent], row[agent], response[agent, agent])
+                factor = boost(par - utilities[agent] * scales[agent], pacing) if hurried else 1.0
+                if weights[agent] * row[agent] * factor > best:
+                    score = _score(weights[agent], row[agent], response[agent, agent]) * factor
                     if score > best:
                         owner, best = agent, score
             if best == 0:  # Weights and values may be too small to multiply.
@@ -222,6 +261,16 @@ def _run(
 @kernel(inline="always")
 def _score(weight: float, value: float, response: float) -> float:
     return weight * value / math.sqrt(1 + _DIMINISHING * max(response, 0.0) * value)
+
+
+@kernel(inline="always")
+def _least_wanting(levels: Floats, row: Floats) -> float:
+    """The least level among the agents who value the item, and infinity if there are none."""
+    least = math.inf
+    for agent in range(len(row)):
+        if row[agent] > 0:
+            least = min(least, levels[agent])
+    return least
 
 
 @kernel
