@@ -187,9 +187,9 @@ class Database:
         except OSError as error:
             raise StorageError(
                 Message(
-                    "{path} could not be read ({strerror}); check the file and its disk.",
+                    "{path} could not be read ({error}); check the file and its disk.",
                     path=self.path,
-                    strerror=error.strerror,
+                    error=error.strerror,
                 )
             ) from error
         self._disconnect()
@@ -264,7 +264,9 @@ class Database:
         name = getattr(error, "sqlite_errorname", "")
         if name == "SQLITE_NOTADB":
             return self._foreign()
-        remedy = _REMEDIES.get("_".join(name.split("_")[:2]), "check the file and its disk")
+        remedy = _REMEDIES.get(
+            "_".join(name.split("_")[:2]), Message("check the file and its disk")
+        )
         return StorageError(
             Message(
                 "{path} could not be used ({error}); {remedy}.",
@@ -367,10 +369,12 @@ def _file_number(path: Path) -> int | None:
 
 
 _REMEDIES = {
-    "SQLITE_FULL": "free some space and try again, since nothing stored is lost",
-    "SQLITE_IOERR": "check that the disk has space and try again, since nothing stored is lost",
-    "SQLITE_BUSY": "another program is holding it, so try again",
-    "SQLITE_CANTOPEN": "check that it and its folder exist and may be written",
-    "SQLITE_READONLY": "make it and its folder writable",
-    "SQLITE_CORRUPT": "restore it from a backup",
+    "SQLITE_FULL": Message("free some space and try again, since nothing stored is lost"),
+    "SQLITE_IOERR": Message(
+        "check that the disk has space and try again, since nothing stored is lost"
+    ),
+    "SQLITE_BUSY": Message("another program is holding it, so try again"),
+    "SQLITE_CANTOPEN": Message("check that it and its folder exist and may be written"),
+    "SQLITE_READONLY": Message("make it and its folder writable"),
+    "SQLITE_CORRUPT": Message("restore it from a backup"),
 }

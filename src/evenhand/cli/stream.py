@@ -15,7 +15,7 @@ from evenhand.jobs.job import Given
 from evenhand.jobs.stream import load_policy
 from evenhand.reports.saving import PLOT_SUFFIXES, check_destination
 from evenhand.reports.stream import stream_report
-from evenhand.stream.footing import Footing
+from evenhand.stream.scaling import Scaling
 from evenhand.stream.policies import PolicyOptions
 from evenhand.stream.problem import valid_blocks
 from evenhand.stream.running import Run
@@ -37,7 +37,7 @@ def answer_as_they_arrive(
         options = options.seeded(chosen, first)
         policy = options.build(chosen, agents)
         options.remark_on(chosen, policy.name)
-        run = Run(agents, Footing.of(len(agents), options.entitlements), bound)
+        run = Run(agents, Scaling.of(len(agents), options.entitlements), bound)
         with DecisionLog(destination, agents) as log:
             for block in valid_blocks(chain([first], blocks), policy.value_cap):
                 run.count(block, owners := policy.decide_block(block.cells))

@@ -57,8 +57,7 @@ def load_policy(name: str) -> "str | Callable[..., Policy]":
     except (ImportError, AttributeError) as error:
         raise bad_input(
             "{option.policy} {name:quoted} cannot be loaded ({error}); write it as "
-            "module:Class, with "
-            "the module in this folder or installed.",
+            "module:Class, with the module in this folder or installed.",
             name=name,
             error=message_of(error),
         ) from error
@@ -164,7 +163,7 @@ JOB = Job(
         "stream donations.csv",
         "stream donations.csv --policy plan --expected-items 12 -o decisions.csv",
     ),
-    document=lambda: import_module("evenhand.stream.summary").StreamDocument,
+    document=lambda: import_module("evenhand.stream.document").StreamDocument,
     read=_read,
     solve=later("stream:allocate_stream"),
     report=_report,

@@ -14,7 +14,7 @@ from evenhand.base.text import counted
 from evenhand.ledger.period import Period, day_of
 from evenhand.ledger.records import Event
 from evenhand.ledger.store import Block, Change, Item, LedgerStore, Moment
-from evenhand.stream.footing import Footing
+from evenhand.stream.scaling import Scaling
 from evenhand.stream.history import History
 from evenhand.stream.problem import CANNOT_TAKE, gains_of
 from evenhand.stream.result import bundles_of, frame_rows, headline, owner_names
@@ -132,7 +132,7 @@ def statement_of(
     """A policy evens out the whole history, so a period has neither a bound nor a guarantee."""
     moment, roster = store.now()
     names, changes = tuple(roster.names), store.changes(moment.changes)
-    run = Run(names, roster.footing, bound and not period)
+    run = Run(names, roster.scaling, bound and not period)
     by_hand: list[Item] = []
     ever, always = np.zeros(len(names), dtype=bool), np.ones(len(names), dtype=bool)
     for block in live_blocks(store, moment, len(names), period):
@@ -143,22 +143,22 @@ def statement_of(
         if visit:
             visit(table, block.owners)
     if period:
-        run.footing = period_footing(roster.footing, ever)
+        run.scaling = period_scaling(roster.scaling, ever)
     lapse = _lapse(period, changes, bool(by_hand))
     summary = run.summary(store.first_policy(), store.recipe.options, lapse)
     summary = replace(
         summary,
         options={**summary.options, **period.recorded()},
-        comparable=bool(always.all() and roster.footing.present.all()),
+        comparable=bool(always.all() and roster.scaling.present.all()),
     )
     timely = [change for change in changes if period.holds(*_when(store, change))]
     return Statement(summary, period, in_order(store, names, by_hand, timely), run.history)
 
 
-def period_footing(footing: Footing, there: Bools) -> Footing:
+def period_scaling(scaling: Scaling, there: Bools) -> Scaling:
     """Those who were offered something in the period count, and nobody has a head start."""
-    present = there if there.any() else footing.present
-    return Footing(footing.entitlements, np.zeros(len(present)), present)
+    present = there if there.any() else scaling.present
+    return Scaling(scaling.entitlements, np.zeros(len(present)), present)
 
 
 def live_blocks(store: LedgerStore, moment: Moment, width: int, period: Period) -> Iterator[Block]:

@@ -16,7 +16,7 @@ from evenhand.base.messages import bad_input, listed, quoted
 from evenhand.base.text import suggestion
 from evenhand.errors import InputError
 from evenhand.ledger.records import LedgerError, Member
-from evenhand.stream.footing import Footing
+from evenhand.stream.scaling import Scaling
 from evenhand.stream.policies import POLICIES, PolicyOptions
 from evenhand.stream.policies.floor import unfloored
 from evenhand.stream.policies.give_way import GiveWay
@@ -49,7 +49,7 @@ class Roster:
 
     @classmethod
     def of(cls, names: Sequence[str], entitlements: object) -> Self:
-        amounts, count = Footing.of(len(names), entitlements).entitlements.tolist(), len(names)
+        amounts, count = Scaling.of(len(names), entitlements).entitlements.tolist(), len(names)
         return cls(list(names), amounts, [True] * count, [0.0] * count, [0.0] * count)
 
     @property
@@ -62,8 +62,8 @@ class Roster:
         return tuple(self.names[place] for place in self.places)
 
     @property
-    def footing(self) -> Footing:
-        return Footing(*map(np.array, (self.entitlements, self.head_starts, self.present)))
+    def scaling(self) -> Scaling:
+        return Scaling(*map(np.array, (self.entitlements, self.head_starts, self.present)))
 
     def member(self, place: int) -> Member:
         columns = self.names, self.entitlements, self.present, self.totals, self.head_starts

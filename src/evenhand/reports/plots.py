@@ -11,6 +11,7 @@ from matplotlib import font_manager, rc_context
 from matplotlib.figure import Figure
 
 from evenhand.base.arrays import Floats
+from evenhand.base.messages import Message, worded
 from evenhand.reports.saving import replacing
 from evenhand.reports.text import printable
 
@@ -46,7 +47,12 @@ def plot_totals(path: Path, agents: Sequence[str], counts: Sequence[int], totals
         lines = axes.plot(counts, totals)
         for number, line in enumerate(lines):
             line.set_linestyle("--" if number // 10 % 2 else "-")
-        axes.set(xlabel="Items so far", ylabel="Total received", xlim=(0, None), ylim=(0, None))
+        axes.set(
+            xlabel=worded(Message("Items so far")),
+            ylabel=worded(Message("Total received")),
+            xlim=(0, None),
+            ylim=(0, None),
+        )
         if len(agents) <= _MOST_IN_LEGEND:
             figure.legend(
                 lines, [printable(agent)[:40] for agent in agents], loc="outside right upper"

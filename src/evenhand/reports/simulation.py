@@ -3,12 +3,23 @@
 import math
 from pathlib import Path
 
-from evenhand.base.messages import Message, listed
+from evenhand.base.messages import Message, in_context, listed, sentences, worded
+from evenhand.base.text import counted
 from evenhand.reports.model import Figure, Paragraph, Report, Table
 from evenhand.reports.text import printable
 from evenhand.simulation import Experiment, Measurement
 
-_COLUMNS = ("Input", "Policy", "Agents", "Items", "Runs", "Ratio", "Low", "High", "Proven")
+_COLUMNS = (
+    Message("Input"),
+    Message("Policy"),
+    Message("Agents"),
+    Message("Items"),
+    Message("Runs"),
+    Message("Ratio"),
+    in_context("interval", "Low"),
+    in_context("interval", "High"),
+    Message("Proven"),
+)
 
 
 def experiment_report(experiment: Experiment) -> Report:
@@ -22,13 +33,16 @@ def experiment_report(experiment: Experiment) -> Report:
         ]
         for row in experiment.measurements
     ]
-    meaning = (
+    meaning = Message(
         "The ratio is the mean minimum over the mean best in hindsight. Low and High are its 95% "
         "confidence interval."
     )
     if amounts := experiment._options.get("entitlements"):
         shares = listed((f"{amount:g}" for amount in amounts), most=len(amounts))
-        meaning += f" Totals are per unit of entitlement, and the entitlements are {shares}."
+        unit = Message(
+            "Totals are per unit of entitlement, and the entitlements are {shares}.", shares=shares
+        )
+        meaning = sentences([meaning, unit])
     columns: tuple[str, ...] = _COLUMNS
     if not any(row.proven for row in experiment.measurements):  # Drop the empty last column.
         columns, rows = columns[:-1], [row[:-1] for row in rows]
@@ -43,7 +57,9 @@ def plot_ratios(path: Path, experiment: Experiment) -> None:
 
     panels: dict[str, dict[str, list[Measurement]]] = {}
     for row in experiment.measurements:
-        lines = panels.setdefault(f"{row.input}, {row.agents} agents", {})
+        lines = panels.setdefault(
+            Message("{input}, {agents}", input=row.input, agents=counted(row.agents, "agent")), {}
+        )
         if row.ratio is not None:
             lines.setdefault(row.policy, []).append(row)
     policies = list(dict.fromkeys(row.policy for row in experiment.measurements))
@@ -61,7 +77,12 @@ def plot_ratios(path: Path, experiment: Experiment) -> None:
                 axes.vlines(items, lows, highs, color=colour)
                 bounds = [point.proven.ratio if point.proven else math.nan for point in points]
                 axes.plot(items, bounds, "_--", color="0.4", markersize=14)
-            axes.set(title=printable(title), xlabel="Items", ylabel="Ratio", ylim=(-0.03, 1.03))
+            axes.set(
+                title=printable(title),
+                xlabel=worded(Message("Items")),
+                ylabel=worded(Message("Ratio")),
+                ylim=(-0.03, 1.03),
+            )
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter("{x:,.0f}")
             axes.xaxis.set_minor_formatter("")

@@ -6,7 +6,7 @@ import numpy as np
 
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.grid import Grid
-from evenhand.base.messages import Message, listed, quoted
+from evenhand.base.messages import Message, listed, quoted, sentences
 from evenhand.base.options import option
 from evenhand.base.text import counted
 from evenhand.reports.model import (
@@ -70,19 +70,18 @@ def stream_report(
     decisions: Sequence[Sequence[str]] | None,
     columns: Sequence[str] = ("item", "agent", "value"),
     elsewhere: str | None = None,
+    period: str = "",
 ) -> Report:
     """Totals, the ratio and the guarantee. ``decisions`` is None when there are too many."""
     tally = summary.tally
     blocks = [*_standings(summary), Paragraph(_worst_off(summary), "good")]
     if summary.comparable:
-        unit = "" if summary.footing.is_plain else " per unit of entitlement"
+        envy = rounded_figure(tally.envy)
         blocks.append(
             Paragraph(
-                Message(
-                    "The largest envy is {rounded_figure}{unit}.",
-                    rounded_figure=rounded_figure(tally.envy),
-                    unit=unit,
-                )
+                Message("The largest envy is {envy}.", envy=envy)
+                if summary.scaling.is_plain
+                else Message("The largest envy is {envy} per unit of entitlement.", envy=envy)
             )
         )
     if summary.unallocated:
@@ -91,7 +90,12 @@ def stream_report(
     guarantee = summary.guarantee
     blocks.append(Paragraph(guarantee.statement, "warning" if guarantee.vacuous else "plain"))
     count = int(tally.counts.sum()) + len(summary.unallocated)
-    title = f"{counted(count, 'item')}, by the {summary.policy} policy"
+    title = Message(
+        "{items}{period}, by the {policy} policy",
+        items=counted(count, "item"),
+        period=period,
+        policy=summary.policy,
+    )
     if decisions is None:
         elsewhere = elsewhere or option("output", "FILE.csv")
         return Report(
@@ -108,39 +112,48 @@ def stream_report(
 
 
 def _worst_off(summary: Summary) -> str:
-    footing = summary.footing
-    text = f"The worst-off agent has {rounded_figure(summary.minimum)}"
-    if footing.head_starts.any():
-        text += " as their standing, which is total ÷ entitlement + head start"
-    elif not footing.is_plain:
-        text += " per unit of entitlement"
+    scaling = summary.scaling
+    least = rounded_figure(summary.minimum)
+    text = Message("The worst-off agent has {least}.", least=least)
+    if scaling.head_starts.any():
+        text = Message(
+            "The worst-off agent has {least} as their standing, which is total ÷ entitlement + "
+            "head start.",
+            least=least,
+        )
+    elif not scaling.is_plain:
+        text = Message("The worst-off agent has {least} per unit of entitlement.", least=least)
     if summary.bound is None:
-        return f"{text}."
-    return (
-        f"{text}. Even in hindsight nobody could raise that above "
-        f"{rounded_figure(summary.bound.value)}, so the ratio is {summary.ratio:.4f}."
+        return text
+    hindsight = Message(
+        "Even in hindsight nobody could raise that above {bound}, so the ratio is {ratio:.4f}.",
+        bound=rounded_figure(summary.bound.value),
+        ratio=summary.ratio,
     )
+    return sentences([text, hindsight])
 
 
 def _standings(summary: Summary) -> list[Block]:
     """A column appears only if it says something."""
-    footing, tally = summary.footing, summary.tally
-    standings, late = footing.standings(tally.utilities), bool(footing.head_starts.any())
+    scaling, tally = summary.scaling, summary.tally
+    standings, late = scaling.standings(tally.utilities), bool(scaling.head_starts.any())
     columns: dict[str, Ints | Floats | None] = {
-        "Items": tally.counts,
-        "Total": tally.utilities,
-        "Entitlement": footing.entitlements if (footing.entitlements != 1).any() else None,
-        "Head start": footing.head_starts if late else None,
-        "Standing" if late else "Per unit": None if footing.is_plain else standings,
-        "Proportional share": tally.shares if summary.comparable else None,
+        Message("Items"): tally.counts,
+        Message("Total"): tally.utilities,
+        Message("Entitlement"): scaling.entitlements if (scaling.entitlements != 1).any() else None,
+        Message("Head start"): scaling.head_starts if late else None,
+        Message("Standing") if late else Message("Per unit"): None
+        if scaling.is_plain
+        else standings,
+        Message("Proportional share"): tally.shares if summary.comparable else None,
     }
     shown = {title: column for title, column in columns.items() if column is not None}
     rows, bars = [], []
-    for k in np.flatnonzero(footing.present | (tally.counts > 0)).tolist():
+    for k in np.flatnonzero(scaling.present | (tally.counts > 0)).tolist():
         agent, standing = summary.agents[k], float(standings[k])
-        label = agent if footing.present[k] else f"{agent} (left)"
+        label = agent if scaling.present[k] else Message("{agent} (left)", agent=agent)
         rows.append([label, *(rounded_figure(column[k]) for column in shown.values())])
-        if footing.present[k]:
+        if scaling.present[k]:
             bars.append(Bar(agent, standing, rounded_figure(standing), standing == summary.minimum))
-    title = "Each agent's total" if footing.is_plain else "Each agent's standing"
-    return [Table(Message("Totals"), ["Agent", *shown], rows), BarChart(title, bars)]
+    title = Message("Each agent's total") if scaling.is_plain else Message("Each agent's standing")
+    return [Table(Message("Totals"), [Message("Agent"), *shown], rows), BarChart(title, bars)]

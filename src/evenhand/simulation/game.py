@@ -12,7 +12,7 @@ from evenhand.allocation.entitlements import Entitlements
 from evenhand.base.arrays import Floats, Ints, frozen
 from evenhand.base.grid import Counting
 from evenhand.base.options import option, whole_number
-from evenhand.stream.footing import Footing
+from evenhand.stream.scaling import Scaling
 from evenhand.stream.policies import PolicyLike, PolicyOptions, wanted_by
 from evenhand.stream.policy import Policy
 from evenhand.stream.problem import gains_of
@@ -177,8 +177,8 @@ def play(
     game = Game(settings.build(policy, source.agents))
     best = source.send(game, items, random)
     values, owners = np.concatenate(game._values), np.concatenate(game._owners)
-    footing = Footing.of(source.agents, settings.entitlements)
-    if best is None or not footing.is_plain:  # An input knows its best for equal shares only.
-        best = footing.bound(values, tolerance=1e-5).value
+    scaling = Scaling.of(source.agents, settings.entitlements)
+    if best is None or not scaling.is_plain:  # An input knows its best for equal shares only.
+        best = scaling.bound(values, tolerance=1e-5).value
     utilities = np.bincount(np.maximum(owners, 0), gains_of(values, owners), source.agents)
-    return Play(frozen(values), frozen(owners), footing.minimum(utilities.astype(float)), best)
+    return Play(frozen(values), frozen(owners), scaling.minimum(utilities.astype(float)), best)

@@ -10,9 +10,9 @@ from evenhand.allocation.entitlements import Entitlements, entitlements_of
 from evenhand.base.arrays import Floats, frozen
 from evenhand.base.feedback import progress
 from evenhand.base.grid import Grid
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import Message, bad_input
 from evenhand.solvers.compiled import kernel
-from evenhand.stream.footing import Footing
+from evenhand.stream.scaling import Scaling
 from evenhand.stream.policies import PolicyLike, PolicyOptions
 from evenhand.stream.problem import as_unscanned, barred, find_fault, gains_of, top_bits
 from evenhand.stream.result import StreamResult
@@ -116,17 +116,21 @@ def allocate_stream(
         utilities = np.bincount(np.maximum(owners, 0), gains_of(cells, owners), agents).astype(
             float
         )
-    names, footing = tuple(grid.columns), Footing.of(agents, options.entitlements)
-    lapse = None if fresh else "The policy had seen other items before these"
+    names, scaling = tuple(grid.columns), Scaling.of(agents, options.entitlements)
+    lapse = (
+        None
+        if fresh
+        else Message("The policy had seen other items before these, so no guarantee applies.")
+    )
     return StreamResult(
         chooser.name,
         names,
         frozen(owners),
         frozen(utilities),
         grid.rows,
-        footing,
+        scaling,
         _Held(Grid(cells, grid.rows, names), checksum),
-        partial(summarise, chooser, names, options, footing, lapse=lapse),
+        partial(summarise, chooser, names, options, scaling, lapse=lapse),
         bound,
     )
 

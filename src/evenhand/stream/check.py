@@ -8,60 +8,21 @@ import numpy as np
 
 from evenhand.allocation.entitlements import entitlements_of, read_entitlements
 from evenhand.base.arrays import Floats, Ints
-from evenhand.base.documents import HEADER, Document
+from evenhand.base.documents import Document
 from evenhand.base.feedback import NoteCollector, listening
-from evenhand.base.forms import Unchecked
+from evenhand.base.forms import form_of
 from evenhand.base.grid import Counting, Grid
 from evenhand.base.messages import Message
-from evenhand.base.terms import Options, Setting, Term
 from evenhand.base.verdict import Audit, RejectionError, require
 from evenhand.errors import InputError
-from evenhand.stream.problem import CANNOT_TAKE, NOBODY, checked_stream, worth_of
+from evenhand.stream.document import StreamDocument
+from evenhand.stream.problem import CANNOT_TAKE, NOBODY, checked_stream
 
 #: Long sums of floats may differ by this much with their order.
 _TOLERANCE = 1e-9
 
-OPTIONS: Options = {
-    "policy": Term(str, "adaptive", lambda policy: getattr(policy, "__name__", policy)),
-    "epsilon": Term((None, float)),
-    "expected_items": Term((None, int)),
-    "expected_optimum": Term((None, float)),
-    "max_value": Term(float, 1.0),
-    "floor": Term((None, float)),
-    "seed": Term(int, 0),
-    # The number of past items.
-    "history": Setting((None, int), None, lambda past: past if _is_count(past) else _length(past)),
-    "bound": Setting(bool, True),
-    "entitlements": Term((None, {str: float})),
-    # These come from a ledger.
-    "head_starts": Term((None, {str: float})),
-    "departed": Term((None, [str])),
-    "since": Term((None, str)),
-    "until": Term((None, str)),
-}
-
-_FORM = {
-    **HEADER,
-    "status": {"feasible"},  # An online policy does not prove optimality.
-    "policy": str,
-    "utilities": {str: float},
-    "minimum": float,
-    "bound": (None, float),
-    "ratio": (None, float),
-    "weights": (None, {str: float}),
-    "proportional_shares": (None, {str: float}),
-    "max_envy": (None, float),
-    "guarantee": {
-        "statement": Unchecked(),
-        "kind": {"worst-case", "expected", "none"},
-        "vacuous": bool,
-        "floors": (None, [float]),
-    },
-    "unallocated?": [str],
-    "owners": object,
-    "items?": [str],
-    "dates?": [(None, str)],
-}
+#: The owners are checked apart, in one pass.
+_FORM = form_of(StreamDocument) | {"owners": object}
 
 #: The kind of guarantee that each of our policies can have without a floor.
 _KINDS = {
@@ -99,7 +60,7 @@ class _Stream:
 
     def __init__(self, data: object, options: Mapping[str, Any], audit: Audit) -> None:
         self.table, self._entitled = entitlements_of(checked_stream(data))
-        self.agents, self.values = list(self.table.columns), worth_of(self.table.cells)
+        self.agents, self.values = list(self.table.columns), np.maximum(self.table.cells, 0)
         self.is_ledger = "present" in (self.table.side_rows or ())
         audit.interpret(
             entitlements=self._entitlements, head_starts=self._head_starts, departed=self._departed
@@ -170,13 +131,14 @@ def _check_owners(stream: _Stream, document: Document, audit: Audit) -> Ints:
     wrong = np.where(unplaced, ~barred.all(axis=1), barred[np.arange(len(owners)), owners])
     if wrong.any():
         row = int(wrong.argmax())
-        fault = "nobody, though someone can" if unplaced[row] else "an agent who cannot"
+        parts = {"row": row + 1, "item": items[row]}
         raise RejectionError(
             Message(
-                "Item {row:,}, {item:quoted}, goes to {fault} take it.",
-                row=row + 1,
-                item=items[row],
-                fault=fault,
+                "Item {row:,}, {item:quoted}, goes to nobody, though someone can take it.", **parts
+            )
+            if unplaced[row]
+            else Message(
+                "Item {row:,}, {item:quoted}, goes to an agent who cannot take it.", **parts
             )
         )
     require(
@@ -210,10 +172,13 @@ def _check_bound(
     proven += math.fsum(weights * stream.head_starts)
     require(_close(document["bound"], proven), "The bound is not the one its weights give.")
     require(_close(document["ratio"], minimum / proven if proven else 1), "The ratio is wrong.")
-    kept = "" if stream.present.all() else " that leaves those who have left their items"
-    audit.proved(
-        "No allocation{kept}, even in hindsight, has a minimum above the bound.", kept=kept
-    )
+    if stream.present.all():
+        audit.proved("No allocation, even in hindsight, has a minimum above the bound.")
+    else:
+        audit.proved(
+            "No allocation that leaves those who have left their items, even in hindsight, has a "
+            "minimum above the bound."
+        )
 
 
 def _check_shares(stream: _Stream, document: Document, worth: Floats, audit: Audit) -> None:
@@ -248,14 +213,6 @@ def _check_guarantee(document: Document, utilities: Floats, audit: Audit) -> Non
         )
     if kind != "none":
         audit.unproved("That the guarantee holds on other arrivals, which rests on its theorem.")
-
-
-def _is_count(past: object) -> bool:
-    return past is None or isinstance(past, int)
-
-
-def _length(past: object) -> int:
-    return len(entitlements_of(checked_stream(past))[0].rows)
 
 
 def _close(stated: float | Floats, actual: float | Floats) -> bool:

@@ -3,7 +3,7 @@
 from evenhand.allocation.entitlements import Entitlements, entitlements_of
 from evenhand.allocation.hindsight import HindsightBound
 from evenhand.base.options import option, positive_number
-from evenhand.stream.footing import Footing
+from evenhand.stream.scaling import Scaling
 from evenhand.stream.problem import checked_stream
 
 
@@ -40,4 +40,4 @@ def hindsight_bound(
     """
     tolerance = positive_number(tolerance, option("tolerance"))
     grid, amounts = entitlements_of(checked_stream(values), entitlements)
-    return Footing.of(len(grid.columns), amounts).bound(grid.cells, tolerance=tolerance)
+    return Scaling.of(len(grid.columns), amounts).bound(grid.cells, tolerance=tolerance)

@@ -8,26 +8,20 @@ from copy import deepcopy
 from dataclasses import dataclass
 from functools import cache
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypedDict
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from evenhand.base.arrays import Bools, Floats, Ints, frozen
 from evenhand.base.documents import Document
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import Message, bad_input
 from evenhand.base.options import whole_number
+from evenhand.stream.document import GuaranteeDocument
 from evenhand.stream.problem import CANNOT_TAKE, NOBODY, checked_stream, worth_of
 
 if TYPE_CHECKING:
     from evenhand.stream.tally import Tally
-
-
-class GuaranteeDocument(TypedDict):
-    statement: str
-    kind: Literal["worst-case", "expected", "none"]
-    vacuous: bool
-    floors: list[float] | None
 
 
 @dataclass(frozen=True)
@@ -99,7 +93,7 @@ class Policy(ABC):
     state_fields: ClassVar[tuple[str, ...]] = ("agents", "utilities", "seen")
 
     def __init__(self, agents: int) -> None:
-        self.agents = whole_number(agents, "the number of agents", 1)
+        self.agents = whole_number(agents, Message("the number of agents"), 1)
         self.utilities: Floats = np.zeros(self.agents)
         self.seen = 0
 
@@ -124,7 +118,7 @@ class Policy(ABC):
 
     def guarantee(self, tally: "Tally", best: float) -> Guarantee:
         """What is promised for the tallied items, whose best minimum is at most ``best``."""
-        return Guarantee(f"The {self.name} policy has no guarantee.")
+        return Guarantee(Message("The {name} policy has no guarantee.", name=self.name))
 
     def decide(self, values: ArrayLike) -> int:
         """The agent who gets one item, given its value to each, or -1 if none can take it."""
@@ -137,8 +131,8 @@ class Policy(ABC):
         cells = checked_stream(values, self.value_cap).cells
         if cells.shape[1] != self.agents:
             raise bad_input(
-                "an item has {shape} values for {agents} agents; give one for each.",
-                shape=cells.shape[1],
+                "an item has {count} values for {agents} agents; give one for each.",
+                count=cells.shape[1],
                 agents=self.agents,
             )
         return self._decide(frozen(cells))
@@ -216,10 +210,10 @@ class Policy(ABC):
         if not isinstance(owner, Integral) or not 0 <= int(owner) < self.agents:
             raise bad_input(
                 "the {name} policy chose {owner}; choose() must return an agent's index, from 0 "
-                "to {agents}.",
+                "to {last}.",
                 name=self.name,
                 owner=repr(owner),
-                agents=self.agents - 1,
+                last=self.agents - 1,
             )
         return int(owner)
 

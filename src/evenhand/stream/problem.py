@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from evenhand.base.arrays import Floats, Ints
 from evenhand.base.feedback import note
 from evenhand.base.grid import Counting, Grid, Shape, as_grid
 from evenhand.base.messages import bad_input
-from evenhand.base.options import option
 from evenhand.base.scores import forbids
 from evenhand.base.text import counted, normalised
 from evenhand.errors import InputError
@@ -105,22 +105,22 @@ def find_fault(grid: Grid, cap: float = math.inf) -> tuple[int, InputError] | No
         return None
     row, column = map(int, np.argwhere(~sound)[0])
     value = values[row, column]
+    parts: dict[str, Any] = {"place": grid.place(row, column), "value": value}
     if not math.isfinite(value):
-        remedy = "; enter a finite number"
-    elif value < 0:
-        remedy = ", which is negative; enter 0 or more"
-    elif value > LARGEST_VALUE:
-        remedy = ", which is too large; use a larger unit"
-    else:
-        remedy = (
-            f", above the {option('max_value')} of {cap:g} that the guarantee rests on; raise "
-            f"{option('max_value')} to the most that an item can be worth"
+        return row, bad_input("{place} is {value:.15g}; enter a finite number.", **parts)
+    if value < 0:
+        return row, bad_input(
+            "{place} is {value:.15g}, which is negative; enter 0 or more.", **parts
+        )
+    if value > LARGEST_VALUE:
+        return row, bad_input(
+            "{place} is {value:.15g}, which is too large; use a larger unit.", **parts
         )
     return row, bad_input(
-        "{place} is {value:.15g}{remedy}.",
-        place=grid.place(row, column),
-        value=value,
-        remedy=remedy,
+        "{place} is {value:.15g}, above the {option.max_value} of {cap:g} that the guarantee rests "
+        "on; raise {option.max_value} to the most that an item can be worth.",
+        cap=cap,
+        **parts,
     )
 
 

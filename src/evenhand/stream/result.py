@@ -12,10 +12,11 @@ from evenhand.base.arrays import Floats, Ints, frozen
 from evenhand.base.grid import Grid
 from evenhand.base.results import Bundles, Result
 from evenhand.base.text import counted
-from evenhand.stream.footing import Footing
+from evenhand.stream.scaling import Scaling
 from evenhand.stream.policy import Guarantee
 from evenhand.stream.problem import NOBODY
-from evenhand.stream.summary import StreamDocument, Summary, ratio_of
+from evenhand.stream.document import StreamDocument
+from evenhand.stream.summary import Summary, ratio_of
 from evenhand.stream.tally import Tally
 
 
@@ -49,7 +50,7 @@ class StreamResult(Result):
     owners: Ints
     utilities: Floats
     _items: Sequence[str] = field(repr=False)
-    _footing: Footing = field(repr=False)
+    _scaling: Scaling = field(repr=False)
     _table: Callable[[], Grid] = field(repr=False)
     _summarise: Callable[[Tally, Sequence[str], HindsightBound | None], Summary] = field(repr=False)
     _with_bound: bool = field(repr=False)
@@ -72,7 +73,7 @@ class StreamResult(Result):
     @property
     def minimum(self) -> float:
         """The worst-off agent's total, per unit of entitlement."""
-        return self._footing.minimum(self.utilities)
+        return self._scaling.minimum(self.utilities)
 
     @property
     def bound(self) -> float:
@@ -123,11 +124,11 @@ class StreamResult(Result):
 
     @cached_property
     def _hindsight(self) -> HindsightBound:
-        return self._footing.bound(self._table().cells)
+        return self._scaling.bound(self._table().cells)
 
     @cached_property
     def _tally(self) -> Tally:
-        tally = Tally(len(self.agents), self._footing.entitlements)
+        tally = Tally(len(self.agents), self._scaling.entitlements)
         tally.add(self._table().cells, self.owners)
         return tally
 

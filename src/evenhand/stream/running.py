@@ -6,7 +6,7 @@ import numpy as np
 
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.grid import Grid
-from evenhand.stream.footing import Footing
+from evenhand.stream.scaling import Scaling
 from evenhand.stream.history import History
 from evenhand.stream.policies import PolicyOptions
 from evenhand.stream.policy import Policy
@@ -18,10 +18,10 @@ from evenhand.stream.tally import Tally
 class Run:
     """Counts the decided items of one stream. The values are kept only if the bound is wanted."""
 
-    def __init__(self, agents: Sequence[str], footing: Footing, bound: bool) -> None:
-        self.agents, self.footing = agents, footing
+    def __init__(self, agents: Sequence[str], scaling: Scaling, bound: bool) -> None:
+        self.agents, self.scaling = agents, scaling
         self.history = History(len(agents))
-        self._tally = Tally(len(agents), footing.entitlements)
+        self._tally = Tally(len(agents), scaling.entitlements)
         self._unallocated: list[str] = []
         self._kept: list[tuple[Floats, Ints]] | None = [] if bound else None
 
@@ -37,8 +37,8 @@ class Run:
         bound = None
         if self._kept:
             cells, owners = (np.concatenate(parts) for parts in zip(*self._kept, strict=True))
-            bound = self.footing.bound(cells, owners)
+            bound = self.scaling.bound(cells, owners)
         tally, unallocated = self._tally, self._unallocated
         return summarise(
-            policy, self.agents, options, self.footing, tally, unallocated, bound, lapse
+            policy, self.agents, options, self.scaling, tally, unallocated, bound, lapse
         )

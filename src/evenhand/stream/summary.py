@@ -2,37 +2,16 @@
 
 from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
-from typing import Literal, NotRequired, TypedDict
 
 from evenhand.allocation.hindsight import HindsightBound
 from evenhand.base.arrays import Floats
 from evenhand.base.documents import FORMAT
-from evenhand.stream.footing import Footing
+from evenhand.base.messages import Message
+from evenhand.stream.document import StreamDocument
+from evenhand.stream.scaling import Scaling
 from evenhand.stream.policies import PolicyOptions
-from evenhand.stream.policy import Guarantee, GuaranteeDocument, Policy
+from evenhand.stream.policy import Guarantee, Policy
 from evenhand.stream.tally import Tally
-
-
-class StreamDocument(TypedDict):
-    """A result as JSON. The last two keys come from a ledger."""
-
-    format: int
-    problem: Literal["stream"]
-    options: dict[str, object]
-    status: Literal["feasible"]
-    policy: str
-    utilities: dict[str, float]
-    minimum: float
-    bound: float | None
-    ratio: float | None
-    weights: dict[str, float] | None
-    proportional_shares: dict[str, float] | None
-    max_envy: float | None
-    guarantee: GuaranteeDocument
-    unallocated: list[str]
-    owners: list[str | None]
-    items: NotRequired[list[str]]
-    dates: NotRequired[list[str | None]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +30,7 @@ class Summary:
     policy: str
     agents: Sequence[str]
     options: Mapping[str, object]
-    footing: Footing
+    scaling: Scaling
     tally: Tally
     unallocated: Sequence[str]
     guarantee: Guarantee
@@ -60,7 +39,7 @@ class Summary:
 
     @property
     def minimum(self) -> float:
-        return self.footing.minimum(self.tally.utilities)
+        return self.scaling.minimum(self.tally.utilities)
 
     @property
     def ratio(self) -> float | None:
@@ -93,22 +72,22 @@ def summarise(
     policy: Policy,
     agents: Sequence[str],
     options: PolicyOptions,
-    footing: Footing,
+    scaling: Scaling,
     tally: Tally,
     unallocated: Sequence[str],
     bound: HindsightBound | None,
     lapse: str | None = None,
 ) -> Summary:
     """``lapse`` says why the policy's guarantee does not apply, if it does not."""
-    best = bound.value if bound else footing.minimum(tally.worth.sum(axis=0))
+    best = bound.value if bound else scaling.minimum(tally.worth.sum(axis=0))
     guarantee = policy.guarantee(tally, best)
     if lapse and guarantee.kind != "none":
-        guarantee = Guarantee(f"{lapse}, so no guarantee applies.")
+        guarantee = Guarantee(lapse)
     recorded = {"policy": policy.name, **options.to_dict(), "bound": bound is not None}
-    recorded |= footing.recorded(agents, options.entitlements is not None)
+    recorded |= scaling.recorded(agents, options.entitlements is not None)
     if isinstance(options.history, Sized):
         recorded["history"] = len(options.history)
-    return Summary(policy.name, agents, recorded, footing, tally, unallocated, guarantee, bound)
+    return Summary(policy.name, agents, recorded, scaling, tally, unallocated, guarantee, bound)
 
 
 def ratio_of(minimum: float, bound: float) -> float:

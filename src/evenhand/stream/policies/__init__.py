@@ -14,7 +14,7 @@ from evenhand.base.arrays import Floats, frozen
 from evenhand.base.documents import Document
 from evenhand.base.feedback import NoteCollector, listening, note
 from evenhand.base.grid import Counting, Grid
-from evenhand.base.messages import bad_input, listed, message_of, quoted
+from evenhand.base.messages import Message, bad_input, listed, message_of, quoted
 from evenhand.base.options import note_no_effect, one_of, option, positive_number, whole_number
 from evenhand.base.seeds import derived_seed
 from evenhand.base.text import counted
@@ -88,11 +88,11 @@ class PolicyOptions:
                 value = whole_number(value, place, 1) if whole else positive_number(value, place)
             object.__setattr__(self, name, value)
         if self.epsilon is not None and not 1e-12 <= self.epsilon < 1:
-            raise self._refusal("epsilon", "enter a number between 0 and 1")
+            raise self._refusal("epsilon", Message("enter a number between 0 and 1"))
         if self.floor is not None and self.floor > 1:
-            raise self._refusal("floor", "enter a share above 0 and at most 1")
+            raise self._refusal("floor", Message("enter a share above 0 and at most 1"))
         if not 1e-100 <= self.max_value <= 1e100:
-            raise self._refusal("max_value", "use a unit nearer to 1")
+            raise self._refusal("max_value", Message("use a unit nearer to 1"))
 
     @property
     def chosen_epsilon(self) -> float | None:
@@ -106,7 +106,7 @@ class PolicyOptions:
     def for_agents(self, agents: int | Sequence[str]) -> Self:
         """With ``entitlements`` as a tuple of floats and ``history`` as an array, in this order."""
         if not isinstance(agents, Sequence):
-            agents = Counting(whole_number(agents, "the number of agents", 1))
+            agents = Counting(whole_number(agents, Message("the number of agents"), 1))
         entitlements, history = self.entitlements, self.history
         if entitlements is not None:
             entitlements = tuple(map(float, read_entitlements(entitlements, agents)))
@@ -185,12 +185,16 @@ class PolicyOptions:
             if given and keyword not in {*used, "floor", "entitlements"}:
                 note_no_effect(keyword, "the {name} policy does not use it", name=name)
         if policy == "plan" and self.expected_items is None:
-            assumed = (
-                "goes on as if any item might be the last, which adaptive does better"
-                if self.history is None
-                else f"expects as many items as {option('history')} has"
-            )
-            note("Without {option.expected_items}, plan {assumed}.", assumed=assumed)
+            if self.history is None:
+                note(
+                    "Without {option.expected_items}, plan goes on as if any item might be the "
+                    "last, which adaptive does better."
+                )
+            else:
+                note(
+                    "Without {option.expected_items}, plan expects as many items as "
+                    "{option.history} has."
+                )
 
     def _require_one_epsilon(self, wanted: set[str]) -> None:
         setters = {"epsilon", "expected_items", "expected_optimum"} - wanted.difference({"epsilon"})
@@ -202,9 +206,9 @@ class PolicyOptions:
 
     def _refusal(self, name: str, remedy: str) -> InputError:
         return bad_input(
-            "{option} is {getattr:quoted}; {remedy}.",
+            "{option} is {value:quoted}; {remedy}.",
             option=option(name),
-            getattr=getattr(self, name),
+            value=getattr(self, name),
             remedy=remedy,
             field=name,
         )
@@ -286,7 +290,11 @@ def _history_of(table: object, agents: Sequence[str]) -> Floats:
     if isinstance(grid.columns, Counting) or isinstance(agents, Counting):
         if len(grid.columns) == len(agents):
             return frozen(worth_of(grid.cells))
-        fault = f"{counted(len(grid.columns), 'column')} for {counted(len(agents), 'agent')}"
+        fault = Message(
+            "{columns} for {agents}",
+            columns=counted(len(grid.columns), "column"),
+            agents=counted(len(agents), "agent"),
+        )
     else:
         positions = positions_of(agents, grid.columns)
         missing = [name for name, k in zip(agents, positions, strict=True) if k is None]
@@ -298,7 +306,7 @@ def _history_of(table: object, agents: Sequence[str]) -> Floats:
                     others=listed(others),
                 )
             return frozen(worth_of(np.ascontiguousarray(grid.cells[:, cast(list[int], positions)])))
-        fault = f"no column for {listed(map(quoted, missing))}"
+        fault = Message("no column for {names}", names=listed(map(quoted, missing)))
     raise bad_input(
         "{place} has {fault}; give each agent a column, if need be by copying a similar one's.",
         place=place,

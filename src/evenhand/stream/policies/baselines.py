@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from evenhand.base.arrays import Bools, Floats, Ints
+from evenhand.base.messages import Message, sentences
 from evenhand.solvers.compiled import kernel
 from evenhand.stream.policies.kernels import OPEN, CompiledPolicy, follow, guarded
 from evenhand.stream.policy import Guarantee, Policy
@@ -67,17 +68,21 @@ class Random(_Oblivious):
         self.seed = seed
 
     def guarantee(self, tally: Tally, best: float) -> Guarantee:
-        theorem = (
-            f", and the expected minimum approaches 1/{self.agents} of the optimum on any long "
-            "stream (Theorem 3.1)"
+        share = tally.shares.min()
+        promise = Message(
+            "Each agent can expect their proportional share, here at least {share:,.6g}.",
+            share=share,
         )
-        return Guarantee(
-            f"Each agent can expect their proportional share, here at least "
-            f"{tally.shares.min():,.6g}{theorem if (self.entitlements == 1).all() else ''}. "
-            "One run can fall short.",
-            "expected",
-            vacuous=bool(tally.shares.min() == 0),
-        )
+        if (self.entitlements == 1).all():
+            promise = Message(
+                "Each agent can expect their proportional share, here at least {share:,.6g}, and "
+                "the expected minimum approaches 1/{agents} of the optimum on any long stream "
+                "(Theorem 3.1).",
+                share=share,
+                agents=self.agents,
+            )
+        statement = sentences([promise, Message("One run can fall short.")])
+        return Guarantee(statement, "expected", vacuous=bool(share == 0))
 
     def _propose(self, values: Floats, allowed: Bools | None) -> Ints:
         # A counter-based generator: the draw for an item depends only on the seed and its number.

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Self
 
 from evenhand.base.arrays import Bools, Floats, Ints
+from evenhand.base.messages import Message, sentences
 from evenhand.solvers.compiled import kernel
 from evenhand.stream.policies.kernels import (
     OPEN,
@@ -70,17 +71,26 @@ class Discount(CompiledPolicy):
         # The paper's remark on values up to any η, which also sharpens the theorem for η < 1.
         epsilon = -math.expm1(-self.rate * tally.largest)
         if not 1e-100 < epsilon < 0.5:
-            reason = f"at this ε one item can discount an agent by {epsilon:.0%}"
-            return Guarantee(f"Theorem 4.1 says nothing here: {reason}.", "expected", vacuous=True)
+            statement = Message(
+                "Theorem 4.1 says nothing here: at this ε one item can discount an agent by "
+                "{epsilon:.0%}.",
+                epsilon=epsilon,
+            )
+            return Guarantee(statement, "expected", vacuous=True)
         needed = tally.largest * 2 / epsilon**2 * math.log(self.agents / epsilon)
         needed /= float(tally.entitlements.min())
-        statement = (
-            f"If items are drawn independently from one distribution and the expected optimum is "
-            f"at least {needed:,.6g}, the expected minimum is at least {1 - 2 * epsilon:.4g} of it "
-            "(Theorem 4.1)."
+        statement = Message(
+            "If items are drawn independently from one distribution and the expected optimum is "
+            "at least {needed:,.6g}, the expected minimum is at least {fraction:.4g} of it "
+            "(Theorem 4.1).",
+            needed=needed,
+            fraction=1 - 2 * epsilon,
         )
         if best < needed:
-            statement += f" That says nothing here, where the optimum is at most {best:,.6g}."
+            here = Message(
+                "That says nothing here, where the optimum is at most {best:,.6g}.", best=best
+            )
+            statement = sentences([statement, here])
         return Guarantee(statement, "expected", vacuous=best < needed)
 
 

@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 
 from evenhand.base.arrays import Bools, Floats, Ints, frozen
+from evenhand.base.messages import Message, sentences
 from evenhand.stream.policies.kernels import (
     CompiledPolicy,
     carry_potential,
@@ -131,13 +132,18 @@ def unfloored(policy: Policy) -> Policy:
 def share_guarantee(tally: Tally, fraction: float, loss: float, source: str = "") -> Guarantee:
     """That every agent gets a fraction of their proportional share, less a constant."""
     floors = np.maximum(fraction * tally.shares - loss, 0)
-    shown_loss = f"{loss:,.6g}" if math.isfinite(loss) else "more than any total"
-    statement = (
-        f"In any order of arrival, each agent gets at least {fraction:.4g} of their proportional "
-        f"share, less {shown_loss}{source}."
+    promise = Message(
+        "In any order of arrival, each agent gets at least {fraction:.4g} of their proportional "
+        "share, less {loss}{source}.",
+        fraction=fraction,
+        loss=f"{loss:,.6g}" if math.isfinite(loss) else Message("more than any total"),
+        source=source,
     )
+    here = Message("That says nothing here, since no share is that large.")
     if floors.any():
-        statement += f" Here that is between {floors.min():,.6g} and {floors.max():,.6g}."
-    else:
-        statement += " That says nothing here, since no share is that large."
-    return Guarantee(statement, "worst-case", not floors.any(), tuple(floors.tolist()))
+        here = Message(
+            "Here that is between {low:,.6g} and {high:,.6g}.", low=floors.min(), high=floors.max()
+        )
+    return Guarantee(
+        sentences([promise, here]), "worst-case", not floors.any(), tuple(floors.tolist())
+    )

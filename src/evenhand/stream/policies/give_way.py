@@ -6,7 +6,7 @@ from typing import Self
 
 from evenhand.base.arrays import Floats
 from evenhand.base.documents import Document
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import Message, bad_input
 from evenhand.stream.policies.floor import share_guarantee
 from evenhand.stream.policy import Guarantee, Policy
 from evenhand.stream.tally import Tally
@@ -51,9 +51,9 @@ class GiveWay(Policy):
     def choose(self, values: Floats) -> int:
         if isinstance(self.trie, dict) and self.nodes + self.agents > MOST_COUNTERS:
             raise bad_input(
-                "give-way has reached its limit of {most_counters:,} counters after {seen:,} "
+                "give-way has reached its limit of {most:,} counters after {seen:,} "
                 "items; use proportional, whose guarantee is stronger and whose memory is fixed.",
-                most_counters=MOST_COUNTERS,
+                most=MOST_COUNTERS,
                 seen=self.seen,
             )
         row, trie, agents = values.tolist(), self.trie, self.agents
@@ -78,7 +78,7 @@ class GiveWay(Policy):
     def guarantee(self, tally: Tally, best: float) -> Guarantee:
         exponent = 2 * math.lgamma(self.agents + 1) - self.agents * math.log(self.epsilon)
         loss = math.exp(exponent) * tally.largest if exponent < 700 else math.inf
-        return share_guarantee(tally, 1 - self.epsilon, loss, " (Theorem 3.3)")
+        return share_guarantee(tally, 1 - self.epsilon, loss, Message(" (Theorem 3.3)"))
 
     def state(self) -> Document:
         state = super().state()

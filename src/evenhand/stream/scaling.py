@@ -12,7 +12,7 @@ from evenhand.stream.problem import NOBODY, worth_of
 
 
 @dataclass(frozen=True, eq=False)
-class Footing:
+class Scaling:
     """An agent's standing is total ÷ entitlement + head start. Fairness raises the least of them.
 
     Attributes
