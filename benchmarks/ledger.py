@@ -87,7 +87,7 @@ def _single_offers(folder: Path, form: Form) -> Row:
             [timed(work, 1).seconds / len(values) for work in (offers, commits)] for _ in range(5)
         ]
     ours, theirs = np.median(rounds, axis=0)
-    return within(f"One `offer` from Python, {form}", ours, "a bare commit", theirs, 3)
+    return within(f"One `offer` from Python, {form}", ours, "a bare commit", theirs, 2.5)
 
 
 def _planned_offers(folder: Path) -> Iterator[Row]:

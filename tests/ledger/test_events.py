@@ -16,6 +16,7 @@ from tests.stream.streams import Lottery
 
 AGENTS = ["Ann", "Bo", "Cy"]
 VALUES = np.random.default_rng(0).integers(1, 9, (900, 4)) / 8
+MENDS = ["amend", "decline", "move"]
 
 
 def rows(start, stop, agents=3):
@@ -38,7 +39,7 @@ def ledger(path):
     ids=lambda options: str(*options.values()),
 )
 def options(request):
-    return {"policy": "adaptive", "expected_items": 80, **request.param}
+    return {"policy": "adaptive", "expected_items": 80, "seed": 3, **request.param}
 
 
 def test_after_a_void_the_policy_goes_on_as_if_the_item_had_not_come(path, options):
@@ -78,13 +79,27 @@ def test_any_history_adds_up_and_passes_its_audit(path, options):
     unequal = "entitlements" in wanted_by(options["policy"])
     Ledger.create(path, AGENTS, **options).close()
     present, held, kinds = list(AGENTS), {}, []
-    for step in range(60):
+    for step in range(70):
         with Ledger(path, own) as ledger:
-            kind = draw.choice(["offer", "void", "join", "leave"], p=[0.64, 0.12, 0.12, 0.12])
+            kind = draw.choice(["offer"] * 6 + ["void", "join", "leave", "set", *MENDS])
+            item = str(draw.choice([*held] or [""]))
+            owner, values = held.get(item, (None, {}))
+            takers = [agent for agent in present if values.get(agent, "x") != "x"]
             away = sorted({*AGENTS, "Di", "Ed"} - {*present})
             if kind == "void" and held:
-                held.pop(item := str(draw.choice(list(held))))
+                del held[item]
                 ledger.void(item)
+            elif kind == "amend" and owner:
+                values[owner] = step / 64 + 1 / 128
+                assert ledger.amend(item, {owner: values[owner]}).agent == owner
+            elif kind == "decline" and owner:
+                values[owner] = "x"
+                held[item] = ledger.decline(item), values
+                assert held[item][0] in ({*takers} - {owner} or {None})
+            elif kind == "move" and takers and takers[0] != owner:
+                held[item] = ledger.move(item, takers[0]).agent, values
+            elif kind == "set" and unequal:
+                ledger.update(present[0], 1 + step / 32 + 1 / 64)
             elif kind == "join" and away:
                 present.append(str(draw.choice(away)))
                 ledger.join(present[-1], int(draw.integers(1, 4)) if unequal else None)
@@ -96,7 +111,7 @@ def test_any_history_adds_up_and_passes_its_audit(path, options):
                 to = takers[-1] if takers and draw.random() < 0.2 else None
                 owner, kind = ledger.offer(f"item {step}", values, to=to), "offer"
                 assert owner in ([to] if to else takers or [None])
-                held[f"item {step}"] = owner, values.get(owner, 0)
+                held[f"item {step}"] = owner, values
             kinds.append(kind)
     with Ledger(path, own) as ledger:
         assert set(ledger.agents) == set(present)
@@ -104,7 +119,7 @@ def test_any_history_adds_up_and_passes_its_audit(path, options):
             item: owner for item, (owner, _) in held.items()
         }
         for agent, total in ledger.utilities.items():
-            assert total == sum(value for owner, value in held.values() if owner == agent)
+            assert total == sum(values[owner] for owner, values in held.values() if owner == agent)
         assert [event.kind for event in ledger.events()] == kinds
         assert all(datetime.datetime.fromisoformat(event.time) for event in ledger.events())
         assert ledger.audit(), ledger.audit().failures
@@ -182,7 +197,7 @@ def test_a_far_value_is_remarked_on_and_a_log_does_not_bring_it_back(cli, write,
     log = write("log.csv", "item,Ann,Bo,Cy\nrice,40,30,20\nmilk,90,20,10\ndry beans,4000,30,20\n")
     told = cli("ledger", "feed", path, log).err
     assert told.count("If that is a slip") == 1
-    assert f"evenhand ledger void {path} 'dry beans'" in told
+    assert f"evenhand ledger amend {path} 'dry beans'" in told
     assert cli("ledger", "void", path, "dry beans").status == 0
     assert "voided earlier" in cli("ledger", "feed", path, log).err
     assert cli("ledger", "offer", path, "dry beans", 40, 30, 20).err == ""

@@ -136,13 +136,25 @@ def story(path):
         assert ledger.audit()
         events = [(event.kind, event.agent) for event in ledger.events()]
         rest = {item: values + [1] * len(ledger.members[3:]) for item, values in ITEMS.items()}
-        return events, ledger.members, ledger.offer_many(dict(list(rest.items())[HELD:]))
+        return (
+            events,
+            ledger.members,
+            ledger.unit,
+            ledger.offer_many(dict(list(rest.items())[HELD:])),
+        )
 
 
 CHANGES = {
     "migration": lambda ledger: None,
     "override": lambda ledger: ledger.offer("gift", [1, 0, 1], to="Bo", date="2026-03-01"),
     "void": lambda ledger: ledger.void("item 7"),
+    "amend": lambda ledger: ledger.amend("item 7", 5),
+    "decline": lambda ledger: ledger.decline("item 7"),
+    "move": lambda ledger: ledger.move(
+        "item 7", "Ann" if ledger.find("item 7").agent != "Ann" else "Bo"
+    ),
+    "set": lambda ledger: ledger.update("Bo", 2, "Bob", "chilled"),
+    "key": lambda ledger: ledger.offer("item 7", "4 kg", key="second", tags="chilled"),
     "join": lambda ledger: ledger.join("Di"),
     "leave": lambda ledger: ledger.leave("Bo"),
 }
@@ -175,5 +187,25 @@ def test_a_change_killed_at_any_write_is_whole_or_absent(tmp_path, name, policy,
         assert worker.exitcode == -signal.SIGKILL
         versions.append(version(path))
         assert story(path) == before
-    assert versions.count(1 if name == "migration" else 2) > 3
-    assert (version(path), story(path)) == (2, after)
+    assert versions.count(1 if name == "migration" else 3) > 3
+    assert (version(path), story(path)) == (3, after)
+
+
+@pytest.mark.parametrize("policy", ["adaptive", "plan"])
+def test_offers_since_the_state_was_saved_survive_a_kill(tmp_path, policy):
+    rows = list(ITEMS.items())
+
+    def offers(ledger):
+        for item, values in rows[:45]:
+            ledger.offer(item, values)
+
+    for name in ("killed.db", "whole.db"):
+        Ledger.create(tmp_path / name, ["Ann", "Bo", "Cy"], policy, expected_items=90).close()
+    (worker := FORK.Process(target=killed_at, args=(-1, tmp_path / "killed.db", offers))).start()
+    assert ended(worker) == -signal.SIGTERM
+    with closing(sqlite3.connect(tmp_path / "killed.db")) as connection:
+        assert connection.execute("SELECT seen FROM ledgers").fetchone()[0] < 45
+    with Ledger(tmp_path / "killed.db") as killed, Ledger(tmp_path / "whole.db") as whole:
+        assert (len(killed), killed.audit().accepted) == (45, True)
+        assert killed.offer_many(ITEMS) == whole.offer_many(ITEMS)
+        assert killed.members == whole.members and killed.audit()

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import ClassVar
+from typing import Any, ClassVar
 from urllib.parse import quote
 from weakref import WeakSet
 
@@ -93,6 +93,14 @@ class Database:
     def reading(self) -> AbstractContextManager[sqlite3.Connection]:
         """One moment's view, whatever others write meanwhile."""
         return self._transaction("BEGIN")
+
+    def rows(self, query: str, parameters: Sequence[object] = ()) -> list[Any]:
+        """One query's rows, within the transaction if there is one."""
+        try:
+            with self.lock:
+                return self.connection.execute(query, parameters).fetchall()
+        except sqlite3.Error as error:
+            raise self._explained(error) from error
 
     def purge_log(self) -> None:
         """After a deletion: empty the write-ahead log, which still holds the old pages.

@@ -1,27 +1,29 @@
 """``Ledger``: one SQLite file with the agents, the policy, and everything that has happened."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Self, TypeAlias, Unpack
+from typing import Self, Unpack
 
 import numpy as np
 
 from evenhand.allocation.entitlements import read_entitlement
 from evenhand.base.database import Database
 from evenhand.base.feedback import note
-from evenhand.base.grid import Counting, Grid
-from evenhand.base.messages import bad_input
-from evenhand.base.options import by_label, option, whole_number
+from evenhand.base.grid import Grid
+from evenhand.base.messages import Message, bad_input
+from evenhand.base.options import option, whole_number
+from evenhand.base.text import suggestion
 from evenhand.base.verdict import Verdict
+from evenhand.ledger import corrections
 from evenhand.ledger.audit import audit_ledger
 from evenhand.ledger.explain import Explanation, explain_item
 from evenhand.ledger.lookup import live_item, sought_item
-from evenhand.ledger.offers import Intake, without_entitlements
-from evenhand.ledger.period import Date, Period, checked_date
+from evenhand.ledger.offers import Intake, Marks, add_items, without_entitlements
+from evenhand.ledger.period import Date, Period, checked_date, doubt_about
 from evenhand.ledger.records import (
     Batch,
     Decision,
@@ -31,8 +33,9 @@ from evenhand.ledger.records import (
     Receipt,
     checked_agents,
     checked_name,
+    checked_tags,
+    item_name,
 )
-from evenhand.ledger.replay import rebuilt
 from evenhand.ledger.result import (
     LedgerResult,
     Statement,
@@ -42,23 +45,27 @@ from evenhand.ledger.result import (
     result_of,
     statement_of,
 )
-from evenhand.ledger.state import OWN, Recipe
+from evenhand.ledger.rows import Item
+from evenhand.ledger.state import OWN, Recipe, Roster
 from evenhand.ledger.store import LedgerStore, add_ledger
 from evenhand.ledger.tables import FORMAT
+from evenhand.ledger.values import Given, Values, read_values, require_same_unit
+from evenhand.ledger.writer import Writer, tags_text
 from evenhand.stream.policies import PolicyKeywords, PolicyOptions
 from evenhand.stream.policy import Policy
-from evenhand.stream.problem import LARGEST_VALUE, as_stream, checked_stream, valid_blocks
-
-#: One for each agent, in order or by name. ``"x"`` says that the agent cannot take the item.
-Values: TypeAlias = Sequence[float | str] | Mapping[str, float | str]
+from evenhand.stream.problem import LARGEST_VALUE, as_stream, valid_blocks
 
 _PAGE = 1000
+_AGENT_NAME = Message("the agent's name")
+_DESCRIBE = "UPDATE ledgers SET name = ifnull(?, name), unit = ifnull(?, unit) WHERE id = ?"
 
 
 class Ledger:
     """Opens a ledger, at the same cost however long it is. Threads and processes may share one.
 
-    History is only ever added to, and a method returns once its change is on disk.
+    History is only ever added to, and a method returns once its change is on disk. A method that
+    takes an ``item`` to find takes its name or its number. Its ``date`` and ``key`` are needed only
+    if several items have the name.
 
     Parameters
     ----------
@@ -109,20 +116,24 @@ class Ledger:
         path: str | PathLike[str],
         agents: Sequence[str],
         policy: str | Callable[..., Policy] = "adaptive",
+        *,
+        name: str | None = None,
+        unit: str | None = None,
         **options: Unpack[PolicyKeywords],
     ) -> Self:
-        """Make a new ledger for these agents. The rest is as for ``allocate_stream``."""
-        recipe = recipe_for(agents, policy, options)
+        """Make a new ledger for these agents. See ``describe`` and ``allocate_stream``."""
+        recipe, labels = recipe_for(agents, policy, options), _labels(name, unit)
         with closing(Database(Path(path), FORMAT, create=True)) as database, database.writing():
             if add_ledger(database, recipe) != 1:
                 raise bad_input(
                     "{path} is a ledger already; choose another name.", path=path, field="path"
                 )
+            database.connection.execute(_DESCRIBE, (*labels, 1))
         return cls(path, recipe.own)
 
     def _attach(self, store: LedgerStore) -> None:
         first = store.first_policy()
-        self._store, self._policy = store, first.name
+        self._store, self._writer, self._policy = store, Writer(store), first.name
         self._cap = min(first.value_cap, LARGEST_VALUE)
 
     def __enter__(self) -> Self:
@@ -134,6 +145,16 @@ class Ledger:
     def __len__(self) -> int:
         """How many items there are, without the voided ones."""
         return self._store.now()[1].items
+
+    @property
+    def name(self) -> str | None:
+        """What its reports are headed, if it has been named."""
+        return self._store.columns("name")[0] or None
+
+    @property
+    def unit(self) -> str | None:
+        """What its values count, such as ``"kg"``, if that has been said."""
+        return self._store.columns("unit")[0] or None
 
     @property
     def policy(self) -> str:
@@ -166,36 +187,60 @@ class Ledger:
         """Whether any item has come with a date."""
         return self._store.has_dates()
 
+    def describe(self, name: str | None = None, unit: str | None = None) -> None:
+        """Set the ledger's name or its unit. An empty one takes it away. No value changes."""
+        with self._store.database.writing() as connection:
+            connection.execute(_DESCRIBE, (*_labels(name, unit), self._store.number))
+
     def offer(
-        self, item: str, values: Values, to: str | None = None, date: Date | None = None
+        self,
+        item: str,
+        values: Values,
+        to: str | None = None,
+        date: Date | None = None,
+        *,
+        key: str | None = None,
+        tags: str | Iterable[str] = (),
     ) -> str | None:
         """Decide one item. Offering it again repeats the decision, and adds nothing.
 
         Parameters
         ----------
         item, date
-            Together they are the item's key. The same key with other values is refused.
+            Together they identify the item. The same item with other values is refused.
         values
-            One for each agent, in order or by name, with ``"x"`` for one who cannot take it.
+            One for each agent, in order or by name, with ``"x"`` for one who cannot take it. Or one
+            amount for everybody, such as ``"40 kg"``, which under the name ``""`` is for the rest.
         to
             The agent whom a person has chosen, in place of the policy.
+        key
+            An identity of its own, for an item that may share its name and date with another.
+        tags
+            Such as ``"chilled"``. An agent whose standing rule names one of them cannot take it.
 
         Returns
         -------
         str or None
             The agent who gets it. None if nobody can take it, which is recorded too.
         """
-        intake = self._offer(item, values, to, date)
-        _remark_on(intake.outliers)
-        return intake.items[0].agent(intake.names)
+        stored, names, is_new = self._offer(item, values, to, date, key, tags)
+        if is_new and (outlier := stored.outlier(names)):
+            _remark_on([outlier])
+        return stored.agent(names)
 
     def submit(
-        self, item: str, values: Values, to: str | None = None, date: Date | None = None
+        self,
+        item: str,
+        values: Values,
+        to: str | None = None,
+        date: Date | None = None,
+        *,
+        key: str | None = None,
+        tags: str | Iterable[str] = (),
     ) -> Receipt:
-        """``offer``, with the whole decision, and with any remark as data rather than a note."""
-        intake = self._offer(item, values, to, date)
-        decision = intake.items[0].decision(intake.names)
-        return Receipt(decision, bool(intake.new), next(iter(intake.outliers), None))
+        """``offer``, with the whole decision, and with an outlier as data rather than a note."""
+        stored, names, is_new = self._offer(item, values, to, date, key, tags)
+        return Receipt(stored.decision(names), is_new, stored.outlier(names))
 
     def offer_many(self, table: object) -> list[str | None]:
         """``offer`` for a table of named items × agents, in one commit.
@@ -213,52 +258,126 @@ class Ledger:
         """``offer_many`` for each table as it comes, giving its rows once they are stored."""
         entitled = without_entitlements(map(as_stream, tables), self._store)
         for table in valid_blocks(entitled, self._cap):
-            with self._store.changing() as state:
-                intake = Intake(self._store, state, table)
+            with self._writer.changing() as state:
+                intake = Intake(self._writer, state, table)
             yield intake.batch()
             if intake.fault:
                 raise intake.fault
 
-    def void(self, item: str, date: Date | None = None) -> Decision:
+    def amend(
+        self, item: str | int, values: Values, date: Date | None = None, *, key: str | None = None
+    ) -> Decision:
+        """Correct an item's values. It keeps its agent and its date. Returns its decision.
+
+        ``values`` are as for ``offer``, for the agents of its time. Those whom a mapping leaves out
+        keep theirs, and one amount for everybody leaves each ``"x"`` as it is.
+        """
+        with self._writer.changing() as state:
+            found = live_item(self._store, item, date, key)
+            given = self._in_unit(read_values(found.name, values, self._cap))
+            found = corrections.amend(self._writer, state.roster, found, given.table, given.rest)
+            return found.decision(state.roster.names)
+
+    def decline(
+        self,
+        item: str | int,
+        date: Date | None = None,
+        *,
+        key: str | None = None,
+        by: str | None = None,
+    ) -> str | None:
+        """Record that an item's agent turned it down, and return the next fairest who has not.
+
+        The policy chooses as things stand now, and None means that nobody is left. With ``by``,
+        the agent who turned it down, it is safe to repeat.
+        """
+        with self._writer.changing() as state:
+            found = live_item(self._store, item, date, key)
+            return corrections.decline(self._writer, state.roster, found, by).agent(
+                state.roster.names
+            )
+
+    def move(
+        self, item: str | int, to: str, date: Date | None = None, *, key: str | None = None
+    ) -> Decision:
+        """Record that a person gave an item to another agent. Returns its decision."""
+        with self._writer.changing() as state:
+            found = live_item(self._store, item, date, key)
+            return corrections.move(self._writer, state.roster, found, to).decision(
+                state.roster.names
+            )
+
+    def void(
+        self, item: str | int, date: Date | None = None, *, key: str | None = None
+    ) -> Decision:
         """Take an item out of the totals, so that the policy goes on as if it had never come.
 
-        Other items stay where they went, and the name can be offered again. ``date`` is needed
-        only if several items have the name. Returns the item's decision.
+        Other items stay where they went, and it can be offered again. Returns its decision.
         """
-        store = self._store
-        with store.changing():
-            found = live_item(store, item, date)
-            change = store.next_change("void", item=found.number)
-            changes = [*store.changes(change.number - 1), change]
-            state = rebuilt(store, change.seen, changes, store.counters)
-            store.add_change(state, change)
-        return replace(found.decision(state.roster.names), voided=True)
+        with self._writer.changing() as state:
+            found = live_item(self._store, item, date, key)
+            return corrections.void(self._writer, found).decision(state.roster.names)
 
     def join(self, agent: str, entitlement: float | str | None = None) -> Member:
         """Add an agent, or take one back, level with the others. Returns them as a member.
 
         Their ``entitlement`` is 1 by default, or what it was before they left.
         """
-        name, amount = checked_name(agent, "the agent's name", "agent"), None
-        if entitlement is not None:
-            amount = float(read_entitlement(entitlement, option("entitlement"), "entitlement"))
-        with self._store.changing() as state:
+        name, amount = checked_name(agent, _AGENT_NAME, "agent"), _entitlement(entitlement)
+        with self._writer.changing() as state:
             member = state.roster.member(state.join(name, amount))
-            change = self._store.next_change("join", None, member.name, member.entitlement)
-            self._store.add_change(state, change)
+            self._writer.add_change("join", agent=member.name, entitlement=member.entitlement)
+            self._writer.save(state)
         return member
 
     def leave(self, agent: str) -> Member:
         """Give an agent nothing more. They keep their history. Returns them as a member."""
-        with self._store.changing() as state:
-            member = state.roster.member(state.leave(str(agent).strip()))
-            self._store.add_change(state, self._store.next_change("leave", None, member.name))
+        with self._writer.changing() as state:
+            member = state.roster.member(state.leave(agent))
+            self._writer.add_change("leave", agent=member.name)
+            self._writer.save(state)
         return member
 
-    def decisions(self) -> Iterator[Decision]:
-        """Every item so far that has not been voided, in order."""
+    def update(
+        self,
+        agent: str,
+        entitlement: float | str | None = None,
+        name: str | None = None,
+        cannot_take: str | Iterable[str] | None = None,
+    ) -> Member:
+        """Change an agent from now on. Returns them as a member.
+
+        Parameters
+        ----------
+        entitlement
+            For the items to come. Everyone stays as far ahead of their share as they were.
+        name
+            They keep their items, and a log may go on using the old name.
+        cannot_take
+            A standing rule, in place of any before it: the tags of the items that they never get.
+        """
+        amount = _entitlement(entitlement)
+        name = None if name is None else checked_name(name, _AGENT_NAME, "name")
+        tags = None if cannot_take is None else checked_tags(cannot_take, "cannot_take")
+        with self._writer.changing() as state:
+            old = state.roster.member(state.roster.place_of(agent, "agent"))
+            amount = None if amount == old.entitlement else amount
+            name = None if name == old.name else name
+            tags = None if tags == list(old.cannot_take) else tags
+            if (amount, name, tags) == (None, None, None):
+                return old
+            member = state.roster.member(state.update(old.name, amount, name, tags))
+            rule = None if tags is None else tags_text(tags)
+            self._writer.add_change(
+                "set", agent=old.name, entitlement=amount, name=name, cannot_take=rule
+            )
+            self._writer.save(state)
+        return member
+
+    def decisions(self, since: Date | None = None, until: Date | None = None) -> Iterator[Decision]:
+        """Every item that has not been voided, in order. A period is as for ``result``."""
         moment, roster = self._store.now()
-        for block in live_blocks(self._store, moment, len(roster.names), Period()):
+        for block in live_blocks(self._store, moment, len(roster.names), Period.of(since, until)):
             yield from (item.decision(roster.names) for item in block.items)
 
     def decision(self, number: int) -> Decision | None:
@@ -268,25 +387,30 @@ class Ledger:
             self._store.item(number).decision(roster.names) if 0 < number <= moment.items else None
         )
 
-    def find(self, item: str, date: Date | None = None) -> Decision | None:
-        """The item with just this name and date, if there is one that has not been voided."""
-        with self._store.database.reading():
-            found = self._store.named([checked_name(item, "the item's name")], checked_date(date))
-            names = self._store.now()[1].names
-        return next((one.decision(names) for one in found if not one.void), None)
+    def find(
+        self, item: str, date: Date | None = None, *, key: str | None = None
+    ) -> Decision | None:
+        """The last item with just this name and date, or this key, that has not been voided."""
+        store = self._store
+        with store.database.reading():
+            found = store.keyed(key) if key else store.named([item_name(item)], checked_date(date))
+            names = store.now()[1].names
+        return next((one.decision(names) for one in reversed(found) if not one.void), None)
 
     def events(self, latest: int | None = None) -> list[Event]:
-        """Every offer, void, join and leave in order, or only the ``latest`` so many."""
+        """Every offer, correction and change of the agents in order, or the ``latest`` so many."""
         store, (moment, roster) = self._store, self._store.now()
         most = sum(moment) if latest is None else whole_number(latest, option("latest"))
-        pages = store.pages(max(moment.items - most, 0), moment.items, _PAGE)
+        pages = store.pages(max(moment.items - most, 0), moment, _PAGE)
         changes = store.changes(moment.changes)[max(moment.changes - most, 0) :]
         events = in_order(store, roster.names, [item for page in pages for item in page], changes)
         return events[max(len(events) - most, 0) :]
 
-    def explain(self, item: str | int, date: Date | None = None) -> Explanation:
-        """Why an item, given by name or by number, went where it did. It reads the history."""
-        return explain_item(self._store, sought_item(self._store, item, date))
+    def explain(
+        self, item: str | int, date: Date | None = None, *, key: str | None = None
+    ) -> Explanation:
+        """Why an item went where it did. It reads the history."""
+        return explain_item(self._store, sought_item(self._store, item, date, key))
 
     def explanations(
         self, latest: int = 20, since: Date | None = None, until: Date | None = None
@@ -329,25 +453,50 @@ class Ledger:
 
     def close(self) -> None:
         """Close the file. Everything is on disk already."""
-        self._store.database.close()
+        self._writer.close()
 
-    def _offer(self, item: str, values: Values, to: str | None, date: Date | None) -> Intake:
-        name, day = checked_name(item, "the item's name", "item"), checked_date(date)
-        plain = isinstance(values, list | tuple) and all(
-            type(value) in (int, float) and 0 <= value <= self._cap for value in values
-        )
-        if plain and values:  # Checking a table would take longer than the commit.
-            cells = np.array([values], dtype=float)
-            table = Grid(cells, [name], Counting(len(values)), dates=[day] if day else None)
-        else:
-            row = by_label(values, option("values"))
-            table = checked_stream({name: dict(row) if hasattr(row, "keys") else row}, self._cap)  # type: ignore[call-overload]
-            table = replace(table, dates=[day])
-        with self._store.changing() as state:
-            intake = Intake(self._store, state, table, to and str(to).strip(), revive=True)
-        if intake.fault:
-            raise intake.fault
-        return intake
+    def _offer(
+        self,
+        item: str,
+        values: Values,
+        to: str | None,
+        date: Date | None,
+        key: str | None,
+        tags: str | Iterable[str],
+    ) -> tuple[Item, Sequence[str], bool]:
+        """The stored item, the members' names, and whether it is new."""
+        name, day, writer = item_name(item), checked_date(date), self._writer
+        if doubt := doubt_about(day):
+            note(doubt)
+        with writer.changing() as state:
+            roster = state.roster
+            if to is key is None and not tags and self._is_plain(values, roster, name):
+                # Checking a table would take longer than the commit.
+                (stored,) = add_items(writer, state, [(name, day)], np.array([values], dtype=float))
+                return stored, tuple(roster.names), True
+            key = None if key is None else checked_name(key, option("key"), "key")
+            marks = Marks(to, key, checked_tags(tags, "tags"))
+            table = _for_all(self._in_unit(read_values(name, values, self._cap)), name, roster)
+            intake = Intake(writer, state, replace(table, dates=[day]), marks)
+            if intake.fault:
+                raise intake.fault
+            _remark_on_tags(marks.tags, roster)
+        return intake.items[0], intake.names, bool(intake.new)
+
+    def _is_plain(self, values: Values, roster: Roster, name: str) -> bool:
+        """Whether a name that is new comes with a number in range for each member."""
+        if not isinstance(values, list | tuple) or len(values) != len(roster.names):
+            return False
+        sound = all(type(value) in (int, float) and 0 <= value <= self._cap for value in values)
+        return sound and not self._store.has_name(name)
+
+    def _in_unit(self, given: Given) -> Given:
+        """The first unit that a ledger meets is its own."""
+        if given.unit and (kept := self.unit):
+            require_same_unit(given.unit, kept)
+        elif given.unit:
+            self.describe(unit=given.unit)
+        return given
 
 
 def recipe_for(
@@ -366,12 +515,46 @@ def recipe_for(
     return Recipe(OWN + first.name, settings, tuple(names), policy)
 
 
+def _labels(name: str | None, unit: str | None) -> list[str | None]:
+    given = {"name": name, "unit": unit}
+    return [text and checked_name(text, option(field), field) for field, text in given.items()]
+
+
+def _entitlement(given: float | str | None) -> float | None:
+    if given is None:
+        return None
+    return float(read_entitlement(given, option("entitlement"), "entitlement"))
+
+
+def _for_all(given: Given, item: str, roster: Roster) -> Grid:
+    """The values as a table, in which the agents who were not named have the one amount."""
+    row = dict.fromkeys(roster.agents, given.rest)
+    if given.table and given.rest is None:
+        return given.table
+    if given.table:
+        for name, value in zip(given.table.columns, given.table.cells[0], strict=True):
+            row[roster.names[roster.place_of(name, "values")]] = value
+    return Grid(np.array([list(row.values())], dtype=float), [item], list(row))
+
+
+def _remark_on_tags(tags: Iterable[str], roster: Roster) -> None:
+    known = {tag for rule in roster.rules.values() for tag in rule}
+    for tag in set(tags) - known:
+        note(
+            "No agent has a standing rule about {tag:quoted}{guess}.",
+            tag=tag,
+            guess=suggestion(tag, known),
+        )
+
+
 def _remark_on(outliers: Iterable[Outlier]) -> None:
     for outlier in outliers:
-        date = f", {outlier.date!r}" if outlier.date else ""
-        note(
-            "{outlier} If that is a slip, call void({item}{date}) and offer it again.",
-            outlier=outlier,
-            item=repr(outlier.item),
-            date=date,
+        which = (
+            f", key={outlier.key!r}"
+            if outlier.key
+            else f", {outlier.date!r}"
+            if outlier.date
+            else ""
         )
+        call = f"amend({outlier.item!r}, values{which})"
+        note("{outlier} If that is a slip, call {call}.", outlier=outlier.message, call=call)

@@ -1,13 +1,13 @@
 """Taking offered items in: matching columns to agents, and telling new items from known ones.
 
-An item's key is its name and its date. Everything here happens inside the transaction that stores
-the items, since another process may add an agent or an item at any time.
+An item is known by its key, or without one by its name and its date. All of this happens inside the
+transaction that stores the items, since another process may add an agent or an item at any time.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import compress
 from typing import TypeAlias
 
@@ -17,28 +17,40 @@ from evenhand.allocation.entitlements import ROW_NAMES
 from evenhand.base.arrays import Floats
 from evenhand.base.feedback import note
 from evenhand.base.grid import Counting, Grid
-from evenhand.base.messages import bad_input, listed, quoted
-from evenhand.base.options import option
+from evenhand.base.messages import Message, bad_input, listed, quoted
 from evenhand.base.text import counted
 from evenhand.errors import InputError
 from evenhand.ledger.period import date_text, iso_date, orders_shown
 from evenhand.ledger.records import (
+    ITEM_NAME,
     Batch,
     LedgerError,
-    Outlier,
     checked_name,
     is_storable,
     named,
 )
+from evenhand.ledger.rows import FAR, WORTH, Item
 from evenhand.ledger.state import Roster, State
-from evenhand.ledger.store import WORTH, Item, LedgerStore, time_now
+from evenhand.ledger.store import LedgerStore
+from evenhand.ledger.writer import Writer, tags_text, time_now
 from evenhand.stream.problem import CANNOT_TAKE, NOBODY, positions_of
 
 _Key: TypeAlias = tuple[str, str]
 
-#: A value is remarked on when it is so many times the largest before it. The first few items say
-#: little about what is usual, so among them it takes more.
-_FAR, _FAR_AT_FIRST, _FIRST_FEW = 5, 20, 5
+#: The first few items say little about what is usual, so among them a slip must be further out.
+_FAR_AT_FIRST, _FIRST_FEW = 20, 5
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What a single offer may carry besides its values. ``to`` is the agent whom a person chose."""
+
+    to: str | None = None
+    key: str | None = None
+    tags: Sequence[str] = ()
+
+
+UNMARKED = Marks()
 
 
 class Intake:
@@ -46,11 +58,9 @@ class Intake:
 
     Parameters
     ----------
-    to
-        The agent whom a person has chosen for these items.
-    revive
-        Whether a row that repeats a voided item is a new item. In a table it is not, or feeding
-        a log again would bring back its slips.
+    marks
+        For a single offer. One that repeats a voided item is a new item. A row of a table is not,
+        or feeding a log again would bring back its slips.
 
     Attributes
     ----------
@@ -65,26 +75,29 @@ class Intake:
     """
 
     def __init__(
-        self,
-        store: LedgerStore,
-        state: State,
-        table: Grid,
-        to: str | None = None,
-        revive: bool = False,
+        self, writer: Writer, state: State, table: Grid, marks: Marks | None = None
     ) -> None:
-        self._store, self._roster, self._table = store, state.roster, table
-        self._to = None if to is None else state.roster.place_of_present(to, "to")
-        self._cells = _by_member(table, state.roster)
+        roster = state.roster
+        self._store, self._roster, self._table = writer.store, roster, table
+        self._marks = own = marks or UNMARKED
+        self._to = None if own.to is None else roster.place_of_present(own.to, "to")
+        self._cells = _by_member(table, roster)
+        if barred := roster.ruled_out(own.tags):
+            self._cells = self._cells.copy()
+            self._cells[:, barred] = CANNOT_TAKE
         self._keys = _keys_of(table)
         self._orders = orders_shown(set(table.dates)) if table.dates else 0
-        self.names = tuple(state.roster.names)
-        self.outliers: list[Outlier] = []
+        self.names = tuple(roster.names)
         self.fault: InputError | None = None
-        rows = self._sort_out(revive)
+        rows = self._sort_out(revive=marks is not None)
         self.new = [
             row for row, found in enumerate(rows) if isinstance(found, int) and found == row
         ]
-        added = dict(zip(self.new, self._add(state), strict=True)) if self.new else {}
+        self._added = []
+        if self.new:
+            keys, cells = [self._keys[row] for row in self.new], self._cells.take(self.new, 0)
+            self._added = add_items(writer, state, keys, cells, own, self._orders)
+        added = dict(zip(self.new, self._added, strict=True))
         self.items = [added[found] if isinstance(found, int) else found for found in rows]
 
     def batch(self) -> Batch:
@@ -95,7 +108,7 @@ class Intake:
             len(items) - len(self.new),
             [item.name for item in items if item.void],
             [item.name for item in items if item.owner == NOBODY and not item.void],
-            self.outliers,
+            [found for item in self._added if (found := item.outlier(self.names))],
         )
 
     def _sort_out(self, revive: bool) -> list[Item | int]:
@@ -107,28 +120,26 @@ class Intake:
         try:
             for row, key in enumerate(self._keys):
                 if not is_storable(key[0]):
-                    checked_name(key[0], f"{self._where(row)}the item's name", "item")
+                    what = Message("{where}{what}", where=self._where(row), what=ITEM_NAME)
+                    checked_name(key[0], what, "item")
                 if key in known and (item := self._repeated(row, known[key], revive)):
                     rows.append(item)
                     continue
                 if lacking:
-                    raise _one_each(self._table, self._roster)
+                    raise one_each(self._table, self._roster.agents)
                 earlier = first.setdefault(key, row)
                 if earlier != row and not self._same(cells[earlier], row):
                     raise self._taken(row, cells[earlier])
                 if self._to is not None and cells[row, self._to] == CANNOT_TAKE:
-                    raise LedgerError(
-                        f"{quoted(self._roster.names[self._to])} cannot take {named(*key)}, by its "
-                        "x; give them a value, or choose another agent.",
-                        "cannot-take",
-                        "to",
-                    )
+                    raise cannot_take(self._roster.names[self._to], *key)
                 rows.append(earlier)
         except InputError as error:
             self.fault = error
         return rows
 
     def _known(self) -> dict[_Key, list[Item]]:
+        if self._marks.key is not None:
+            return {self._keys[0]: self._store.keyed(self._marks.key)}
         names: dict[str, set[str]] = defaultdict(set)
         for name, date in self._keys:
             if is_storable(name):
@@ -143,11 +154,11 @@ class Intake:
             for item in found:
                 known[item.name, date].append(item)
         self._add_respelt(known, names)
-        return known
+        return {key: [item for item in items if not item.key] for key, items in known.items()}
 
     def _add_respelt(self, known: dict[_Key, list[Item]], names: dict[str, set[str]]) -> None:
         """4/3/2026 and 2026-03-04 are one day, in a ledger whose dates have the day first."""
-        if not any(names) or not (orders := self._store.date_orders() | self._orders):
+        if not any(names) or not (orders := self._store.columns("date_orders")[0] | self._orders):
             return
         by_day: dict[_Key, list[Item]] = defaultdict(list)
         for item in self._store.named(set().union(*names.values())):
@@ -161,25 +172,39 @@ class Intake:
 
     def _repeated(self, row: int, candidates: Sequence[Item], revive: bool) -> Item | None:
         """The stored item that this row repeats, or None if it is a new one."""
-        same = [
-            item
-            for item in candidates
-            if not (revive and item.void) and self._same(np.frombuffer(item.worth, WORTH), row)
-        ]
+        same = [one for one in candidates if not (revive and one.void) and self._is(one, row)]
         if not same:
             for item in candidates:
+                if not item.void and item.key:
+                    message = Message(
+                        "the key {key:quoted} belongs to {item}, with the values {values}; give a "
+                        "new item a new key, or amend the old one if it was a slip.",
+                        key=item.key,
+                        item=named(item.name, item.date),
+                        values=_shown(item.values),
+                    )
+                    raise LedgerError(message, "name-taken", "key")
                 if not item.void and bool(item.written) == bool(self._keys[row][1]):
-                    raise self._taken(row, np.frombuffer(item.worth, WORTH))
+                    raise self._taken(row, item.values)
             return None
-        item = min(same, key=lambda item: item.void is not None)
+        item = min(same, key=lambda item: item.void)
         if self._to not in (None, item.owner):
-            raise LedgerError(
-                f"{named(*self._keys[row])} has gone to {quoted(self._roster.names[item.owner])} "
-                "already; to move it, void it and offer it again.",
-                "name-taken",
-                "item",
+            message = Message(
+                "{item} has gone to {agent} already; move it instead.",
+                item=named(*self._keys[row]),
+                agent=Message("nobody") if item.owner == NOBODY else quoted(self.names[item.owner]),
             )
+            raise LedgerError(message, "name-taken", "item")
         return item
+
+    def _is(self, item: Item, row: int) -> bool:
+        """A log may have any of the values that the item has had, and knows nothing of rules."""
+        for worth in (item.worth, item.offered, *(change.worth for change in item.changes)):
+            if worth and item.name == self._keys[row][0]:
+                values = np.frombuffer(worth, WORTH)
+                if self._same(np.where(values < 0, np.nan, values) if item.tags else values, row):
+                    return True
+        return False
 
     def _same(self, stored: Floats, row: int) -> bool:
         """An agent who was away then, or is away now and not listed, makes no difference."""
@@ -189,53 +214,80 @@ class Intake:
             for old, new, present in zip(stored.tolist(), given, self._roster.present, strict=False)
         )
 
-    def _add(self, state: State) -> list[Item]:
-        roster, cells = self._roster, self._cells.take(self.new, 0) + 0.0  # No -0.0 is stored.
-        if not all(roster.present):
-            cells[:, np.logical_not(roster.present)] = np.nan
-        count, largest, seen = roster.items, roster.largest, state.policy.seen
-        owners = state.take(cells, None if self._to is None else np.full(len(cells), self._to))
-        if state.policy.seen != seen + len(owners) - owners.count(NOBODY):
-            raise bad_input(
-                "the {name} policy lost count; call super().record() in it.", name=state.policy.name
-            )
-        if roster.largest > _FAR * largest:
-            self.outliers = self._outliers(cells, count, largest)
-        data, width = cells.astype(WORTH, copy=False).tobytes(), 8 * cells.shape[1]
-        first, time, by_hand = self._store.moment.items + 1, time_now(), int(self._to is not None)
-        items = []
-        for k, (row, owner) in enumerate(zip(self.new, owners, strict=True)):
-            (name, date), worth = self._keys[row], data[k * width : (k + 1) * width]
-            items.append(Item(first + k, name, worth, owner, date, time, by_hand, None, date))
-        self._store.add_items(state, items, self._orders)
-        return items
-
-    def _outliers(self, cells: Floats, count: int, largest: float) -> list[Outlier]:
-        tops = np.fmax.reduce(cells, axis=1, initial=0)
-        before = np.maximum.accumulate(np.append(largest, tops[:-1]))
-        factors = np.where(count + np.arange(len(tops)) < _FIRST_FEW, _FAR_AT_FIRST, _FAR)
-        outliers = []
-        for k in np.flatnonzero((tops > factors * before) & (before > 0)).tolist():
-            (name, date), agent = (
-                self._keys[self.new[k]],
-                self._roster.names[np.nanargmax(cells[k])],
-            )
-            outliers.append(Outlier(name, date or None, agent, float(tops[k]), float(before[k])))
-        return outliers
-
     def _taken(self, row: int, stored: Floats) -> LedgerError:
-        values = (f"{x:.15g}" if x >= 0 else "x" for x in stored[~np.isnan(stored)][:20])
-        return LedgerError(
-            f"{self._where(row)}{named(*self._keys[row])} is in the ledger already, with other "
-            f"values ({', '.join(values)}); give a new item its own name or {option('date')}, or "
-            "void the old one if it was a slip.",
-            "name-taken",
-            "item",
+        message = Message(
+            "{where}{item} is in the ledger already, with other values ({values}); give a new item "
+            "its own name, {option.date} or {option.key}, or amend the old one if it was a slip.",
+            where=self._where(row),
+            item=named(*self._keys[row]),
+            values=_shown(stored),
         )
+        return LedgerError(message, "name-taken", "item")
 
     def _where(self, row: int) -> str:
         table = self._table
-        return f"{table.prefix}{table.address(row, 0).partition(',')[0]}: " if table.address else ""
+        if table.address is None:
+            return ""
+        line = table.address(row, 0)
+        return Message(
+            "{prefix}{line}: ",
+            prefix=table.prefix,
+            line=line.partition(",")[0] if "," in line else line,
+        )
+
+
+def add_items(
+    writer: Writer,
+    state: State,
+    keys: Sequence[_Key],
+    cells: Floats,
+    marks: Marks = UNMARKED,
+    orders: int = 0,
+) -> list[Item]:
+    """Decide and store items × members that are known to be new and sound."""
+    roster, cells, imposed = state.roster, cells + 0.0, None  # No -0.0 is stored.
+    if not all(roster.present):
+        cells[:, np.logical_not(roster.present)] = np.nan
+    if marks.to is not None:
+        imposed = np.full(len(cells), roster.place_of(marks.to, "to"))
+    count, largest, seen = roster.items, roster.largest, state.policy.seen
+    owners = state.take(cells, imposed)
+    if state.policy.seen != seen + len(owners) - owners.count(NOBODY):
+        raise bad_input(
+            "the {name} policy lost count; call super().record() in it.", name=state.policy.name
+        )
+    slips = _slips(cells, count, largest) if roster.largest > FAR * largest else {}
+    data, width = cells.astype(WORTH, copy=False).tobytes(), 8 * cells.shape[1]
+    first, tags = writer.moment.items + 1, tags_text(marks.tags) if marks.tags else None
+    shared = time_now(), int(imposed is not None), marks.key, tags
+    items = [
+        Item(
+            first + k,
+            name,
+            data[k * width : (k + 1) * width],
+            owners[k],
+            date,
+            *shared,
+            slips.get(k),
+            date,
+        )
+        for k, (name, date) in enumerate(keys)
+    ]
+    writer.add_items(state, items, orders)
+    return items
+
+
+def _slips(cells: Floats, count: int, largest: float) -> dict[int, float]:
+    """For each row with a value far above all before it, the largest of those."""
+    tops = np.fmax.reduce(cells, axis=1, initial=0)
+    before = np.maximum.accumulate(np.append(largest, tops[:-1]))
+    factors = np.where(count + np.arange(len(tops)) < _FIRST_FEW, _FAR_AT_FIRST, FAR)
+    far = np.flatnonzero((tops > factors * before) & (before > 0))
+    return dict(zip(far.tolist(), before[far].tolist(), strict=True))
+
+
+def _shown(values: Floats) -> str:
+    return ", ".join(f"{x:.15g}" if x >= 0 else "x" for x in values[~np.isnan(values)][:20])
 
 
 def without_entitlements(tables: Iterable[Grid], store: LedgerStore) -> Iterator[Grid]:
@@ -250,7 +302,7 @@ def without_entitlements(tables: Iterable[Grid], store: LedgerStore) -> Iterator
             if not np.allclose(ratios, ratios[:1]):
                 note(
                     "{prefix}the row {row:quoted} has no effect, because a ledger keeps the "
-                    "entitlements that its agents were given when they came.",
+                    "entitlements that its agents were given.",
                     prefix=table.prefix,
                     row=row.rows[0],
                 )
@@ -275,26 +327,38 @@ def _by_member(table: Grid, roster: Roster) -> Floats:
     width = cells.shape[1]
     if not isinstance(table.columns, Counting):
         columns = positions_of(roster.names, table.columns)
+        for k, place in zip(
+            positions_of([*roster.former], table.columns), roster.former.values(), strict=True
+        ):
+            if columns[place] is None and k not in columns:
+                columns[place] = k
     elif width == members:
         return cells
     else:
         places = roster.places if width == len(roster.places) else range(width)
         columns = [places.index(place) if place in places else None for place in range(members)]
     if len(set(columns) - {None}) != width:
-        raise _one_each(table, roster)
+        raise one_each(table, roster.agents)
     padded = np.column_stack([cells, np.full(len(cells), np.nan)])
     return np.ascontiguousarray(padded[:, [width if k is None else k for k in columns]])
 
 
-def _one_each(table: Grid, roster: Roster) -> LedgerError:
-    given = (
-        counted(len(table.columns), "value")
+def one_each(table: Grid, agents: Sequence[str]) -> LedgerError:
+    message = Message(
+        "{prefix}an item has {given}; give one each for {agents}.",
+        prefix=table.prefix,
+        given=counted(len(table.columns), "value")
         if isinstance(table.columns, Counting)
-        else f"values for {listed(map(quoted, table.columns))}"
+        else Message("values for {names}", names=listed(map(quoted, table.columns))),
+        agents=listed(map(quoted, agents)),
     )
-    return LedgerError(
-        f"{table.prefix}an item has {given}; "
-        f"give one each for {listed(map(quoted, roster.agents))}.",
-        "one-each",
-        "values",
+    return LedgerError(message, "one-each", "values")
+
+
+def cannot_take(agent: str, item: str, date: str) -> LedgerError:
+    message = Message(
+        "{agent:quoted} cannot take {item}, by its x; give them a value, or choose another agent.",
+        agent=agent,
+        item=named(item, date),
     )
+    return LedgerError(message, "cannot-take", "to")

@@ -8,13 +8,14 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from evenhand.base.dates import iso_dates
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import Message, bad_input
 from evenhand.base.options import option
 
 Date: TypeAlias = str | datetime.date
 
 #: A ledger keeps the sum of the orders that its dates have shown, such as 25/3/2026 the second.
 _MONTH_FIRST, _DAY_FIRST = 1, 2
+_YEARS_BACK = 20
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,17 @@ class Period:
     def __bool__(self) -> bool:
         return bool(self.since or self.until)
 
-    def __str__(self) -> str:
-        if self.since == self.until:
-            return f"in {self.since}"
-        ends = ("from", self.since), ("up to", self.until)
-        return " ".join(f"{word} {end}" for word, end in ends if end)
+    @property
+    def words(self) -> str:
+        """As it follows a noun, with its space: `` in 2026-03``."""
+        since, until = self.since, self.until
+        if since and until and since != until:
+            return Message(" from {since} up to {until}", since=since, until=until)
+        if since and until:
+            return Message(" in {period}", period=since)
+        if since:
+            return Message(" from {since}", since=since)
+        return Message(" up to {until}", until=until) if until else ""
 
     def holds(self, date: str | None, time: str | None) -> bool:
         """Whether something with this date, or with none and stored at this time, is in it."""
@@ -49,6 +56,14 @@ class Period:
 
     def recorded(self) -> dict[str, object]:
         return {name: end for name, end in vars(self).items() if end}
+
+
+def doubt_about(date: str | None) -> Message | None:
+    """A remark on a date that is so far from today that it is probably a slip."""
+    year = datetime.date.today().year
+    if date and date[:4].isdecimal() and not year - _YEARS_BACK <= int(date[:4]) <= year + 1:
+        return Message("{date} is a long way from today; check the year.", date=date)
+    return None
 
 
 def day_of(date: str | None, time: str | None) -> str | None:

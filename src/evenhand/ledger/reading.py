@@ -10,7 +10,7 @@ import numpy as np
 from evenhand.base.database import Database
 from evenhand.base.feedback import progress
 from evenhand.base.grid import Grid
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import Message, bad_input
 from evenhand.ledger.period import Period
 from evenhand.ledger.result import as_table, live_blocks, period_scaling, stacked
 from evenhand.ledger.store import LedgerStore
@@ -28,7 +28,9 @@ def stored_items(path: Path, options: Mapping[str, object] | None = None) -> Gri
         blocks = list(live_blocks(store, moment, len(roster.names), period))
     if not blocks:
         raise bad_input(
-            "{path} has no items {period}; offer some first.", path=path, period=period or "yet"
+            "{path} has no items{period}; offer some first.",
+            path=path,
+            period=period.words or Message(" yet"),
         )
     names, scaling = roster.names, roster.scaling
     if period:

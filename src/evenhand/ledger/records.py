@@ -1,12 +1,15 @@
 """What a ledger tells its callers, and the names that it takes from them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from evenhand.base.grid import require_distinct
-from evenhand.base.messages import bad_input, quoted
+from evenhand.base.messages import Message, bad_input, quoted
+from evenhand.base.text import normalised
 from evenhand.errors import InputError
+
+ITEM_NAME, _TAG = Message("the item's name"), Message("a tag")
 
 Refusal: TypeAlias = Literal[
     "name-taken",
@@ -18,6 +21,7 @@ Refusal: TypeAlias = Literal[
     "last-agent",
     "cannot-take",
     "one-each",
+    "not-theirs",
 ]
 
 
@@ -29,7 +33,7 @@ class LedgerError(InputError):
     kind
         What is wrong, for a program to tell: ``"name-taken"``, ``"no-such-item"``,
         ``"several-items"``, ``"no-such-agent"``, ``"agent-present"``, ``"agent-gone"``,
-        ``"last-agent"``, ``"cannot-take"`` or ``"one-each"``.
+        ``"last-agent"``, ``"cannot-take"``, ``"one-each"`` or ``"not-theirs"``.
     """
 
     def __init__(self, message: str, kind: Refusal | None = None, field: str | None = None) -> None:
@@ -55,6 +59,12 @@ class Decision:
         When it was stored, in ISO 8601. Ledgers of format 1 kept no times.
     by_hand
         Whether a person chose the agent, and not the policy.
+    key, tags
+        What it was offered with, if anything.
+    declined
+        The agents who have turned it down, in order.
+    revision
+        How many times it has been corrected.
     """
 
     number: int
@@ -65,6 +75,10 @@ class Decision:
     time: str | None = None
     by_hand: bool = False
     voided: bool = False
+    key: str | None = None
+    tags: tuple[str, ...] = ()
+    declined: tuple[str, ...] = ()
+    revision: int = 0
 
 
 @dataclass(frozen=True)
@@ -76,7 +90,10 @@ class Member:
     total
         The value to them of the items that they have.
     head_start
-        What was added to their standing when they joined, so that they started level.
+        What was added to their standing when they joined, so that they started level, or when an
+        entitlement changed, so that only later items follow the new one.
+    cannot_take
+        Their standing rule: they get no item with any of these tags.
     """
 
     name: str
@@ -84,6 +101,7 @@ class Member:
     present: bool
     total: float
     head_start: float
+    cannot_take: tuple[str, ...] = ()
 
     @property
     def standing(self) -> float:
@@ -98,18 +116,23 @@ class Event:
     Attributes
     ----------
     agent
-        Who got the item, joined or left.
+        Who has the item after it, or who joined, left or was changed.
     decision
-        For an offer or a void, the item.
-    entitlement
-        For a join, the agent's.
+        The item, as this event left it. An offer's also says whether it has been voided since.
+    before
+        For a correction, the item as it was.
+    entitlement, name, cannot_take
+        For a join, the agent's entitlement. For a set, whichever of these it changed.
     """
 
-    kind: Literal["offer", "void", "join", "leave"]
+    kind: Literal["offer", "void", "amend", "decline", "move", "join", "leave", "set"]
     time: str | None
     agent: str | None
     decision: Decision | None = None
     entitlement: float | None = None
+    before: Decision | None = None
+    name: str | None = None
+    cannot_take: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -121,12 +144,22 @@ class Outlier:
     agent: str
     value: float
     largest: float
+    key: str | None = None
+
+    @property
+    def message(self) -> Message:
+        """As a sentence, which ``str()`` gives too."""
+        return Message(
+            "{item} is worth {value:,.15g} to {agent:quoted}, and no earlier value is above "
+            "{largest:,.15g}.",
+            item=named(self.item, self.date),
+            value=self.value,
+            agent=self.agent,
+            largest=self.largest,
+        )
 
     def __str__(self) -> str:
-        return (
-            f"{named(self.item, self.date)} is worth {self.value:,.15g} to {quoted(self.agent)}, "
-            f"and no earlier value is above {self.largest:,.15g}."
-        )
+        return str(self.message)
 
 
 @dataclass(frozen=True)
@@ -164,7 +197,7 @@ class Batch:
 
 def named(item: str, date: str | None) -> str:
     """An item as a message names it: ``"rice" of 2026-03-02``."""
-    return f"{quoted(item)} of {date}" if date else quoted(item)
+    return Message("{item:quoted} of {date}", item=item, date=date) if date else quoted(item)
 
 
 def checked_agents(agents: Sequence[object]) -> list[str]:
@@ -174,9 +207,20 @@ def checked_agents(agents: Sequence[object]) -> list[str]:
             agents=agents,
             field="agents",
         )
-    names = [checked_name(agent, "an agent's name", "agents") for agent in agents]
+    names = [checked_name(agent, Message("an agent's name"), "agents") for agent in agents]
     require_distinct(names, "agent")
     return names
+
+
+def checked_tags(given: str | Iterable[str], field: str) -> list[str]:
+    """Such as ``"chilled, pork"``, in one spelling and one order."""
+    texts = [given] if isinstance(given, str) else map(str, given)
+    parts = [part for text in texts for part in text.replace("、", ",").split(",") if part.strip()]
+    return sorted({normalised(checked_name(part, _TAG, field)) for part in parts})
+
+
+def item_name(given: object) -> str:
+    return checked_name(given, ITEM_NAME, "item")
 
 
 def checked_name(given: object, what: str, field: str | None = None) -> str:

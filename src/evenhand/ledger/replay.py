@@ -1,48 +1,79 @@
 """A ledger's state at any point of its history, worked out from the history alone."""
 
-from collections.abc import MutableMapping, Sequence
+from collections.abc import MutableMapping
 
 import numpy as np
 
 from evenhand.base.feedback import progress
+from evenhand.base.messages import Message
+from evenhand.ledger.rows import Block, Change, Item, Moment
 from evenhand.ledger.state import State
-from evenhand.ledger.store import Block, Change, LedgerStore
+from evenhand.ledger.store import LedgerStore
 from evenhand.stream.problem import CANNOT_TAKE, NOBODY
+
+
+def resumed(store: LedgerStore) -> State:
+    """Inside a transaction: the saved state, carried on through the few items since."""
+    moment, (seen, roster, saved) = store.moment(), store.saved()
+    if saved is None:
+        return rebuilt(store, moment)
+    state = State(store.recipe, roster, store.recipe.policy_for(roster, store.counters))
+    state.policy.restore(saved)
+    for block in store.blocks(seen, moment, len(roster.names)):
+        state.take(block.cells, block.owners)
+    return state
 
 
 def rebuilt(
     store: LedgerStore,
-    items: int,
-    changes: Sequence[Change],
+    moment: Moment,
     counters: MutableMapping[str, int] | None = None,
+    without: Item | None = None,
 ) -> State:
-    """The state after so many items and these events, as if the voided items had never come.
+    """The state at a moment, as if each item had come as it has since been corrected.
 
-    Every other item stays with the agent who got it, whatever the policy would now have done.
+    Every item stays with its agent, whatever the policy would now have done. Voided items never
+    came, and nor did ``without``.
     """
+
+    def counts(item: Item) -> bool:
+        return not (item.void or (without and item.number == without.number))
+
     if counters is not None:
         counters.clear()
-    voided = {change.item for change in changes if change.kind == "void"}
     state, done = store.recipe.start(counters), 0
-    with progress("Replaying", items) as task:
-        for change in [*(change for change in changes if change.kind != "void"), None]:
-            stop, width = change.seen if change else items, len(state.roster.names)
-            for block in store.blocks(done, stop, width, lambda item: item.number not in voided):
+    with progress("Replaying", moment.items) as task:
+        for change in [*(one for one in store.changes(moment.changes) if not one.item), None]:
+            stop = Moment(change.seen, moment.changes) if change else moment
+            for block in store.blocks(done, stop, len(state.roster.names), counts):
                 require_possible(store, state, block)
                 state.take(block.cells, block.owners)
                 task.update(block.items[-1].number)
             if change:
                 regroup(state, change)
-            done = stop
+            done = stop.items
     return state
 
 
 def regroup(state: State, change: Change) -> None:
-    """Apply a join or a leave."""
+    """Apply an event that changes the agents."""
     if change.kind == "join":
         state.join(str(change.agent), change.entitlement)
-    else:
+    elif change.kind == "leave":
         state.leave(str(change.agent))
+    else:
+        state.update(str(change.agent), change.entitlement, change.name, change.tags)
+
+
+def next_fairest(state: State, item: Item) -> int:
+    """Whom the policy chooses for an item that its owner turns down, in a state without it.
+
+    An agent who joined after the item came has no value for it. The state is of no further use.
+    """
+    cells = np.full(len(state.roster.names), CANNOT_TAKE)
+    cells[: len(item.values)] = np.fmax(item.values, CANNOT_TAKE)
+    cells[[*item.declined, item.owner]] = CANNOT_TAKE
+    return state.take(cells[None])[0]
 
 
 def require_possible(store: LedgerStore, state: State, block: Block) -> None:
@@ -52,5 +83,7 @@ def require_possible(store: LedgerStore, state: State, block: Block) -> None:
     sound = ((takers | (cells == CANNOT_TAKE)) == state.roster.present).all(axis=1)
     sound &= np.where(owners == NOBODY, ~takers.any(axis=1), takers[np.arange(len(owners)), owners])
     if not sound.all():
-        item = block.items[int(sound.argmin())]
-        raise store.damaged(f"item {item.number} does not fit the agents of its time")
+        number = block.items[int(sound.argmin())].number
+        raise store.damaged(
+            Message("item {number} does not fit the agents of its time", number=number)
+        )

@@ -9,17 +9,20 @@ import numpy as np
 from evenhand.base.arrays import Bools, Floats, Ints
 from evenhand.base.feedback import note
 from evenhand.base.grid import Grid
+from evenhand.base.messages import Message
 from evenhand.base.results import Bundles, Result
 from evenhand.base.text import counted
 from evenhand.ledger.period import Period, day_of
 from evenhand.ledger.records import Event
-from evenhand.ledger.store import Block, Change, Item, LedgerStore, Moment
-from evenhand.stream.scaling import Scaling
+from evenhand.ledger.rows import Block, Change, Item, Moment
+from evenhand.ledger.store import LedgerStore
+from evenhand.stream.document import StreamDocument
 from evenhand.stream.history import History
 from evenhand.stream.problem import CANNOT_TAKE, gains_of
 from evenhand.stream.result import bundles_of, frame_rows, headline, owner_names
 from evenhand.stream.running import Run
-from evenhand.stream.summary import StreamDocument, Summary
+from evenhand.stream.scaling import Scaling
+from evenhand.stream.summary import Summary
 
 #: Is given each block of items × members, with the index of each item's owner.
 Visitor: TypeAlias = Callable[[Grid, Ints], object]
@@ -32,13 +35,18 @@ class Statement:
     Attributes
     ----------
     events
-        Every void, join and leave in the period, and every item that a person placed.
+        Every correction of the period's items, every change to the agents in it, and every item
+        that a person placed.
+    name, unit
+        The ledger's, if it has them.
     """
 
     summary: Summary
     period: Period
     events: Sequence[Event]
     history: History
+    name: str | None = None
+    unit: str | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,21 +146,26 @@ def statement_of(
     for block in live_blocks(store, moment, len(names), period):
         there = ~np.isnan(block.cells)
         ever, always = ever | there.any(axis=0), always & there.all(axis=0)
-        by_hand += [item for item in block.items if item.by_hand]
+        by_hand += [item for item in block.items if item.by_hand or item.changes]
         run.count(table := as_table(block, names), block.owners)
         if visit:
             visit(table, block.owners)
     if period:
         run.scaling = period_scaling(roster.scaling, ever)
+    by_hand = [item for item in as_offered(store, by_hand) if item.by_hand]
     lapse = _lapse(period, changes, bool(by_hand))
     summary = run.summary(store.first_policy(), store.recipe.options, lapse)
     summary = replace(
         summary,
         options={**summary.options, **period.recorded()},
-        comparable=bool(always.all() and roster.scaling.present.all()),
+        comparable=bool(always.all() and roster.scaling.present.all())
+        and not any(
+            change.kind == "set" and change.entitlement and change.seen for change in changes
+        ),
     )
     timely = [change for change in changes if period.holds(*_when(store, change))]
-    return Statement(summary, period, in_order(store, names, by_hand, timely), run.history)
+    events = in_order(store, names, by_hand, timely)
+    return Statement(summary, period, events, run.history, *store.columns("name, unit"))
 
 
 def period_scaling(scaling: Scaling, there: Bools) -> Scaling:
@@ -167,14 +180,14 @@ def live_blocks(store: LedgerStore, moment: Moment, width: int, period: Period) 
 
     def keep(item: Item) -> bool:
         nonlocal undated
-        if item.void is not None and item.void <= moment.changes:
+        if item.void:
             return False
         if period.holds(item.date, item.time):
             return True
         undated += day_of(item.date, item.time) is None
         return False
 
-    yield from store.blocks(0, moment.items, width, keep)
+    yield from store.blocks(0, moment, width, keep)
     if undated:
         note(
             "Left out {items} whose day the ledger does not know. A date such as 3/5/2026 counts "
@@ -199,38 +212,63 @@ def stacked(tables: Sequence[Grid], names: Sequence[str]) -> Grid:
     )
 
 
+def as_offered(store: LedgerStore, items: Sequence[Item]) -> list[Item]:
+    return [store.item(item.number, 0) if item.changes else item for item in items]
+
+
 def in_order(
     store: LedgerStore, names: Sequence[str], items: Sequence[Item], changes: Sequence[Change]
 ) -> list[Event]:
-    """These offers and other events as one history."""
-    events = {
-        (item.number, 0): Event("offer", item.time, decision.agent, decision)
-        for item in items
-        for decision in [item.decision(names)]
-    }
+    """The offers of these items, and these other events, as one history."""
+    events = {}
+    for item, first in zip(items, as_offered(store, items), strict=True):
+        decision = (
+            replace(first.decision(names), voided=True) if item.void else first.decision(names)
+        )
+        events[item.number, 0] = Event("offer", item.time, decision.agent, decision)
     for change in changes:
-        decision = store.item(change.item).decision(names) if change.item else None
-        agent = decision.agent if decision else change.agent
-        event = Event(change.kind, change.time, agent, decision, change.entitlement)
+        rule = None if change.tags is None else tuple(change.tags)
+        event = Event(
+            change.kind,
+            change.time,
+            change.agent,
+            None,
+            change.entitlement,
+            None,
+            change.name,
+            rule,
+        )
+        if change.item:
+            item = store.item(change.item, change.number - 1)
+            before, after = item.decision(names), item.after(change).decision(names)
+            event = replace(event, agent=after.agent, decision=after, before=before)
         events[change.seen, change.number] = event
     return [events[key] for key in sorted(events)]
 
 
 def _when(store: LedgerStore, change: Change) -> tuple[str | None, str | None]:
-    """A void belongs to the period of its item."""
+    """A correction belongs to the period of its item."""
     if change.item is None:
         return None, change.time
-    item = store.item(change.item)
+    item = store.item(change.item, 0)
     return item.date, item.time or change.time
 
 
-def _lapse(period: Period, changes: Sequence[Change], by_hand: bool) -> str | None:
+def _lapse(period: Period, changes: Sequence[Change], by_hand: bool) -> Message | None:
+    """Why the policy's guarantee does not apply, if it does not."""
+    kinds = {change.kind for change in changes}
     if period:
-        return "This is only part of the history"
-    if by_hand:
-        return "A person placed some of the items"
-    if any(change.kind != "void" for change in changes):
-        return "Agents have joined or left"
-    if any(change.item != change.seen for change in changes):
-        return "Some items were decided while a voided one still counted"
+        return Message("This is only part of the history, so no guarantee applies.")
+    if by_hand or "move" in kinds:
+        return Message("A person placed some of the items, so no guarantee applies.")
+    if kinds & {"join", "leave"}:
+        return Message("Agents have joined or left, so no guarantee applies.")
+    if any(change.entitlement for change in changes):
+        return Message("An entitlement has changed, so no guarantee applies.")
+    if kinds & {"amend", "decline"}:
+        return Message("Some items were amended or turned down, so no guarantee applies.")
+    if any(change.item not in (None, change.seen) for change in changes):
+        return Message(
+            "Some items were decided while a voided one still counted, so no guarantee applies."
+        )
     return None

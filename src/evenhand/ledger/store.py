@@ -1,109 +1,24 @@
-"""One ledger's rows in a database: its items and events, and the state that they lead to."""
+"""Reading one ledger's rows from a database: its items, its events and its saved state."""
 
-import datetime
 import json
-import sqlite3
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import lru_cache
-from typing import Literal, NamedTuple, Self
+from typing import Any
 
 import numpy as np
 
-from evenhand.base.arrays import Bools, Floats, Ints
 from evenhand.base.database import Database
-from evenhand.base.messages import Message, bad_input, message_of
-from evenhand.base.options import option
+from evenhand.base.messages import Message, bad_input
 from evenhand.errors import StorageError
 from evenhand.ledger.period import iso_date
-from evenhand.ledger.records import Decision
-from evenhand.ledger.state import OWN, Recipe, Roster, State
+from evenhand.ledger.rows import WORTH, Block, Change, Item, Moment
+from evenhand.ledger.state import OWN, Recipe, Roster
 from evenhand.ledger.tables import Counters
 from evenhand.stream.policies import POLICIES, PolicyOptions
 from evenhand.stream.policy import Policy
 from evenhand.stream.problem import NOBODY
 
-WORTH = np.dtype("<f8")
 _NAMES_PER_QUERY = 500
 _VALUES_PER_BLOCK = 2**17
-
-
-class Item(NamedTuple):
-    """A row of ``items``, and the number of the event that voided it, if one has.
-
-    ``written`` is its date as part of its key, and ``date`` is that in ISO 8601 where it can be.
-    """
-
-    number: int
-    name: str
-    worth: bytes
-    owner: int
-    written: str
-    time: str | None
-    by_hand: int  # SQLite binds a bool several times more slowly.
-    void: int | None
-    date: str
-
-    def agent(self, names: Sequence[str]) -> str | None:
-        return None if self.owner == NOBODY else names[self.owner]
-
-    def decision(self, names: Sequence[str]) -> Decision:
-        values = np.frombuffer(self.worth, WORTH).tolist() + [-1] * (len(names) - self.width)
-        return Decision(
-            self.number,
-            self.name,
-            tuple(value if value >= 0 else "x" for value in values),
-            self.agent(names),
-            self.date or None,
-            self.time,
-            bool(self.by_hand),
-            self.void is not None,
-        )
-
-    @property
-    def width(self) -> int:
-        return len(self.worth) // WORTH.itemsize
-
-
-class Change(NamedTuple):
-    """A row of ``events``. ``seen`` items came before it."""
-
-    number: int
-    seen: int
-    time: str
-    kind: Literal["void", "join", "leave"]
-    item: int | None
-    agent: str | None
-    entitlement: float | None
-
-
-@dataclass(frozen=True, eq=False)
-class Block:
-    """Items as arrays. A cell is NaN for someone who was not an agent at the time."""
-
-    items: Sequence[Item]
-    cells: Floats
-    owners: Ints
-
-    @classmethod
-    def of(cls, items: Sequence[Item], width: int) -> Self:
-        padding = np.full(width, np.nan, WORTH).tobytes()
-        data = b"".join([item.worth + padding[len(item.worth) :] for item in items])
-        cells = np.frombuffer(data, WORTH).reshape(len(items), width).astype(np.float64, copy=False)
-        return cls(items, cells, np.array([item.owner for item in items], dtype=np.int64))
-
-    @property
-    def by_hand(self) -> Bools:
-        return np.array([item.by_hand for item in self.items], dtype=bool)
-
-
-class Moment(NamedTuple):
-    """A point in the history, as counts of the items and of the other events up to it."""
-
-    items: int
-    changes: int
 
 
 def add_ledger(database: Database, recipe: Recipe) -> int:
@@ -115,7 +30,7 @@ def add_ledger(database: Database, recipe: Recipe) -> int:
         number = connection.execute(
             "INSERT INTO ledgers (agents, policy, options, seen, state, roster) "
             "VALUES (?, ?, ?, 0, ?, ?)",
-            (json.dumps(recipe.founders), recipe.label, json.dumps(settings), *_texts(state)),
+            (json.dumps(recipe.founders), recipe.label, json.dumps(settings), *state.as_json()),
         ).lastrowid
         if options.history is not None:
             worth = np.asarray(options.history, dtype=WORTH).tobytes()
@@ -130,6 +45,8 @@ class LedgerStore:
     ----------
     migrated
         The day on which the ledger left format 1, if it had items then.
+    unpaced
+        How many of its items ``plan`` decided before that had a pacer.
     """
 
     def __init__(
@@ -137,7 +54,7 @@ class LedgerStore:
     ) -> None:
         self.database, self.number = database, number
         query = (
-            "SELECT agents, policy, options, migrated, worth "
+            "SELECT agents, policy, options, migrated, worth, unpaced "
             "FROM ledgers LEFT JOIN histories ON ledger = id WHERE id = ?"
         )
         with database.reading() as connection:
@@ -146,13 +63,11 @@ class LedgerStore:
             raise bad_input(
                 "{path} has no ledger in it; make one with `ledger init`.", path=database.path
             )
-        founders, self.migrated = tuple(json.loads(row[0])), row[3]
+        founders, self.migrated, self.unpaced = tuple(json.loads(row[0])), row[3], row[5]
         history = row[4] and np.frombuffer(row[4], WORTH).reshape(-1, len(founders))
         options = PolicyOptions(**json.loads(row[2]), history=history)
         self.recipe = Recipe(row[1], options, founders, own)
         self.counters = Counters(lambda *asked: database.connection.execute(*asked), number)
-        self._state: State | None = None
-        self._moment = Moment(-1, -1)
 
     def first_policy(self) -> Policy:
         """The policy as it was before the first item, if this is the one that the file names."""
@@ -160,113 +75,79 @@ class LedgerStore:
         policy = recipe.start().policy if recipe.own or recipe.label in POLICIES else None
         if policy and recipe.label == f"{OWN * bool(recipe.own)}{policy.name}":
             return policy
-        name, flag = recipe.label.removeprefix(OWN), option("policy")
-        remedy = f"leave out {flag}" if name == recipe.label else f"name it with {flag}"
+        name = recipe.label.removeprefix(OWN)
+        parts: dict[str, Any] = {"path": self.database.path, "name": name, "field": "policy"}
+        if name == recipe.label:
+            raise bad_input(
+                "{path} uses the policy {name:quoted}; leave out {option.policy}.", **parts
+            )
         raise bad_input(
-            "{path} uses the policy {name:quoted}; {remedy}.",
-            path=self.database.path,
-            name=name,
-            remedy=remedy,
-            field="policy",
+            "{path} uses the policy {name:quoted}; name it with {option.policy}.", **parts
+        )
+
+    def moment(self) -> Moment:
+        """How long the history is."""
+        return Moment(
+            *self.columns("(SELECT ifnull(max(number), 0) FROM items WHERE ledger = id), events")
         )
 
     def now(self) -> tuple[Moment, Roster]:
         """How long the history is, and the agents after it."""
-        query = "SELECT seen, events, roster FROM ledgers WHERE id = ?"
-        with self.database.reading() as connection:
-            seen, events, text = self._existing(connection.execute(query, [self.number]).fetchone())
-            if text is not None:
-                return Moment(seen, events), Roster(**json.loads(text))
-            roster = Roster.of(self.recipe.founders, None)  # Format 1 did not keep one.
-            for block in self.blocks(0, seen, len(roster.names)):
+        with self.database.reading():
+            moment, (seen, roster) = self.moment(), self._roster()
+            for block in self.blocks(seen, moment, len(roster.names)):
                 roster.count(block.cells, block.owners.tolist())
-            return Moment(seen, events), roster
+        return moment, roster
 
-    @contextmanager
-    def changing(self) -> Iterator[State]:
-        """A transaction, and the state, which is read only if another writer has moved it on."""
-        with self.database.lock:
-            try:
-                with self.database.writing() as connection:
-                    query = "SELECT seen, events FROM ledgers WHERE id = ?"
-                    moment = self._existing(connection.execute(query, [self.number]).fetchone())
-                    if self._state is None or moment != self._moment:
-                        self._moment, roster = self.now()
-                        policy = self.recipe.policy_for(roster, self.counters)
-                        policy.restore(json.loads(self.state_text()))
-                        self._state = State(self.recipe, roster, policy)
-                    yield self._state
-            except BaseException:
-                self._state = None  # It may be ahead of the file.
-                raise
+    def saved(self) -> tuple[int, Roster, Any]:
+        """After how many items the state was last saved, and the agents and the policy then."""
+        with self.database.reading():
+            (seen, text), (counted, roster) = self.columns("seen, state"), self._roster()
+            for block in self.blocks(counted, Moment(seen, 0), len(roster.names)):
+                roster.count(block.cells, block.owners.tolist())
+        return seen, roster, json.loads(text)
 
-    def state_text(self) -> str:
-        with self.database.reading() as connection:
-            query = "SELECT state FROM ledgers WHERE id = ?"
-            return str(connection.execute(query, [self.number]).fetchone()[0])
-
-    @property
-    def moment(self) -> Moment:
-        """Inside ``changing``: how long the history is."""
-        return self._moment
-
-    def add_items(self, state: State, items: Sequence[Item], date_orders: int) -> None:
-        """Inside ``changing``: append items, and the state that they lead to."""
-        if date_orders:
-            statement = "UPDATE ledgers SET date_orders = date_orders | ? WHERE id = ?"
-            self.database.connection.execute(statement, (date_orders, self.number))
-        self.database.connection.executemany(
-            "INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            [(self.number, *item[:-2]) for item in items],
-        )
-        self._save(state, Moment(self._moment.items + len(items), self._moment.changes))
-
-    def add_change(self, state: State, change: Change) -> None:
-        """Inside ``changing``: append an event, and the state that it leads to."""
-        statement = "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)"
-        self.database.connection.execute(statement, (self.number, *change))
-        self._save(state, Moment(change.seen, change.number))
-
-    def next_change(
-        self,
-        kind: Literal["void", "join", "leave"],
-        item: int | None = None,
-        agent: str | None = None,
-        entitlement: float | None = None,
-    ) -> Change:
-        seen, changes = self._moment
-        return Change(changes + 1, seen, time_now(), kind, item, agent, entitlement)
+    def columns(self, names: str) -> Any:
+        """These columns of the ledger's own row."""
+        rows = self.database.rows(f"SELECT {names} FROM ledgers WHERE id = ?", (self.number,))
+        if not rows:
+            raise bad_input("the ledger has been deleted; make a new one.")
+        return rows[0]
 
     def changes(self, count: int) -> list[Change]:
         """The first so many events that are not offers."""
-        query = "SELECT * FROM events WHERE ledger = ? AND number <= ? ORDER BY number"
-        with self.database.reading() as connection:
-            changes = [Change(*row[1:]) for row in connection.execute(query, (self.number, count))]
+        changes = self._changes("", "number <= ?", count)
         if len(changes) != count:
-            raise self.damaged("some events are missing")
+            raise self.damaged(Message("some events are missing"))
         return changes
 
-    def pages(self, start: int, stop: int, size: int) -> Iterator[list[Item]]:
-        """The items after the first ``start``, up to number ``stop``, so many at a time."""
-        for first in range(start, stop, size):
-            last = min(first + size, stop)
-            page = self._items("", "i.number > ? AND i.number <= ? ORDER BY i.number", first, last)
+    def pages(self, start: int, stop: Moment, size: int) -> Iterator[list[Item]]:
+        """The items after the first ``start``, as they were at a moment, so many at a time."""
+        for first in range(start, stop.items, size):
+            last = min(first + size, stop.items)
+            page = self._items("", "number > ? AND number <= ? ORDER BY number", first, last)
             if len(page) < last - first:
-                raise self.damaged("some items are missing")
-            yield page
+                raise self.damaged(Message("some items are missing"))
+            yield self._corrected(page, stop.changes)
 
-    def item(self, number: int) -> Item:
-        return next(self.pages(number - 1, number, 1))[0]
+    def item(self, number: int, changes: int | None = None) -> Item:
+        """As it is now, or as it was after so many events."""
+        moment = Moment(number, self.moment().changes if changes is None else changes)
+        return next(self.pages(number - 1, moment, 1))[0]
 
     def blocks(
-        self, start: int, stop: int, width: int, keep: Callable[[Item], bool] | None = None
+        self, start: int, stop: Moment, width: int, keep: Callable[[Item], bool] | None = None
     ) -> Iterator[Block]:
         """Those items, or the ones to keep, for so many members."""
         for page in self.pages(start, stop, max(1, _VALUES_PER_BLOCK // width)):
             if kept := list(filter(keep, page)):
                 if max(len(item.worth) for item in kept) > width * WORTH.itemsize:
-                    raise self.damaged("an item has too many values")
+                    raise self.damaged(Message("an item has too many values"))
                 yield Block.of(kept, width)
+
+    def has_name(self, name: str) -> bool:
+        query = "SELECT 1 FROM items INDEXED BY items_by_name WHERE ledger = ? AND name = ? LIMIT 1"
+        return bool(self.database.rows(query, (self.number, name)))
 
     def named(self, names: Iterable[str], date: str | None = None) -> list[Item]:
         """The items with these names, voided or not, and with this date if one is given."""
@@ -275,19 +156,17 @@ class LedgerStore:
         for start in range(0, len(wanted), _NAMES_PER_QUERY):
             part = wanted[start : start + _NAMES_PER_QUERY]
             # Unaided, SQLite would rather scan the ledger than use the index of names.
-            condition = f"name IN ({','.join('?' * len(part))}){dated}"
+            condition = f"i.name IN ({','.join('?' * len(part))}){dated}"
             found += self._items("INDEXED BY items_by_name", condition, *part, *dates)
-        return found
+        return self._corrected(found)
 
-    def date_orders(self) -> int:
-        """Inside ``changing``: the orders of day and month that its dates have shown."""
-        query = "SELECT date_orders FROM ledgers WHERE id = ?"
-        return int(self.database.connection.execute(query, [self.number]).fetchone()[0])
+    def keyed(self, key: str) -> list[Item]:
+        """The items with this key, of which all but the last have been voided."""
+        return self._corrected(self._items("INDEXED BY items_by_key", "key = ?", key))
 
     def has_dates(self) -> bool:
         query = "SELECT 1 FROM items WHERE ledger = ? AND date != '' LIMIT 1"
-        with self.database.reading() as connection:
-            return connection.execute(query, [self.number]).fetchone() is not None
+        return bool(self.database.rows(query, (self.number,)))
 
     def damaged(self, what: str) -> StorageError:
         return StorageError(
@@ -298,49 +177,47 @@ class LedgerStore:
             )
         )
 
+    def _roster(self) -> tuple[int, Roster]:
+        """The saved agents, and how many items they count. Format 1 saved none."""
+        seen, text = self.columns("seen, roster")
+        if text is None:
+            return 0, Roster.of(self.recipe.founders, None)
+        return seen, Roster(**json.loads(text))
+
     def _items(self, index: str, condition: str, *parameters: object) -> list[Item]:
+        """As they were offered."""
         query = (
-            "SELECT i.number, name, worth, owner, date, i.time, by_hand, e.number, date_orders "
-            f"FROM ledgers JOIN items i {index} ON id = i.ledger "
-            "LEFT JOIN events e INDEXED BY events_by_item "
-            f"ON e.ledger = i.ledger AND e.item = i.number WHERE i.ledger = ? AND {condition}"
+            "SELECT number, i.name, worth, owner, date, time, by_hand, key, tags, largest, "
+            f"date_orders FROM ledgers JOIN items i {index} ON id = ledger "
+            f"WHERE ledger = ? AND {condition}"
         )
-        with self.database.reading() as connection:
-            rows = connection.execute(query, (self.number, *parameters)).fetchall()
+        rows = self.database.rows(query, (self.number, *parameters))
         for number, _, worth, owner, *_ in rows:
-            sound = isinstance(worth, bytes) and isinstance(owner, int) and len(worth) % 8 == 0
-            if not (sound and NOBODY <= owner < len(worth) // 8):
-                raise self.damaged(f"item {number} cannot be read")
+            if not _is_sound(worth, owner):
+                raise self._unreadable(number)
         return [Item(*row[:-1], row[4] and (iso_date(row[4], row[-1]) or row[4])) for row in rows]  # type: ignore[call-arg]
 
-    def _save(self, state: State, moment: Moment) -> None:
-        statement = "UPDATE ledgers SET seen = ?, events = ?, state = ?, roster = ? WHERE id = ?"
-        self.database.connection.execute(statement, (*moment, *_texts(state), self.number))
-        self._state, self._moment = state, moment
+    def _changes(self, index: str, condition: str, *parameters: object) -> list[Change]:
+        query = f"SELECT * FROM events {index} WHERE ledger = ? AND {condition} ORDER BY number"
+        return [Change(*row[1:]) for row in self.database.rows(query, (self.number, *parameters))]
 
-    def _existing(self, row: sqlite3.Row | None) -> sqlite3.Row:
-        if row is None:
-            raise bad_input("the ledger has been deleted; make a new one.")
-        return row
+    def _corrected(self, items: Sequence[Item], changes: int | None = None) -> list[Item]:
+        """The items after the events that concern them, or those among the first so many."""
+        by_number = {item.number: item for item in items}
+        if by_number and changes != 0:
+            ends = min(by_number), max(by_number)
+            for change in self._changes("INDEXED BY events_by_item", "item BETWEEN ? AND ?", *ends):
+                if change.item in by_number and (changes is None or change.number <= changes):
+                    item = by_number[change.item] = by_number[change.item].after(change)
+                    if not _is_sound(item.worth, item.owner):
+                        raise self._unreadable(item.number)
+        return list(by_number.values())
+
+    def _unreadable(self, number: int) -> StorageError:
+        return self.damaged(Message("item {number} cannot be read", number=number))
 
 
-def time_now() -> str:
-    """In local time with its offset, so that an item falls in the month in which people saw it."""
-    return _local_time(int(time.time()))
-
-
-@lru_cache(1)
-def _local_time(second: int) -> str:
-    return datetime.datetime.fromtimestamp(second).astimezone().isoformat()
-
-
-def _texts(state: State) -> tuple[str, str]:
-    try:
-        return json.dumps(state.policy.state()), json.dumps(vars(state.roster))
-    except TypeError as error:
-        raise bad_input(
-            "the {name} policy's state cannot be stored ({error}); give it a state() and a "
-            "restore() that use JSON values.",
-            name=state.policy.name,
-            error=message_of(error),
-        ) from error
+def _is_sound(worth: object, owner: object) -> bool:
+    if not (isinstance(worth, bytes) and isinstance(owner, int)):
+        return False
+    return len(worth) % 8 == 0 and NOBODY <= owner < len(worth) // 8

@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Callable, Iterator, MutableMapping, Sequence
 
 from evenhand.base.database import Format
+from evenhand.base.text import noun
 
 VERSION_1 = (
     """CREATE TABLE ledgers (
@@ -65,10 +66,28 @@ VERSION_2 = (
     )""",
 )
 
-VERSION_3: tuple[str, ...] = ()
+# An item may be corrected by any number of events. ``seen``, ``state`` and ``roster`` may now be a
+# few items behind, and a state of JSON's null is to be worked out from the whole history.
+VERSION_3 = (
+    "ALTER TABLE ledgers ADD COLUMN name TEXT",
+    "ALTER TABLE ledgers ADD COLUMN unit TEXT",
+    # How many items plan had decided before it was given its pacer.
+    "ALTER TABLE ledgers ADD COLUMN unpaced INTEGER NOT NULL DEFAULT 0",
+    "UPDATE ledgers SET unpaced = seen, state = 'null' WHERE policy = 'plan'",
+    "ALTER TABLE items ADD COLUMN key TEXT",  # Its identity, in place of its name and date.
+    "ALTER TABLE items ADD COLUMN tags TEXT",  # A JSON list.
+    "ALTER TABLE items ADD COLUMN largest REAL",  # The largest earlier value, if it is far below.
+    "CREATE INDEX items_by_key ON items (ledger, key) WHERE key IS NOT NULL",
+    "ALTER TABLE events ADD COLUMN worth BLOB",  # For amend: the item's new values.
+    "ALTER TABLE events ADD COLUMN owner INTEGER",  # For decline and move: who has it next.
+    "ALTER TABLE events ADD COLUMN name TEXT",  # For set: the agent's new name.
+    "ALTER TABLE events ADD COLUMN cannot_take TEXT",  # For set: a JSON list of tags.
+    "DROP INDEX events_by_item",
+    "CREATE INDEX events_by_item ON events (ledger, item)",
+)
 
-STEPS = (VERSION_1, VERSION_2)
-FORMAT = Format("ledger", int.from_bytes(b"EvLd"), STEPS)
+STEPS = (VERSION_1, VERSION_2, VERSION_3)
+FORMAT = Format(noun("ledger"), int.from_bytes(b"EvLd"), STEPS)
 
 
 class Counters(MutableMapping[str, int]):

@@ -12,10 +12,10 @@ from evenhand.allocation.entitlements import Entitlements
 from evenhand.base.arrays import Floats, Ints, frozen
 from evenhand.base.grid import Counting
 from evenhand.base.options import option, whole_number
-from evenhand.stream.scaling import Scaling
 from evenhand.stream.policies import PolicyLike, PolicyOptions, wanted_by
 from evenhand.stream.policy import Policy
 from evenhand.stream.problem import gains_of
+from evenhand.stream.scaling import Scaling
 
 Random: TypeAlias = np.random.Generator
 

@@ -12,10 +12,10 @@ from evenhand.base.feedback import progress
 from evenhand.base.grid import Grid
 from evenhand.base.messages import Message, bad_input
 from evenhand.solvers.compiled import kernel
-from evenhand.stream.scaling import Scaling
 from evenhand.stream.policies import PolicyLike, PolicyOptions
 from evenhand.stream.problem import as_unscanned, barred, find_fault, gains_of, top_bits
 from evenhand.stream.result import StreamResult
+from evenhand.stream.scaling import Scaling
 from evenhand.stream.summary import summarise
 
 #: Values are checked and then decided in blocks this size, which stay in the processor's cache.

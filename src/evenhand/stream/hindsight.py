@@ -3,8 +3,8 @@
 from evenhand.allocation.entitlements import Entitlements, entitlements_of
 from evenhand.allocation.hindsight import HindsightBound
 from evenhand.base.options import option, positive_number
-from evenhand.stream.scaling import Scaling
 from evenhand.stream.problem import checked_stream
+from evenhand.stream.scaling import Scaling
 
 
 def hindsight_bound(

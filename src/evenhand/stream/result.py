@@ -12,10 +12,10 @@ from evenhand.base.arrays import Floats, Ints, frozen
 from evenhand.base.grid import Grid
 from evenhand.base.results import Bundles, Result
 from evenhand.base.text import counted
-from evenhand.stream.scaling import Scaling
+from evenhand.stream.document import StreamDocument
 from evenhand.stream.policy import Guarantee
 from evenhand.stream.problem import NOBODY
-from evenhand.stream.document import StreamDocument
+from evenhand.stream.scaling import Scaling
 from evenhand.stream.summary import Summary, ratio_of
 from evenhand.stream.tally import Tally
 

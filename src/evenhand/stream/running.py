@@ -6,11 +6,11 @@ import numpy as np
 
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.grid import Grid
-from evenhand.stream.scaling import Scaling
 from evenhand.stream.history import History
 from evenhand.stream.policies import PolicyOptions
 from evenhand.stream.policy import Policy
 from evenhand.stream.problem import NOBODY, gains_of
+from evenhand.stream.scaling import Scaling
 from evenhand.stream.summary import Summary, summarise
 from evenhand.stream.tally import Tally
 

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from evenhand.allocation.hindsight import HindsightBound
 from evenhand.base.arrays import Floats
 from evenhand.base.documents import FORMAT
-from evenhand.base.messages import Message
 from evenhand.stream.document import StreamDocument
-from evenhand.stream.scaling import Scaling
 from evenhand.stream.policies import PolicyOptions
 from evenhand.stream.policy import Guarantee, Policy
+from evenhand.stream.scaling import Scaling
 from evenhand.stream.tally import Tally
 
 

@@ -11,8 +11,8 @@ from evenhand.errors import InputError
 from evenhand.ledger import Decision, Event, Explanation, Ledger, LedgerError, Member, Receipt
 from evenhand.ledger.hosting import create_hosted, open_hosted
 from evenhand.ledger.result import Statement
-from evenhand.reports.ledger import export_lines
-from evenhand.reports.spreadsheets import BYTE_ORDER_MARK
+from evenhand.reports.ledger import export_rows
+from evenhand.reports.spreadsheets import BYTE_ORDER_MARK, csv_lines
 from evenhand.web import limits
 from evenhand.web.fields import is_blank, name_of, names_of, number_of, share_of
 from evenhand.web.refusals import RefusalError, not_found, refusing
@@ -124,7 +124,7 @@ class Arrivals:
 
     def export(self, token: str) -> bytes:
         with self._ledger(token) as ledger:
-            return "".join([BYTE_ORDER_MARK, *export_lines(ledger)]).encode()
+            return (BYTE_ORDER_MARK + csv_lines(export_rows(ledger.result(False)))).encode()
 
     def delete(self, token: str) -> None:
         statement = (

@@ -115,12 +115,12 @@ class PolicyOptions:
         return replace(self, entitlements=entitlements, history=history)
 
     def seeded(self, policy: PolicyLike, items: Grid | None = None) -> Self:
-        """With a seed for a policy that draws, if none was given.
+        """With a seed, if none was given: one of its own for ``random``, and otherwise 0.
 
         It comes from the agents and the first of the items, since later items must not change an
         earlier draw. With no items it is drawn afresh.
         """
-        if self.seed is not None or "seed" not in wanted_by(policy):
+        if self.seed is not None or policy != "random":
             return replace(self, seed=self.seed or 0)
         if items is None:
             return replace(self, seed=secrets.randbits(31))
