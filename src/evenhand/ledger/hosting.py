@@ -14,7 +14,7 @@ from evenhand.ledger.tables import STEPS
 from evenhand.stream.policies import PolicyKeywords
 from evenhand.stream.policy import Policy
 
-__all__ = ["STEPS", "create_hosted", "open_hosted"]
+__all__ = ["STEPS", "create_hosted", "months_of", "open_hosted"]
 
 
 def create_hosted(
@@ -25,6 +25,15 @@ def create_hosted(
 ) -> int:
     """Start a ledger, inside the caller's transaction if there is one, and return its number."""
     return add_ledger(database, recipe_for(agents, policy, options))
+
+
+def months_of(ledger: Ledger) -> list[str]:
+    """The months in which it has items. A hosted ledger's dates are all in ISO 8601."""
+    query = (
+        "SELECT DISTINCT substr(coalesce(nullif(date, ''), time), 1, 7) FROM items WHERE ledger = ?"
+    )
+    store = ledger._store
+    return [month for (month,) in store.database.rows(query, [store.number]) if month]
 
 
 def open_hosted(database: Database, number: int) -> Ledger:

@@ -93,16 +93,21 @@ def export_rows(result: LedgerResult) -> list[Sequence[str]]:
     return [decision_columns(result.agents, True, result._dated), *rows]
 
 
-def amounts_of(decision: Decision, names: Sequence[str], beside: Decision | None = None) -> str:
+def amounts_of(
+    decision: Decision,
+    names: Sequence[str],
+    beside: Decision | None = None,
+    unit: str | None = None,
+) -> str:
     """An item's values, or those that differ from another's: one amount if they are all alike."""
-    others = beside.values if beside else [None] * len(names)
+    others = beside.values if beside else ["x"] * len(names)
     values = {
-        name: value if value == "x" else f"{value:,.15g}"
+        name: value if value == "x" else f"{value:,.15g} {unit or ''}".strip()
         for name, value, other in zip(names, decision.values, others, strict=False)
-        if value != other and (beside or value != "x")
+        if value != other
     }
-    everyone = {value for value in decision.values if value != "x"}
-    if len(everyone) == 1 == len(set(values.values())) and len(values) >= min(len(names), 2):
+    is_for_all = len(values) == sum(value != "x" for value in decision.values)
+    if is_for_all and len(set(values.values()) - {"x"}) == 1 == len(set(values.values())):
         return next(iter(values.values()))
     each = [
         Message("{value} to {agent}", value=value, agent=name) for name, value in values.items()
