@@ -236,7 +236,7 @@ def test_the_commands_and_a_months_workbook(cli, path):
     assert cli("ledger", "void", path, "Bread", "--number", 1).status == 2
     run("move", "Bread", "Ann", "--number", 3)
     run("report", "--period", "2026-11", "-o", book := path.with_suffix(".xlsx"))
-    sheets = pd.read_excel(book, None)
+    sheets = pd.read_excel(book, None, engine="openpyxl")
     assert list(sheets) == ["Totals", "Donations", "Corrections", "Summary"]
     assert sheets["Totals"]["Value (kg)"].tolist() == [0, 0, 40, 40]
     assert sheets["Donations"].to_numpy()[:, 1:5].tolist() == [["2026-11-02", "Ham", "Cy", 40]]

@@ -15,10 +15,10 @@ from evenhand.jobs.job import Given
 from evenhand.jobs.stream import load_policy
 from evenhand.reports.saving import PLOT_SUFFIXES, check_destination
 from evenhand.reports.stream import stream_report
-from evenhand.stream.scaling import Scaling
 from evenhand.stream.policies import PolicyOptions
 from evenhand.stream.problem import valid_blocks
 from evenhand.stream.running import Run
+from evenhand.stream.scaling import Scaling
 
 
 def answer_as_they_arrive(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from evenhand.base.messages import Message, listed, sentences
+from evenhand.base.messages import Message, in_context, listed, sentences
 from evenhand.base.text import counted
 from evenhand.ledger import Decision, Ledger
 from evenhand.ledger.period import Date, day_of
@@ -49,7 +49,7 @@ def period_report(ledger: Ledger, since: Date | None, until: Date | None) -> Rep
         [
             Message("Number"),
             Message("Date"),
-            Message("Item"),
+            in_context("donation", "Item"),
             Message("Receiver"),
             value,
             Message("Remarks"),

@@ -103,4 +103,4 @@ _VERSION_2 = (
     "DROP TABLE markets",
 )
 
-FORMAT = Format("web database", int.from_bytes(b"EvWb"), [_VERSION_1, _VERSION_2])
+FORMAT = Format("web database", int.from_bytes(b"EvWb"), [_VERSION_1, _VERSION_2, tables.VERSION_3])

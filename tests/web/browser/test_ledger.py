@@ -160,6 +160,26 @@ def test_shares_are_read_from_names_and_can_be_changed(visitor):
     expect(stale.locator('[name="agents.1.name"]')).to_have_value("South")
 
 
+def test_receivers_join_and_leave_and_each_has_their_own_values(visitor):
+    page = start(visitor, "Shelter, 2\nSchool")
+    fill(page, {"Item": "Milk", "Shelter": 9, "School": 4})
+    page.get_by_label("Cannot take: Shelter").check()
+    press(page, "Decide and record")
+    expect(page.get_by_role("status").first).to_contain_text("Milk goes to School.")
+    unfold(page, "Someone joins or leaves")
+    fill(page, {"Who joins?": "Pantry 2"})
+    press(page, "Add")
+    look(page, "arrivals-members")
+    page.get_by_label("Part of the name").check()
+    press(page, "Add")
+    unfold(page, "Someone joins or leaves")
+    page.get_by_label("Who leaves?").select_option("School")
+    press(page, "Mark as left")
+    assert totals(page) == ["Shelter 2 0 0", "School Left 1 1 4", "Pantry 2 1 0 0"]
+    expect(page.get_by_role("textbox", name="School")).to_have_count(0)
+    expect(page.locator(".chart polyline")).to_have_count(3)
+
+
 def test_a_donation_has_the_phones_date(visitor):
     page = start(visitor, timezone_id="Asia/Tokyo")
     page.clock.set_fixed_time(f"{YEAR}-11-30T22:00:00Z")

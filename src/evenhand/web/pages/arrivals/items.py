@@ -113,7 +113,8 @@ def _overtaken(ledger: Ledger, decision: Decision) -> RefusalError:
     events = (one for one in reversed(ledger.events()) if one.decision)
     last = next(one for one in events if one.decision and one.decision.number == decision.number)
     said = Message(
-        "Nothing was changed, because that page was out of date: {event}. This is how it stands now.",
+        "Nothing was changed, because that page was out of date: {event}. This is how it "
+        "stands now.",
         event=told(last, list(ledger.utilities)),
     )
     return RefusalError("revision", said, 409)
