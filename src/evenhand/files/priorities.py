@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import islice, zip_longest
 from pathlib import Path
 
@@ -21,8 +22,9 @@ from evenhand.files.preferences import read_preferences
 from evenhand.files.sheet import load_sheet
 from evenhand.files.source import Source
 
-_SAMPLE = 200
+_SAMPLE = 50
 _PLACE = Vocabulary("rank* position place priority order score 順位 優先*")
+_SEPARATOR = re.compile("[;；=＝]")
 _NUMBER = re.compile(r"[-+]?[\d.,]+")
 
 
@@ -49,7 +51,7 @@ class PriorityFile:
             return read_json(self.source)
         if self.source.suffix == ".parquet":
             return self._table()
-        if not (sample := self._rows(_SAMPLE)):
+        if not (sample := [row[:_SAMPLE] for row in self._rows(_SAMPLE)]):
             raise bad_input("{name} is empty; list the people in it.", name=self.source.name)
         columns = [list(filter(None, own)) for own in zip_longest(*(sample[1:] or sample))]
         columns = [own for own in columns if own] or [[""]]
@@ -75,9 +77,9 @@ class PriorityFile:
         return self._table()
 
     def _rows(self, most: int | None = None) -> list[list[str]]:
-        rows = []
+        rows, name = [], cache(as_name)  # One string for each name, however often it is ranked.
         for _, cells in islice(load_sheet(self.source, self.options).records, most):
-            row = list(map(as_name, cells))
+            row = list(map(name, cells))
             while row and not row[-1]:
                 row.pop()
             rows += [row] if row else []
@@ -126,12 +128,14 @@ class PriorityFile:
 
 def _order(cells: Sequence[str]) -> Order:
     """``;`` separates places within a cell, and ``=`` joins people who tie."""
+    if not _SEPARATOR.search("".join(cells)):
+        return list(filter(None, cells))
     ties = (_names(place) for cell in cells for place in re.split("[;；]", cell))
     return [tie if len(tie) > 1 else tie[0] for tie in ties if tie]
 
 
 def _names(*cells: str) -> list[str]:
-    return [name for cell in cells for part in re.split("[;；=＝]", cell) if (name := part.strip())]
+    return [name for cell in cells for part in _SEPARATOR.split(cell) if (name := part.strip())]
 
 
 def _mostly(test: Callable[[str], object], cells: Sequence[str]) -> bool:

@@ -2,65 +2,65 @@
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterator
+from itertools import chain
+
+import numpy as np
 
 from evenhand.allocation.check.priorities.stability import Holders, Rivalry
 from evenhand.base.verdict import require
 
 
-def deferred_acceptance(rivalry: Rivalry) -> tuple[set[int], set[int]]:
-    """The pairs that are held in the end, and those that were refused.
+def deferred_acceptance(rivalry: Rivalry) -> set[int]:
+    """In each round, people offer the best pairs that have not been refused.
 
-    In each round, people offer the best that have not refused them, and each item, or each group
-    of items under one limit, keeps the best of its offers that fit.
+    Each item, or each group of items under one limit, keeps the best of its offers that fit.
     """
-    sizes = Counter(rivalry.rows.row.tolist())
-    offers: dict[int, set[int]] = defaultdict(set)
-    refused: set[int] = set()
-    # With rules, one person may have several offers in one row, and the better liked goes first.
-    place: dict[int, int] = {}
-    asking = set(range(len(rivalry.instance.people)))
+    people, rules = len(rivalry.instance.people), rivalry.rule_rows
+    # Arrays, since there may be millions of pairs. ``merit`` sorts them by claim, then by liking.
+    choices, ends = array("q"), [0]
+    for person in range(people):
+        choices.extend(rivalry.choices_of(person))
+        ends.append(len(choices))
+    place, lot = np.zeros(len(rivalry.person), np.int64), np.argsort(rivalry.by_lot)
+    place[choices] = np.arange(len(choices))
+    by_merit = np.lexsort((place, lot[rivalry.instance.person], -np.asarray(rivalry.level)))
+    merit, refused = np.argsort(by_merit).data, bytearray(len(place))
+    sizes = rivalry.rows.counts(np.arange(len(place))).tolist()
 
     def shared(pair: int) -> list[int]:
         return [row for row in rivalry.rows_of(pair)[1:] if row not in rivalry.personal]
 
-    def judge(pair: int) -> int:
-        """The widest row that counts the pair's item: a rule's, if it is not part of the item."""
-        item_row, *rules = shared(pair)
-        widest = max(rules, key=lambda row: (sizes[row], row), default=item_row)
-        return widest if rules and sizes[widest] > item_sizes[rivalry.item[pair]] else item_row
+    def offers_of(person: int) -> Iterator[int]:
+        load, count = Counter[int]() if rules else None, 0
+        for pair in choices[ends[person] : ends[person + 1]]:
+            if not refused[pair]:
+                if not rivalry.takes(pair, count):
+                    return
+                own = rivalry.personal.intersection(rules.get(pair, ()))
+                if load is None or _fit(rivalry, load, own):
+                    count += 1
+                    yield pair
 
-    item_sizes = Counter(rivalry.item) if rivalry.rule_rows else Counter()
-    choices = _Choices(rivalry)
+    offers: dict[int, set[int]] = defaultdict(set)
+    asking = set(range(people))
     while asking:
-        judging = set()
-        for person in asking:
-            load: Counter[int] = Counter()
-            for number, pair in enumerate(choices.of(person)):
-                if pair in refused:
-                    continue
-                if not rivalry.takes(pair, load[person]):
-                    break
-                own = [person, *rivalry.personal.intersection(rivalry.rule_rows.get(pair, ()))]
-                if _fit(rivalry, load, own) and pair not in offers[row := judge(pair)]:
-                    offers[row].add(pair)
-                    place[pair] = number
-                    judging.add(row)
+        judges = set()
+        for pair in chain.from_iterable(map(offers_of, asking)):
+            widest = people + rivalry.item[pair]
+            if pair in rules:
+                widest = max(shared(pair), key=lambda row: (sizes[row], -row))
+            offers[widest].add(pair)
+            judges.add(widest)
         asking = set()
-        for row in judging:
-            ranked = sorted(offers[row], key=lambda pair: (rivalry.claim(pair), place[pair]))
-            load = Counter()
-            turned_away = (
-                [pair for pair in ranked if not _fit(rivalry, load, shared(pair))]
-                if rivalry.rule_rows
-                else ranked[rivalry.most[row] :]
-            )
-            for pair in turned_away:
+        for row in judges:
+            ranked, load = sorted(offers[row], key=merit.__getitem__), Counter[int]()
+            beyond = [k for k in ranked if not _fit(rivalry, load, shared(k))] if rules else ranked[rivalry.most[row] :]
+            for pair in beyond:
                 offers[row].remove(pair)
-                refused.add(pair)
+                refused[pair] = True
                 asking.add(rivalry.person[pair])
-                del place[pair]
-    return set(place), refused
+    return set().union(*offers.values())
 
 
 def no_tie_matters(rivalry: Rivalry, held: Holders) -> bool:
@@ -132,7 +132,7 @@ def waiting(rivalry: Rivalry, held: Holders) -> dict[int, list[int]]:
         if held.is_full(row)
         and (of_some[int(rows.names[row][1].split()[0]) - 1] or not held.of[row])
     }
-    for person in sorted(range(len(instance.people)), key=rivalry.lots.__getitem__):
+    for person in rivalry.by_lot:
         for pair in () if held.is_full(person) else rivalry.pairs_of(person):
             if pair not in held.chosen and barring.isdisjoint(rivalry.rule_rows.get(pair, ())):
                 lists[rivalry.item[pair]].append(pair)
@@ -186,20 +186,7 @@ def check_promotion(rivalry: Rivalry, before: Holders, after: Holders) -> None:
             )
 
 
-class _Choices:
-    """Each person's ``choices_of``, kept in one array since there may be millions."""
-
-    def __init__(self, rivalry: Rivalry) -> None:
-        self._pairs, self._ends = array("q"), [0]
-        for person in range(len(rivalry.instance.people)):
-            self._pairs.extend(rivalry.choices_of(person))
-            self._ends.append(len(self._pairs))
-
-    def of(self, person: int) -> Iterable[int]:
-        return self._pairs[self._ends[person] : self._ends[person + 1]]
-
-
-def _fit(rivalry: Rivalry, load: Counter[int], rows: list[int]) -> bool:
+def _fit(rivalry: Rivalry, load: Counter[int], rows: Collection[int]) -> bool:
     """Count one more in each of these rows, if all of them have room."""
     if any(load[row] >= rivalry.most[row] for row in rows):
         return False

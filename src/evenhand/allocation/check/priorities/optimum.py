@@ -56,7 +56,7 @@ def check_best_stable(
     wider = free is not None and _Claim(instance, criterion, free, claims["ignoring_priorities"])
     if not nearest and wider and ours.follows_from(wider):
         return audit.proved(claim)
-    proposed = np.array(sorted(deferred_acceptance(rivalry)[0]), np.int64)
+    proposed = np.array(sorted(deferred_acceptance(rivalry)), np.int64)
     test([proposed])
     if (
         not blocked

@@ -26,8 +26,7 @@ def check(instance: Instance, document: Document, audit: Audit, aids: Aids) -> N
     options, rivalry = instance.options, Rivalry(instance)
     require(document["objective"] == options["objective"], "It names two different objectives.")
     require(options["seed"] is not None, "It does not record the seed of its lots.")
-    by_lot = sorted(range(len(instance.people)), key=rivalry.lots.__getitem__)
-    in_order = document["lots"] == [instance.people[person] for person in by_lot]
+    in_order = document["lots"] == [instance.people[person] for person in rivalry.by_lot]
     require(in_order, "Its lots do not follow from its seed.")
     audit.proved('The lots follow from the seed "{seed}".', seed=str(options["seed"]))
     chosen = _check_claims(rivalry, way_of(options), document, audit, aids)
@@ -159,7 +158,7 @@ def _check_mechanism(rivalry: Rivalry, way: str, chosen: Ints, _: Document, audi
         mechanisms.check_promotion(rivalry, before, Holders(rivalry, chosen))
         return audit.proved("Nobody is worse off than before, and no free place is still wanted.")
     is_draft = way == "draft"
-    replayed = mechanisms.draft(rivalry) if is_draft else mechanisms.deferred_acceptance(rivalry)[0]
+    replayed = mechanisms.draft(rivalry) if is_draft else mechanisms.deferred_acceptance(rivalry)
     require(
         replayed == set(chosen.tolist()), "The mechanism gives another assignment with these lots."
     )

@@ -80,6 +80,10 @@ class Rivalry:
         return list(map(self._lot, self.instance.people))
 
     @cached_property
+    def by_lot(self) -> list[int]:
+        return sorted(range(len(self.lots)), key=self.lots.__getitem__)
+
+    @cached_property
     def _item_lots(self) -> list[int]:
         return list(map(self._lot, self.instance.items))
 
