@@ -168,14 +168,14 @@ class _Search:
     def _solve(
         self, problem: Problem, objective: Objective, deadline: Deadline, start: Ints
     ) -> Solution | None:
-        request = Request(problem, objective, deadline, self._seed)
+        request = Request(problem, objective, deadline, self._seed, start=start)
         with suppress(InfeasibleError, InputError):  # The start stands if nothing is found.
             return choose(problem, objective).solve(request)
         return None
 
     def _offer(self, chosen: Ints | None) -> Key | None:
         """Keep an assignment if it is no worse. Gives its key, or None if it breaks something."""
-        if chosen is None or len(self._contest.counts.broken(chosen)):
+        if chosen is None or len(self._contest.matrix.broken(chosen)):
             return None
         if any(each.violations(self._problem, chosen) for each in self._problem.constraints):
             return None

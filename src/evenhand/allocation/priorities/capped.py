@@ -16,19 +16,19 @@ from evenhand.solvers.flow import Graph, cheapest_circulation
 
 def pair_caps(network: Network, cap: Fraction) -> Ints:
     """The most that each pair carries. A pair that a rule fixes is exempt."""
-    counts = network.counts
-    fixing = counts.lower >= np.bincount(counts.row, minlength=len(counts))
-    caps = np.full(len(counts.problem.person), cap.numerator)
-    caps[counts.pair[fixing[counts.row]]] = cap.denominator
+    matrix = network.matrix
+    fixing = matrix.lower >= np.bincount(matrix.row, minlength=len(matrix))
+    caps = np.full(len(matrix.problem.person), cap.numerator)
+    caps[matrix.pair[fixing[matrix.row]]] = cap.denominator
     return caps
 
 
 def best_lottery(network: Network, cap: Fraction) -> tuple[Lottery, list[Ints]] | None:
     """The lottery and the rows' prices for each goal in turn, or None if the cap is too low."""
-    counts, problem, rows = network.counts, network.counts.problem, network.rows
+    matrix, problem, rows = network.matrix, network.matrix.problem, network.rows
     most, pairs = pair_caps(network, cap), np.arange(len(problem.person))
     least = np.where(most > cap.numerator, most, 0)
-    lower, upper = counts.lower * cap.denominator, counts.upper * cap.denominator
+    lower, upper = matrix.lower * cap.denominator, matrix.upper * cap.denominator
     stages = []
     for gains in (*(each.gains for each in problem.priorities), problem.value):
         free = np.flatnonzero(least < most)
@@ -46,7 +46,7 @@ def best_lottery(network: Network, cap: Fraction) -> tuple[Lottery, list[Ints]] 
             return None
         stages.append(prices := network.prices(found[1]))
         # Exactly the lotteries that are best by this goal remain for the next.
-        reduced = gains - counts.charges(prices, pairs)
+        reduced = gains - matrix.column_prices(prices, pairs)
         least, most = np.where(reduced > 0, most, least), np.where(reduced < 0, least, most)
         lower, upper = np.where(prices > 0, upper, lower), np.where(prices < 0, lower, upper)
     shares = np.zeros(len(pairs), np.int64)

@@ -1,6 +1,6 @@
 """Who wants which place, and who has the better claim to it.
 
-Every maximum is a row of ``Counts``. A *personal* row counts the pairs of one person, who orders
+Every maximum is a row of the matrix. A *personal* row counts the pairs of one person, who orders
 them by liking. A *shared* row, such as an item's or a supervisor's, orders people by priority.
 """
 
@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from evenhand.allocation.counts import Counts
+from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.model.problem import Problem
 from evenhand.base.arrays import Bools, Ints
 
@@ -47,8 +47,8 @@ class Contest:
         return replace(self, problem=problem, level=self.level[pairs])
 
     @cached_property
-    def counts(self) -> Counts:
-        return Counts(self.problem)
+    def matrix(self) -> ConstraintMatrix:
+        return ConstraintMatrix(self.problem)
 
     @cached_property
     def liking(self) -> Ints:
@@ -98,24 +98,24 @@ class Contest:
     @cached_property
     def personal(self) -> Bools:
         """Whether each row is personal. So is a rule that allows nothing, since nobody competes."""
-        counts = self.counts
-        person = self.problem.person[counts.pair]
-        personal = np.ones(len(counts), bool)
-        personal[counts.row[1:][(np.diff(counts.row) == 0) & (np.diff(person) != 0)]] = False
-        personal |= counts.upper == 0
-        personal[counts.rows("items")] = False
+        matrix = self.matrix
+        person = self.problem.person[matrix.pair]
+        personal = np.ones(len(matrix), bool)
+        personal[matrix.row[1:][(np.diff(matrix.row) == 0) & (np.diff(person) != 0)]] = False
+        personal |= matrix.upper == 0
+        personal[matrix.rows("items")] = False
         return personal
 
     @cached_property
     def sizes(self) -> Ints:
         """How many pairs each row counts."""
-        return self.counts.tally(np.arange(len(self.problem.person)))
+        return self.matrix.tally(np.arange(len(self.problem.person)))
 
     @cached_property
     def rule_rows(self) -> dict[int, list[int]]:
         """The rules' rows that count each pair, for the pairs that have any."""
         rows: dict[int, list[int]] = {}
-        for row, pair in zip(self.counts.row.tolist(), self.counts.pair.tolist(), strict=True):
+        for row, pair in zip(self.matrix.row.tolist(), self.matrix.pair.tolist(), strict=True):
             rows.setdefault(pair, []).append(row)
         return rows
 
@@ -132,25 +132,25 @@ class Contest:
 
     def wanted(self, chosen: Ints) -> Bools:
         """Whether each pair is one that its person would rather have, within their own limits."""
-        problem, counts, held = self.problem, self.counts, self.held(chosen)
+        problem, matrix, held = self.problem, self.matrix, self.held(chosen)
         worst = least(problem.person[chosen], self.liking[chosen], len(problem.people))
         loads = problem.loads(chosen, "people")
         room, short = loads < problem.per_person.upper, loads < problem.per_person.lower
         wanted = (self.liking > worst[problem.person]) | (self.welcome & room[problem.person])
         wanted = (wanted | short[problem.person]) & ~held
-        if len(counts.row):
-            wanted[counts.pair[self._barring(chosen, held) & self.personal[counts.row]]] = False
+        if len(matrix.row):
+            wanted[matrix.pair[self._barring(chosen, held) & self.personal[matrix.row]]] = False
         return wanted
 
     def blocking(self, chosen: Ints) -> Ints:
         """The wanted pairs that no full limit keeps out with claims that are at least as good."""
-        problem, counts, blocks = self.problem, self.counts, self.wanted(chosen)
+        problem, matrix, blocks = self.problem, self.matrix, self.wanted(chosen)
         loads, limits = problem.loads(chosen, "items"), problem.per_item
         lowest = least(problem.item[chosen], self.level[chosen], len(problem.items))
         shut = (loads >= limits.upper) | self.closed(loads)
         blocks &= self.level > np.where(shut, lowest, -1)[problem.item]
-        if len(counts.row):
-            blocks[counts.pair[self._barring(chosen, self.held(chosen))]] = False
+        if len(matrix.row):
+            blocks[matrix.pair[self._barring(chosen, self.held(chosen))]] = False
         return np.flatnonzero(blocks)
 
     def blocked(self, chosen: Ints) -> Ints:
@@ -163,31 +163,31 @@ class Contest:
 
     def likes_own_less(self, held: Bools) -> Bools:
         """For each entry of the rules' rows, whether its person holds a worse pair in that row."""
-        pair, cell = self.counts.pair, self.cells
+        pair, cell = self.matrix.pair, self.cells
         worst = least(cell[held[pair]], self.liking[pair[held[pair]]], len(cell))
         return worst[cell] < self.liking[pair]
 
     def _barring(self, chosen: Ints, held: Bools) -> Bools:
         """For each entry of the rules' rows, whether the row is full and holds no weaker claim."""
-        counts = self.counts
-        row, pair = counts.row, counts.pair
-        lowest = least(row[held[pair]], self.level[pair[held[pair]]], len(counts))
+        matrix = self.matrix
+        row, pair = matrix.row, matrix.pair
+        lowest = least(row[held[pair]], self.level[pair[held[pair]]], len(matrix))
         outranks = ~self.personal[row] & (self.level[pair] > lowest[row])
-        return (counts.tally(chosen) >= counts.upper)[row] & ~outranks & ~self.likes_own_less(held)
+        return (matrix.tally(chosen) >= matrix.upper)[row] & ~outranks & ~self.likes_own_less(held)
 
     @cached_property
     def cells(self) -> Ints:
         """A number for each entry, which the entries of one person in one row share."""
-        keys = self.counts.row * len(self.problem.people) + self.problem.person[self.counts.pair]
+        keys = self.matrix.row * len(self.problem.people) + self.problem.person[self.matrix.pair]
         return np.unique(keys, return_inverse=True)[1]
 
     def row_without_one_order(self) -> int | None:
         """A shared row whose items give some person different priorities, if there is one."""
-        counts = self.counts
-        contested = ~self.personal[counts.row] & (counts.upper < self.sizes)[counts.row]
-        contested &= ~np.isin(counts.pair, counts.pair[counts.upper[counts.row] == 0])
-        cell, level = self.cells[contested], self.level[counts.pair[contested]]
-        differing = counts.row[contested][level != least(cell, level, len(contested))[cell]]
+        matrix = self.matrix
+        contested = ~self.personal[matrix.row] & (matrix.upper < self.sizes)[matrix.row]
+        contested &= ~np.isin(matrix.pair, matrix.pair[matrix.upper[matrix.row] == 0])
+        cell, level = self.cells[contested], self.level[matrix.pair[contested]]
+        differing = matrix.row[contested][level != least(cell, level, len(contested))[cell]]
         return int(differing[0]) if len(differing) else None
 
     def crossing_row(self) -> int | None:
@@ -195,18 +195,18 @@ class Contest:
 
         Rows nest if, from the largest down, each follows the same row in the list of every pair.
         """
-        counts, problem = self.counts, self.problem
-        if not len(counts.row):
+        matrix, problem = self.matrix, self.problem
+        if not len(matrix.row):
             return None
         pairs = np.arange(len(problem.person))
-        row = np.concatenate([problem.person, len(problem.people) + problem.item, counts.row])
-        pair = np.concatenate([pairs, pairs, counts.pair])
-        binds = (counts.upper[row] < self.sizes[row]) & (counts.upper[row] > 0)
+        row = np.concatenate([problem.person, len(problem.people) + problem.item, matrix.row])
+        pair = np.concatenate([pairs, pairs, matrix.pair])
+        binds = (matrix.upper[row] < self.sizes[row]) & (matrix.upper[row] > 0)
         row, chain = row[binds], (2 * pair + self.personal[row])[binds]
         order = np.lexsort((row, -self.sizes[row], chain))
         row, chain = row[order], chain[order]
         above = np.where(np.diff(chain, prepend=-1) == 0, np.roll(row, 1), -1)
-        torn = row[above != least(row, above, len(counts))[row]]
+        torn = row[above != least(row, above, len(matrix))[row]]
         return int(max(torn[0], above[row == torn[0]].max())) if len(torn) else None
 
     @cached_property

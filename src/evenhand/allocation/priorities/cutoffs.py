@@ -4,6 +4,7 @@ Fix a cutoff for each full limit. Only those who reach it may be counted in it, 
 and whoever strictly beats every cutoff on an item must have that item or do as well elsewhere.
 Each assignment within these bounds is stable, and a flow finds the best. Its own cutoffs can often
 be lowered, which admits more. When they cannot, a few are moved, and what is no worse is kept.
+When that stalls too, the search starts again from the best so far, with some ties broken anew.
 """
 
 from collections.abc import Generator
@@ -11,21 +12,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from evenhand.allocation.counts import grouped
+from evenhand.allocation.matrix import grouped
 from evenhand.allocation.model.constraints import Rule
 from evenhand.allocation.model.objectives.goals import LogSum, Profile, Sum
 from evenhand.allocation.model.objectives.objective import Key, Objective
 from evenhand.allocation.model.problem import Problem, Ranges
 from evenhand.allocation.network import Network
 from evenhand.allocation.priorities.contest import TOP, Contest, least
+from evenhand.allocation.priorities.deferred import deferred_acceptance
 from evenhand.base.arrays import Bools, Ints
-from evenhand.solvers.flow import Graph
-from evenhand.solvers.flow import _cheapest as cheapest_flow
+from evenhand.solvers.flow import Graph, cheapest_flow
 
 #: The cutoff of a row that keeps nobody out.
 _NONE = -TOP
 #: The least step in a flow's gains, and the most noise that is added to break its ties.
 _STEP, _NOISE = 64, 8
+#: The steps without gain after which the ties of this share of the people are broken anew.
+_STALL, _SHAKEN = 15, 0.15
 
 
 @dataclass(frozen=True)
@@ -42,38 +45,53 @@ class Cutoffs:
 
     def __init__(self, contest: Contest, objective: Objective, seed: int) -> None:
         self._contest, self._random = contest, np.random.default_rng(seed)
-        problem, counts = contest.problem, contest.counts
-        self.network = Network(counts)
-        self._gains = _linear_gains(problem, objective)
+        problem, matrix = contest.problem, contest.matrix
+        self.network = Network(matrix)
+        self._gains, self._tie_breaks = _linear_gains(problem, objective), objective.tie_breaks
         self._item_row = len(problem.people) + problem.item
         # The entries of every row but the people's own: first the items', and then the rules'.
-        self._pair = np.append(np.arange(len(problem.person)), counts.pair)
-        self._row = np.append(self._item_row, counts.row)
+        self._pair = np.append(np.arange(len(problem.person)), matrix.pair)
+        self._row = np.append(self._item_row, matrix.row)
         self._personal = contest.personal[self._row]
         self._claim = np.where(
             self._personal, contest.liking[self._pair], contest.level[self._pair]
         )
-        self._by_row = grouped(self._row, len(counts))
+        self._by_row = grouped(self._row, len(matrix))
 
     @property
     def flows_suffice(self) -> bool:
         """Whether a flow keeps every rule, and sees all that the objective looks at."""
-        problem, rows = self._contest.problem, len(self._contest.counts)
+        problem, rows = self._contest.problem, len(self._contest.matrix)
         others = problem.constraints or problem.wishes or problem.spreads
         return len(self.network.rows) == rows and not others
 
     def walk(self, start: Ints) -> Generator[Ints | None, Key | None, None]:
         """Assignments without end, or None for a step that failed. Each is sent back its key."""
-        chosen, key = start, (yield start)
-        cutoffs, idle = self.lowest(chosen), 0
-        while key is not None:
-            lenient = key[0] < 0
-            tried = cutoffs if idle < 2 or not idle % 4 else self.moved(cutoffs, chosen)
-            found = self.best_flow(tried, chosen, lenient)
-            reached, idle = (yield found), idle + 1
-            if found is not None and reached is not None and reached >= key:
-                idle *= reached == key
-                chosen, key, cutoffs = found, reached, self.lowest(found)
+        best = current = (yield start) or (), start
+        cutoffs, idle = self.lowest(start), 0
+        while True:
+            (key, chosen), afresh = current, idle > _STALL
+            if afresh:
+                found = self._shaken(best[1])
+            else:
+                stay = not idle or self._random.random() < 0.15
+                found = self.best_flow(
+                    cutoffs if stay else self.moved(cutoffs, chosen), chosen, key[0] < 0
+                )
+            reached, idle = (yield found), 0 if afresh else idle + 1
+            if found is not None and reached is not None and (afresh or reached >= key):
+                idle *= reached[: len(key) - self._tie_breaks] == key[: len(key) - self._tie_breaks]
+                current, cutoffs = (reached, found), self.lowest(found)
+                best = current if reached >= best[0] else best
+
+    def _shaken(self, chosen: Ints) -> Ints | None:
+        """Deferred acceptance, with the ties of most people broken in favour of what they have."""
+        contest, problem, random = self._contest, self._contest.problem, self._random
+        kept = contest.held(chosen) & (random.random(len(problem.people)) > _SHAKEN)[problem.person]
+        luck = np.argsort(np.argsort(random.random(len(kept)) - kept))
+        closed = np.flatnonzero(contest.closed(problem.loads(chosen, "items")))
+        found = deferred_acceptance(contest, closed, luck)
+        return self.mended(found) if len(contest.matrix.broken(found)) else found
 
     def mended(self, chosen: Ints) -> Ints | None:
         """An assignment with the same cutoffs as this one that also keeps the minimums."""
@@ -81,18 +99,18 @@ class Cutoffs:
 
     def lowest(self, chosen: Ints) -> Ints:
         """The lowest cutoffs that keep out what an assignment keeps out."""
-        contest, counts, held = self._contest, self._contest.counts, self._contest.held(chosen)
+        contest, matrix, held = self._contest, self._contest.matrix, self._contest.held(chosen)
         pair, row, claim = self._pair, self._row, self._claim
-        highest = least(row[held[pair]], claim[held[pair]], len(counts))
-        highest[counts.tally(chosen) < counts.upper] = _NONE
+        highest = least(row[held[pair]], claim[held[pair]], len(matrix))
+        highest[matrix.tally(chosen) < matrix.upper] = _NONE
         barring = claim <= highest[row]
         barring[len(held) :] &= ~contest.likes_own_less(held)
         barring &= np.where(self._personal, ~held[pair], contest.wanted(chosen)[pair])
         # One row is enough for each pair, and the first is an item's own if that will do.
         entries = np.flatnonzero(barring)
-        if len(counts.row):
+        if len(matrix.row):
             entries = entries[np.unique(pair[entries], return_index=True)[1]]
-        return -least(row[entries], -claim[entries], len(counts))
+        return -least(row[entries], -claim[entries], len(matrix))
 
     def moved(self, cutoffs: Ints, chosen: Ints) -> Ints:
         """The cutoffs with one or two moved past a few people, mostly down."""
@@ -117,7 +135,7 @@ class Cutoffs:
         allowed, is_open = np.ones((2, len(person)), bool)
         allowed[pair[self._claim < cutoffs[self._row]]] = False
         is_open[pair[self._claim <= cutoffs[self._row]]] = False
-        if len(contest.counts.row):
+        if len(contest.matrix.row):
             allowed &= ~self._would_move_up(cutoffs, chosen)
         if problem.may_close:
             running = ~contest.closed(problem.loads(chosen, "items"))[problem.item]
@@ -138,10 +156,10 @@ class Cutoffs:
         """A good assignment within the cutoffs. ``lenient``: a few people may miss their floors."""
         bounds = self.bounds(cutoffs, chosen)
         contest, network, problem = self._contest, self.network, self._contest.problem
-        counts, rows, people = contest.counts, network.rows, len(problem.people)
-        lower, upper = np.where(bounds.full, counts.upper, counts.lower), counts.upper.copy()
+        matrix, rows, people = contest.matrix, network.rows, len(problem.people)
+        lower, upper = np.where(bounds.full, matrix.upper, matrix.lower), matrix.upper.copy()
         if problem.may_close:
-            closed, own = contest.closed(problem.loads(chosen, "items")), counts.rows("items")
+            closed, own = contest.closed(problem.loads(chosen, "items")), matrix.rows("items")
             lower[own] = np.maximum(
                 lower[own], problem.per_item.lower * (problem.per_item.lower > 1)
             )
@@ -149,7 +167,7 @@ class Cutoffs:
         pairs = np.flatnonzero(bounds.allowed)
         gains, needed = self._gains[pairs], bounds.needed[pairs]
         if lenient:
-            pairs, lower[:people] = np.arange(len(problem.person)), counts.lower[:people]
+            pairs, lower[:people] = np.arange(len(problem.person)), matrix.lower[:people]
             cut = np.zeros(len(pairs), bool)
             cut[self._pair[self._claim < cutoffs[self._row]]] = True
             pairs = pairs[bounds.allowed | ~cut]
@@ -172,20 +190,20 @@ class Cutoffs:
 
     def restricted(self, chosen: Ints) -> tuple[Problem, Ints]:
         """The problem within an assignment's lowest cutoffs, and the pairs that it keeps."""
-        contest, problem, counts = self._contest, self._contest.problem, self._contest.counts
+        contest, problem, matrix = self._contest, self._contest.problem, self._contest.matrix
         bounds = self.bounds(self.lowest(chosen), chosen)
         pairs = np.flatnonzero(bounds.allowed | contest.held(chosen))
-        full = bounds.full & (counts.tally(chosen) == counts.upper)
+        full = bounds.full & (matrix.tally(chosen) == matrix.upper)
         rules = list(problem.rules)
         for pair in np.flatnonzero(bounds.needed & contest.held(chosen)).tolist():
             ends = problem.person[pair : pair + 1], problem.item[pair : pair + 1]
             rules.append(Rule(*ends, None, 1, None, ()))
-        for place in np.flatnonzero(full[counts.first_rule_row :]).tolist():
-            rule = problem.rules[counts.rule[place]]
-            one = {rule.each: counts.member[place : place + 1]} if rule.each else {}
+        for place in np.flatnonzero(full[matrix.first_rule_row :]).tolist():
+            rule = problem.rules[matrix.rule[place]]
+            one = {rule.each: matrix.member[place : place + 1]} if rule.each else {}
             rules.append(replace(rule, lower=rule.upper or 0, **one))  # type: ignore[arg-type]
         people, items = (
-            Ranges(np.where(full[counts.rows(side)], own.upper, own.lower), own.upper)
+            Ranges(np.where(full[matrix.rows(side)], own.upper, own.lower), own.upper)
             for side, own in (("people", problem.per_person), ("items", problem.per_item))
         )
         within = replace(problem, per_person=people, per_item=items, rules=tuple(rules))
@@ -201,8 +219,8 @@ class Cutoffs:
 
     def _would_move_up(self, cutoffs: Ints, chosen: Ints) -> Bools:
         """The pairs whose holder could take a better item that only the same rule's row bars."""
-        contest, counts = self._contest, self._contest.counts
-        pair, cell, size = counts.pair, contest.cells, len(contest.level)
+        contest, matrix = self._contest, self._contest.matrix
+        pair, cell, size = matrix.pair, contest.cells, len(contest.level)
         at_cutoff = (self._claim == cutoffs[self._row])[size:] & ~self._personal[size:]
         rule_only = at_cutoff & (contest.level > cutoffs[self._item_row])[pair]
         best = -least(cell[rule_only], -contest.liking[pair[rule_only]], len(cell))

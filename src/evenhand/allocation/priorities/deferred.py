@@ -15,20 +15,28 @@ from evenhand.base.arrays import Ints
 _OPEN, _HELD, _REFUSED = 0, 1, 2
 
 
-def deferred_acceptance(contest: Contest, closed: Ints | None = None) -> Ints:
-    """The chosen pairs. ``closed`` lists items that take nobody."""
+def deferred_acceptance(
+    contest: Contest, closed: Ints | None = None, luck: Ints | None = None
+) -> Ints:
+    """The chosen pairs. ``closed`` lists items that take nobody.
+
+    In place of the lots, ``luck`` may put the pairs in one order that breaks both sides' ties.
+    """
     problem, order = contest.problem, contest.by_liking
     people, size = len(problem.people), len(order)
-    room = contest.counts.upper.copy()
+    if luck is not None:
+        order = np.lexsort((luck, -contest.liking, problem.person))
+    lot = contest.lot[problem.person] if luck is None else luck[order]
+    room = contest.matrix.upper.copy()
     if closed is not None:
         room[people + closed] = 0
     room, starts = room.tolist(), contest.starts.tolist()
     optional = (problem.per_person.upper - problem.per_person.lower).tolist()
     # Proposals are numbered in the order of liking. Views spare millions of Python integers.
     person, item_row = problem.person.data, (people + problem.item[order]).data
-    claim = (contest.level[order] * people - contest.lot[problem.person]).data
+    claim = (contest.level[order] * (people + size) - lot).data
     welcome, state = contest.welcome[order].data, bytearray(size)
-    personal, shared = _rule_rows(contest)
+    personal, shared = _rule_rows(contest, order)
     heaps: dict[int, list[int]] = {row: [] for row in np.flatnonzero(~contest.personal).tolist()}
 
     def turn_away(heap: list[int]) -> None:
@@ -65,12 +73,12 @@ def deferred_acceptance(contest: Contest, closed: Ints | None = None) -> Ints:
     return np.sort(order[np.frombuffer(state, np.uint8) == _HELD])
 
 
-def _rule_rows(contest: Contest) -> tuple[dict[int, list[int]], dict[int, list[int]]]:
+def _rule_rows(contest: Contest, order: Ints) -> tuple[dict[int, list[int]], dict[int, list[int]]]:
     """For each proposal that a rule counts, its personal rows and its shared, smallest first."""
     personal: dict[int, list[int]] = {}
     shared: dict[int, list[int]] = {}
     if contest.rule_rows:
-        number, sizes = np.argsort(contest.by_liking).tolist(), contest.sizes.tolist()
+        number, sizes = np.argsort(order).tolist(), contest.sizes.tolist()
         for pair in contest.rule_rows:
             for row in sorted(contest.rows_of(pair)[1:], key=sizes.__getitem__):
                 kind = personal if contest.personal[row] else shared
@@ -84,15 +92,15 @@ def is_best_for_all(contest: Contest, chosen: Ints) -> bool:
     Every stable assignment is stable under some way of breaking the ties, and each person likes
     the outcome for that way at least as well. Here that outcome is always this one.
     """
-    problem, counts = contest.problem, contest.counts
+    problem, matrix = contest.problem, contest.matrix
     worst = np.full(len(problem.people), np.iinfo(np.int64).max)
     np.minimum.at(worst, problem.person[chosen], contest.liking[chosen])
     room = problem.loads(chosen, "people") < problem.per_person.upper
     reached = (contest.liking >= worst[problem.person]) | (contest.welcome & room[problem.person])
-    shared = reached[counts.pair] & ~contest.personal[counts.row]
-    pair = np.append(np.flatnonzero(reached), counts.pair[shared])
-    row = np.append(len(problem.people) + problem.item[reached], counts.row[shared])
-    contested = np.bincount(row, minlength=len(counts))[row] > counts.upper[row]
+    shared = reached[matrix.pair] & ~contest.personal[matrix.row]
+    pair = np.append(np.flatnonzero(reached), matrix.pair[shared])
+    row = np.append(len(problem.people) + problem.item[reached], matrix.row[shared])
+    contested = np.bincount(row, minlength=len(matrix))[row] > matrix.upper[row]
     pair, row = pair[contested], row[contested]
     return not (
         _has_tie(problem.person[reached], contest.liking[reached], problem.item[reached])

@@ -18,7 +18,7 @@ def turns(contest: Contest, accepted: Bools) -> Ints | None:
 def draft(contest: Contest, order: Ints) -> Ints:
     """Each takes the best item that keeps every maximum, and stops when none is worth taking."""
     problem, by_liking = contest.problem, contest.by_liking.data
-    room, starts = contest.counts.upper.tolist(), contest.starts.tolist()
+    room, starts = contest.matrix.upper.tolist(), contest.starts.tolist()
     optional = (problem.per_person.upper - problem.per_person.lower).tolist()
     following, chosen = starts[:-1], []
 

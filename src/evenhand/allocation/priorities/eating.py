@@ -23,7 +23,7 @@ def probabilistic_serial(contest: Contest) -> Lottery:
     people, following = len(problem.people), starts[:-1]
     least, most = problem.per_person.lower.tolist(), problem.per_person.upper.tolist()
     # Nobody pauses, so a person's own row is the clock. The other rows say what is left of them.
-    left = [Fraction(room) for room in contest.counts.upper.tolist()]
+    left = [Fraction(room) for room in contest.matrix.upper.tolist()]
     eaters: dict[int, set[int]] = defaultdict(set)
     eating: dict[int, tuple[int, Fraction]] = {}
     eaten: dict[int, Fraction] = {}

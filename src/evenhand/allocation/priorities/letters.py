@@ -22,9 +22,9 @@ class Letters:
     def __init__(self, result: "PriorityResult") -> None:
         self._result, self._setting = result, result._setting
         self._contest = contest = result._setting.contest
-        chosen, counts = result._chosen, contest.counts
+        chosen, matrix = result._chosen, contest.matrix
         self._held, self._wanted = contest.held(chosen), contest.wanted(chosen)
-        self._full = counts.tally(chosen) >= counts.upper
+        self._full = matrix.tally(chosen) >= matrix.upper
         self._closed = contest.closed(contest.problem.loads(chosen, "items"))
         self._blocking = contest.held(contest.blocking(chosen))
         self._silent = set(result.unanswered)
@@ -100,9 +100,9 @@ class Letters:
         if self._setting.ranking.level[pair] < 0:
             yield Message("{item} is open only to those on its own list.", item=item)
         elif own and not self._wanted[pair]:
-            rule = self._setting.rule_in(contest.counts, own[0])
+            rule = self._setting.rule_in(contest.matrix, own[0])
             yield Message("The rule {rule} keeps you from {item}.", rule=rule, item=item)
-        elif not contest.counts.upper[item_row]:
+        elif not contest.matrix.upper[item_row]:
             yield Message("{item} has no places.", item=item)
         elif self._closed[contest.problem.item[pair]]:
             least = int(contest.problem.per_item.lower[contest.problem.item[pair]])
@@ -114,7 +114,7 @@ class Letters:
             if row == item_row:
                 yield Message("{item} was full.", item=item)
             else:
-                rule = self._setting.rule_in(contest.counts, row)
+                rule = self._setting.rule_in(contest.matrix, row)
                 yield Message("For {item}, the limit {rule} was reached.", item=item, rule=rule)
             yield from self._claims_in(row, pair)
         else:
@@ -136,7 +136,7 @@ class Letters:
     def _claims_in(self, row: int, pair: int) -> Iterator[Message]:
         standing, mechanism = self._standing(row, pair), self._result.mechanism
         who = Message("Everyone in it")
-        if row >= self._contest.counts.first_rule_row:
+        if row >= self._contest.matrix.first_rule_row:
             who = Message("Everyone else whom it counts")
         ranked = self._setting.has_priorities
         if standing == 3:

@@ -25,13 +25,13 @@ class Lottery:
 
     def tally(self, network: Network) -> list[int]:
         """Each row's expected count, times the denominator."""
-        counts, problem = network.counts, network.counts.problem
-        shares, tally = np.array(self.shares, object), np.zeros(len(counts), object)
+        matrix, problem = network.matrix, network.matrix.problem
+        shares, tally = np.array(self.shares, object), np.zeros(len(matrix), object)
         np.add.at(tally, problem.person[self.pairs], shares)
         np.add.at(tally, len(problem.people) + problem.item[self.pairs], shares)
-        entries = np.isin(counts.pair, self.pairs)
-        counted = shares[np.searchsorted(self.pairs, counts.pair[entries])]
-        np.add.at(tally, counts.row[entries], counted)
+        entries = np.isin(matrix.pair, self.pairs)
+        counted = shares[np.searchsorted(self.pairs, matrix.pair[entries])]
+        np.add.at(tally, matrix.row[entries], counted)
         return list(tally)
 
     def draw(self, network: Network, seed: int | str) -> Ints:

@@ -11,10 +11,10 @@ from evenhand.allocation.assign.facts import first_level
 from evenhand.allocation.assign.result import AssignResult
 from evenhand.allocation.assign.solving import solve
 from evenhand.allocation.cliques import with_cliques
-from evenhand.allocation.counts import Counts
+from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.methods.method import InfeasibleError, Solution
 from evenhand.allocation.network import Network
-from evenhand.allocation.potentials import RowNames
+from evenhand.allocation.potentials import by_name
 from evenhand.allocation.priorities.deferred import deferred_acceptance
 from evenhand.allocation.priorities.draft import draft, turns
 from evenhand.allocation.priorities.eating import probabilistic_serial
@@ -68,7 +68,7 @@ def by_objective(setting: Setting, deadline: Deadline) -> Outcome:
 def by_deferred_acceptance(setting: Setting, _: Deadline) -> Outcome:
     asked, contest = option("mechanism", "deferred-acceptance"), setting.contest
     setting.require_only_counts(asked)
-    setting.require_nesting(asked, contest.counts, contest.crossing_row())
+    setting.require_nesting(asked, contest.matrix, contest.crossing_row())
     with progress(Message("Assigning")):
         return _within_limits(setting, asked, deferred_acceptance(contest))
 
@@ -92,7 +92,7 @@ def by_eating(setting: Setting, _: Deadline) -> Outcome:
     asked = option("mechanism", "probabilistic-serial")
     network, pairs = _network(setting, asked)
     with progress(Message("Working out the chances")):
-        lottery = probabilistic_serial(setting.contest.reordered(network.counts.problem, pairs))
+        lottery = probabilistic_serial(setting.contest.reordered(network.matrix.problem, pairs))
     if lottery.denominator > _LARGEST_DENOMINATOR:
         raise bad_input(
             "{asked} gives chances of thousands of digits here; choose {other}.",
@@ -100,12 +100,12 @@ def by_eating(setting: Setting, _: Deadline) -> Outcome:
             other=option("mechanism", "draft"),
             field="mechanism",
         )
-    counts, unit = network.counts, lottery.denominator
-    least = counts.lower.copy()
-    least[counts.rows("items")] = counts.problem.per_item.lower
+    matrix, unit = network.matrix, lottery.denominator
+    least = matrix.lower.copy()
+    least[matrix.rows("items")] = matrix.problem.per_item.lower
     for row, (count, needed) in enumerate(zip(lottery.tally(network), least.tolist(), strict=True)):
-        if count < needed * unit and (count or counts.lower[row]):
-            raise setting.unmet(asked, counts, row, Fraction(count, unit))
+        if count < needed * unit and (count or matrix.lower[row]):
+            raise setting.unmet(asked, matrix, row, Fraction(count, unit))
     return _drawn(setting, network, pairs, lottery)
 
 
@@ -125,8 +125,8 @@ def by_best_lottery(setting: Setting, deadline: Deadline) -> Outcome:
     if found is None:
         solve(setting.question, setting.objective, setting.options, deadline)
         raise _cap_too_low(network, cap)
-    outcome, names = _drawn(setting, network, pairs, found[0]), RowNames(network.counts)
-    evidence = {"potentials": [names.written(prices) for prices in found[1]]}
+    outcome = _drawn(setting, network, pairs, found[0])
+    evidence = {"potentials": [by_name(network.matrix, prices) for prices in found[1]]}
     return replace(outcome, solution=replace(outcome.solution, evidence=evidence))
 
 
@@ -136,7 +136,7 @@ def by_promotion(setting: Setting, _: Deadline) -> Outcome:
     problem, before = contest.problem, contest.problem.find(*setting.question.previous)
     before = np.sort(before[before >= 0])
     # Whoever may now have nothing, or not this item, has given it up.
-    allowed = [min(contest.counts.upper[contest.rows_of(pair)]) > 0 for pair in before.tolist()]
+    allowed = [min(contest.matrix.upper[contest.rows_of(pair)]) > 0 for pair in before.tolist()]
     before = before[np.array(allowed, bool) | (problem.per_item.upper[problem.item[before]] == 0)]
     waiting = (alternates if setting.has_alternates else queue)(contest, before)
     chosen = promoted(contest, before, waiting, swapping=not setting.has_alternates)
@@ -167,9 +167,9 @@ def _solution_of(result: AssignResult) -> Solution:
 
 
 def _within_limits(setting: Setting, asked: Message, chosen: Ints) -> Outcome:
-    counts = setting.contest.counts
-    for row in counts.broken(chosen)[:1].tolist():
-        raise setting.unmet(asked, counts, row, int(counts.tally(chosen)[row]))
+    matrix = setting.contest.matrix
+    for row in matrix.broken(chosen)[:1].tolist():
+        raise setting.unmet(asked, matrix, row, int(matrix.tally(chosen)[row]))
     return Outcome(Solution(chosen, 0))
 
 
@@ -186,9 +186,9 @@ def _network(setting: Setting, asked: Message) -> tuple[Network, Ints]:
         )
     order = as_number(seed_of(setting.question, None, blind=True))
     problem, pairs = shuffled(with_cliques(setting.question.problem), order)
-    network = Network(counts := Counts(problem))
-    crossing = np.setdiff1d(np.arange(len(counts)), network.rows)
-    setting.require_nesting(asked, counts, next(iter(crossing.tolist()), None))
+    network = Network(matrix := ConstraintMatrix(problem))
+    crossing = np.setdiff1d(np.arange(len(matrix)), network.rows)
+    setting.require_nesting(asked, matrix, next(iter(crossing.tolist()), None))
     return network, pairs
 
 
@@ -201,9 +201,9 @@ def _drawn(setting: Setting, network: Network, pairs: Ints, lottery: Lottery) ->
 
 
 def _cap_too_low(network: Network, cap: Fraction) -> Exception:
-    counts = network.counts
-    sizes = counts.tally(np.arange(len(counts.problem.person)))[: counts.first_rule_row]
-    needs = counts.lower[: len(sizes)] / np.maximum(sizes, 1)
+    matrix = network.matrix
+    sizes = matrix.tally(np.arange(len(matrix.problem.person)))[: matrix.first_rule_row]
+    needs = matrix.lower[: len(sizes)] / np.maximum(sizes, 1)
     if needs.max() <= cap:
         return bad_input(
             "no lottery with so low a {option.max_chance} keeps every minimum; raise it, or allow "
@@ -214,9 +214,9 @@ def _cap_too_low(network: Network, cap: Fraction) -> Exception:
     return bad_input(
         "{name:quoted} needs {least:,} of {pairs}, so some chance must be {chance} or more; raise "
         "{option.max_chance}, or allow more pairs.",
-        name=counts.describe(row)[2],
-        least=int(counts.lower[row]),
+        name=matrix.describe(row)[2],
+        least=int(matrix.lower[row]),
         pairs=counted(int(sizes[row]), "allowed pair"),
-        chance=str(Fraction(int(counts.lower[row]), int(sizes[row]))),
+        chance=str(Fraction(int(matrix.lower[row]), int(sizes[row]))),
         field="max_chance",
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from evenhand.allocation.assign.question import Question
 from evenhand.allocation.assign.wording import rule_named
-from evenhand.allocation.counts import Counts, grouped
+from evenhand.allocation.matrix import ConstraintMatrix, grouped
 from evenhand.allocation.model.constraints import Rule
 from evenhand.allocation.model.objectives.objective import Objective
 from evenhand.allocation.priorities.contest import Contest
@@ -52,10 +52,10 @@ class Setting:
         optimised = self.options["mechanism"] == "optimise"
         return by_scores and optimised and bool((limits.lower < limits.upper).any())
 
-    def rule_in(self, counts: Counts, row: int) -> Message:
+    def rule_in(self, matrix: ConstraintMatrix, row: int) -> Message:
         """The words for the rule that a row belongs to."""
-        number = counts.rule[row - counts.first_rule_row]
-        return rule_named(self.question, counts.problem.rules[number])
+        number = matrix.rule[row - matrix.first_rule_row]
+        return rule_named(self.question, matrix.problem.rules[number])
 
     def require_only_counts(self, asked: Message) -> None:
         """Refuse whatever is not a limit or a rule on the number of pairs."""
@@ -65,18 +65,20 @@ class Setting:
         if not problem.level_start:
             raise _refusal(asked, Message("starting totals or entitlements"))
 
-    def require_nesting(self, asked: Message, counts: Counts, row: int | None) -> None:
+    def require_nesting(self, asked: Message, matrix: ConstraintMatrix, row: int | None) -> None:
         if row is not None:
-            rule = self.rule_in(counts, row)
+            rule = self.rule_in(matrix, row)
             raise _refusal(asked, Message("the rule {rule}, which overlaps another", rule=rule))
 
-    def unmet(self, asked: Message, counts: Counts, row: int, reached: object) -> InputError:
+    def unmet(
+        self, asked: Message, matrix: ConstraintMatrix, row: int, reached: object
+    ) -> InputError:
         """The error for an outcome in which a row counts too few pairs, or too many."""
-        rule, side, name = counts.describe(row)
+        rule, side, name = matrix.describe(row)
         if rule:
-            return _refusal(asked, Message("the rule {rule}", rule=self.rule_in(counts, row)))
-        limits = counts.problem.ranges(side or "people")
-        member = row - counts.rows(side or "people").start
+            return _refusal(asked, Message("the rule {rule}", rule=self.rule_in(matrix, row)))
+        limits = matrix.problem.ranges(side or "people")
+        member = row - matrix.rows(side or "people").start
         least, most = int(limits.lower[member]), int(limits.upper[member])
         if isinstance(reached, int) and reached > most:
             return bad_input(

@@ -37,7 +37,7 @@ def assign_by_priority(
         raise bad_input(
             "the rule {rule} counts several items, and they order the people differently; give "
             "them one order in {option.priorities}, under their supervisor's or group's name.",
-            rule=setting.rule_in(setting.contest.counts, row),
+            rule=setting.rule_in(setting.contest.matrix, row),
             field="priorities",
         )
     try:

@@ -60,8 +60,8 @@ class _Builder:
         """For each pair, the columns of which any one shows that it does not block."""
         contest, problem = self._contest, self._contest.problem
         reasons = [[pair] for pair in range(len(problem.person))]
-        for row, pairs in contest.counts.by_row():
-            of_person, most = row < len(problem.people), int(contest.counts.upper[row])
+        for row, pairs in contest.matrix.by_row():
+            of_person, most = row < len(problem.people), int(contest.matrix.upper[row])
             if of_person and most == 1:
                 for pair in pairs.tolist():
                     as_good = pairs[contest.liking[pairs] >= contest.liking[pair]]
@@ -86,7 +86,7 @@ class _Builder:
         contest, personal = self._contest, self._contest.personal[row]
         claims = (contest.liking if personal else contest.level)[pairs]
         steps, step = np.unique(claims, return_inverse=True)
-        helpers, most = [self.helper() for _ in steps], int(contest.counts.upper[row])
+        helpers, most = [self.helper() for _ in steps], int(contest.matrix.upper[row])
         for lower, higher in pairwise(helpers):
             self.rows.append(({lower: 1, higher: -1}, 0, 1, -1))
         for pair, own in zip(pairs.tolist(), step.tolist(), strict=True):
@@ -97,7 +97,7 @@ class _Builder:
             above = dict.fromkeys(pairs[step >= own].tolist(), 1)
             self.rows.append(({**above, helpers[own]: -most}, 0, len(above), -1))
         columns = {pair: helpers[own] for pair, own in zip(pairs.tolist(), step, strict=True)}
-        if not personal and row >= contest.counts.first_rule_row:
+        if not personal and row >= contest.matrix.first_rule_row:
             self._mind_own_pairs(pairs, columns)
         return columns
 

@@ -20,12 +20,12 @@ def alternates(contest: Contest, chosen: Ints) -> Ints:
 
     A full limit bars them, unless it counts everyone on the item, as the item's own does.
     """
-    problem, counts = contest.problem, contest.counts
-    full = counts.tally(chosen) >= counts.upper
+    problem, matrix = contest.problem, contest.matrix
+    full = matrix.tally(chosen) >= matrix.upper
     free = ~contest.held(chosen) & ~full[problem.person]
     of_some = np.array([r.people is not None or r.each == "people" for r in problem.rules], bool)
-    rule = counts.rule[counts.row - counts.first_rule_row]
-    free[counts.pair[full[counts.row] & (of_some[rule] | (counts.upper[counts.row] == 0))]] = False
+    rule = matrix.rule[matrix.row - matrix.first_rule_row]
+    free[matrix.pair[full[matrix.row] & (of_some[rule] | (matrix.upper[matrix.row] == 0))]] = False
     pairs = contest.by_liking[free[contest.by_liking]]
     return pairs[np.lexsort((contest.lot[problem.person[pairs]], -problem.value[pairs]))]
 
@@ -36,9 +36,9 @@ def promoted(contest: Contest, before: Ints, waiting: Ints, swapping: bool) -> I
     With ``swapping``, someone who has no room gives up their worst item for a better one, unless
     that would break a minimum. Their place is then free in its turn.
     """
-    problem, counts, liking = contest.problem, contest.counts, contest.liking
-    tally, upper, lower = (a.tolist() for a in (counts.tally(before), counts.upper, counts.lower))
-    lower[counts.rows("items")] = problem.per_item.lower.tolist()
+    problem, matrix, liking = contest.problem, contest.matrix, contest.liking
+    tally, upper, lower = (a.tolist() for a in (matrix.tally(before), matrix.upper, matrix.lower))
+    lower[matrix.rows("items")] = problem.per_item.lower.tolist()
     bundles: dict[int, list[int]] = defaultdict(list)
     for pair in contest.by_liking[contest.held(before)[contest.by_liking]].tolist():
         bundles[int(problem.person[pair])].append(pair)

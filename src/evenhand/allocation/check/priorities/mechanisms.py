@@ -55,7 +55,11 @@ def deferred_acceptance(rivalry: Rivalry) -> set[int]:
         asking = set()
         for row in judges:
             ranked, load = sorted(offers[row], key=merit.__getitem__), Counter[int]()
-            beyond = [k for k in ranked if not _fit(rivalry, load, shared(k))] if rules else ranked[rivalry.most[row] :]
+            beyond = (
+                [k for k in ranked if not _fit(rivalry, load, shared(k))]
+                if rules
+                else ranked[rivalry.most[row] :]
+            )
             for pair in beyond:
                 offers[row].remove(pair)
                 refused[pair] = True
