@@ -51,7 +51,7 @@ def check(data: object, document: Document, audit: Audit) -> None:
     if document.get("status") == "impossible":
         audit.form(document, {**HEADER, "status": {"impossible"}, "reason": Unchecked()})
         claim = claims.NoDivision(ShareInstance(table))
-        _conclude(claim, enumeration.rules_out_all(claim, np.zeros(len(table.people))), audit)
+        _conclude(claim, enumeration.rules_out_all(claim, np.zeros((1, len(table.people)))), audit)
         return
     if first_form:
         audit.form(document, form_of(documents.FirstShareDocument))
@@ -107,11 +107,6 @@ def read_question(data: object, options: Document, audit: Audit) -> tuple[ShareT
         if error.field is None:  # The fault is the table's, and not that of an option.
             raise
         raise RejectionError(message_of(error)) from None
-
-
-def _table(data: object, options: Document, audit: Audit) -> ShareTable:  # The old name.
-    later = dict.fromkeys(("burdens", "per_person", "rules", "carry", "rows"))
-    return read_question(data, {**later, "bequests": "count", **options}, audit)[1]
 
 
 def _amount(text: str) -> Fraction:
@@ -289,10 +284,9 @@ class _ShareAudit:
         try_trades(claim, self._owners)
         if len(instance.values) > enumeration.MOST_LOTS:
             return _conclude(claim, False, self._audit)
-        if instance.estate.is_plain:
-            weights = pruning_weights(claim)
-        elif weights is None:
+        if weights is None:
             weights = self._weights("weights") / np.array(instance.entitlements, np.float64)
+        weights = pruning_weights(claim, weights)
         return _conclude(claim, enumeration.rules_out_all(claim, weights), self._audit)
 
     def _people(self, names: list[str | None]) -> list[int]:

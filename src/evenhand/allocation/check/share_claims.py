@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from evenhand.allocation.check.share_instance import ShareInstance
-from evenhand.allocation.model.objectives.nash import Product
 from evenhand.allocation.share.whole import logarithms, ratios
 from evenhand.base.arrays import Bools, Floats, Ints
 from evenhand.base.messages import Message
+from evenhand.base.products import Product
 from evenhand.base.verdict import require
 
 
@@ -59,6 +59,10 @@ class ShareClaim(ABC):
     def aims(self, weights: Floats) -> Floats:
         """The amounts at which ``least_sum`` is reached."""
         return ratios(np.array(self.floors, object), self.instance.scale)
+
+    def slopes(self, totals: Ints) -> Floats | None:
+        """Weights at which these totals are the best for their weighted sum, if there are any."""
+        return None
 
     @abstractmethod
     def _refuted_by(self, totals: Ints) -> Bools: ...
@@ -154,6 +158,11 @@ class BestProduct(ShareClaim):
 
     def aims(self, weights: Floats) -> Floats:
         return np.asarray(self.least_sum(weights) * self.instance.parts / weights)
+
+    def slopes(self, totals: Ints) -> Floats | None:
+        return (
+            self.instance.parts / ratios(totals, self.instance.scale) if totals.min() > 0 else None
+        )
 
     def _logs(self, totals: Ints) -> Floats:
         logs = np.where(totals > 0, logarithms(totals) - math.log(self.instance.scale), 0)

@@ -3,6 +3,7 @@
 A row holds everyone's total, then the pot, and then the estate's counts.
 """
 
+from collections.abc import Sequence
 from itertools import permutations
 
 import numpy as np
@@ -23,10 +24,12 @@ _MOST_SPLITS = 5000
 def rules_out_all(claim: ShareClaim, weights: Floats) -> bool:
     """Test every allocation that could be a counterexample. False if there are too many.
 
-    Any weights are sound, as long as none is negative. Good ones drop more rows.
+    Each row of weights gives a bound. Any are sound, as long as none is negative.
     """
-    usable = np.isfinite(weights).all() and weights.min() >= 0
-    return bool(usable) and all(_enumerate(claim, x) for x in claim.instance.weightings(weights))
+    if not (np.isfinite(weights).all() and weights.min() >= 0):
+        return False
+    cases = zip(*map(claim.instance.weightings, weights), strict=True)
+    return all(_enumerate(claim, weightings) for weightings in cases)
 
 
 def is_ideal(claim: ShareClaim) -> bool:
@@ -47,10 +50,17 @@ def judge(claim: ShareClaim, rows: Ints) -> bool:
     if not claim.instance.has_money:
         claim.test(rows[:, :people])
         return True
-    most = _MOST_SPLITS // people**2 + 1
-    for *totals, pot in rows[:most, : people + 1].tolist():
-        claim.test(np.array([_best_split(claim, totals, pot)], rows.dtype))
-    return len(rows) <= most
+    for _ in range(_MOST_SPLITS // people**2 + 1):
+        if not len(rows):
+            break
+        *totals, pot = rows[0, : people + 1].tolist()
+        finals, rows = np.array([_best_split(claim, totals, pot)], rows.dtype), rows[1:]
+        claim.test(finals)
+        if (slopes := claim.slopes(finals[0])) is not None:  # These weights drop similar rows.
+            amounts = ratios(rows[:, : people + 1], claim.instance.scale)
+            cases = claim.instance.weightings(slopes)
+            rows = rows[np.any([amounts @ x.weights >= _least(claim, x) for x in cases], axis=0)]
+    return not len(rows)
 
 
 def everyone_can_have_a_good(values: Ints) -> bool:
@@ -62,15 +72,15 @@ def everyone_can_have_a_good(values: Ints) -> bool:
     return bool((maximum_bipartite_matching(wanted, perm_type="row") >= 0).all())
 
 
-def _enumerate(claim: ShareClaim, weighting: Weighting) -> bool:
+def _enumerate(claim: ShareClaim, weightings: Sequence[Weighting]) -> bool:
     """Give out the lots one by one. Equal rows are merged, and hopeless ones are dropped."""
-    instance, weights = claim.instance, weighting.weights
+    instance = claim.instance
     if not instance.allowed.any(axis=1).all():
         return True
-    prices, least = instance.prices(weighting), claim.least_sum(weights[:POT]) - weighting.extra
-    sizes = np.abs(instance.amounts).sum(axis=0) + np.abs(ratios(instance.start, instance.scale))
-    least -= 1e-12 * (sizes @ weights + abs(least) + weighting.extra) + 1e-300
-    order = np.lexsort((-np.abs(prices), instance.allowed.sum(axis=1) > 1))
+    weights = np.array([each.weights for each in weightings]).T
+    prices = np.array([instance.prices(each) for each in weightings]).T
+    least = np.array([_least(claim, each) for each in weightings])
+    order = np.lexsort((-np.abs(prices[:, 0]), instance.allowed.sum(axis=1) > 1))
     rows, budget = np.append(instance.start, 0 * instance.lower)[None], _MOST_TOTALS
     for done, lot in enumerate(order, 1):
         takers = np.flatnonzero(instance.allowed[lot])
@@ -83,9 +93,16 @@ def _enumerate(claim: ShareClaim, weighting: Weighting) -> bool:
         steps = np.column_stack([np.diag(instance.values[lot]), instance.counted[lot]])[takers]
         rows = (rows + steps[:, None]).reshape(-1, rows.shape[1])
         so_far = ratios(rows[:, : len(weights)], instance.scale) @ weights
-        rows = rows[so_far + prices[order[done:]].sum() >= least]
+        rows = rows[(so_far + prices[order[done:]].sum(axis=0) >= least).all(axis=1)]
         rows = _distinct(rows[_within_reach(claim, rows, order[done:])])
     return judge(claim, rows)
+
+
+def _least(claim: ShareClaim, weighting: Weighting) -> float:
+    """A counterexample's weighted items and pot add up to at least this, after rounding errors."""
+    least, instance = claim.least_sum(weighting.weights[:POT]), claim.instance
+    size = instance.spans @ weighting.weights + abs(least) + weighting.extra
+    return float(least - weighting.extra - 1e-12 * size - 1e-300)
 
 
 def _within_reach(claim: ShareClaim, rows: Ints, lots: Ints) -> Bools:

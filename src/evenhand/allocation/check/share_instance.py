@@ -57,6 +57,11 @@ class ShareInstance:
         return ratios(self.values, self.scale)
 
     @cached_property
+    def spans(self) -> Floats:
+        """For each taker, the sum of the sizes of their amounts."""
+        return np.asarray(np.abs(self.amounts).sum(axis=0) + np.abs(ratios(self.start, self.scale)))
+
+    @cached_property
     def steps(self) -> list[Fraction]:
         """Each person's score is a multiple of one of these."""
         unit = self.estate.unit * self.has_money

@@ -15,7 +15,7 @@ from evenhand.allocation.model.objectives.goals import AboveZero, Floor, LogSum,
 from evenhand.allocation.model.problem import Feature
 from evenhand.allocation.share.beam import search
 from evenhand.allocation.share.estate_cutoffs import ReachFloors, ReachProduct, ReachTotal
-from evenhand.allocation.share.lots import Division, Lots
+from evenhand.allocation.share.lots import Case, Division, Lots
 from evenhand.allocation.share.money import Money
 from evenhand.allocation.share.narrowing import Multipliers, SearchRound
 from evenhand.allocation.share.table import POT
@@ -27,7 +27,7 @@ from evenhand.base.options import option
 
 #: For each person, the proven score at which they are among the worst-off, or None.
 Profile: TypeAlias = tuple[Fraction | None, ...]
-Cutoffs: TypeAlias = Callable[[bool], ReachFloors]
+Cutoffs: TypeAlias = Callable[[Case], ReachFloors]
 
 
 def _solve(request: Request) -> Solution:
@@ -140,12 +140,12 @@ class _EstateClimb:
     def product_weights(self) -> Floats:
         return _as_shares(np.maximum(_as_shares(self._weighed(self._product)), 1e-9))
 
-    def _product(self, in_debt: bool) -> ReachFloors:
+    def _product(self, case: Case) -> ReachFloors:
         floors = [step * (min(self.best.finals) > 0) for step in self._lots.steps]
-        return ReachProduct(self.best, floors, in_debt)
+        return ReachProduct(self.best, floors, case)
 
     def _weighed(self, cutoffs: Cutoffs) -> Floats:
-        tried = list(map(cutoffs, self._lots.regimes))
+        tried = list(map(cutoffs, self._lots.cases()))
         for cutoff in tried:
             cutoff.weigh(Deadline(max(self._deadline.remaining, 1)))
         return max(tried, key=lambda cutoff: cutoff.slack).weights[:POT]
@@ -195,8 +195,10 @@ class _EstateClimb:
     def _exhaust(self, cutoffs: Cutoffs, effort: SearchRound) -> bool:
         """Search, and say whether nothing that meets the cutoff beats the best division now."""
         self._task.update(self._deadline.elapsed)
-        self._rise, complete = 0.0, not self._deadline.expired
-        for cutoff in map(cutoffs, self._lots.regimes if complete else ()):
+        self._rise, complete = 0.0, True
+        for cutoff in map(cutoffs, self._lots.cases(min(effort.round // 2, 2))):
+            if self._deadline.expired:
+                return False
             complete &= search(cutoff, self.best, effort, self._multipliers, self._deadline)
             complete &= not cutoff.overflowed
             self._rise = max(self._rise, cutoff.rise)

@@ -11,6 +11,7 @@ from evenhand.base.arrays import Floats, Ints
 _MOST_PAIRS, _MOST_OFFERS = 5000, 150
 #: In an estate, swaps are tried among so many lots.
 _MOST_SWAPPED = 100
+_MOST_LEFT_OUT = 12
 
 
 def try_trades(claim: ShareClaim, owners: Ints) -> None:
@@ -52,8 +53,20 @@ def try_trades(claim: ShareClaim, owners: Ints) -> None:
             return
 
 
-def pruning_weights(claim: ShareClaim) -> Floats:
-    """Weights for a plain table, raised for whoever falls short of their aim."""
+def pruning_weights(claim: ShareClaim, stated: Floats) -> Floats:
+    """Rows of weights that may cut an enumeration short.
+
+    In an estate, whoever gets a house may have more than enough. So each is left out in turn.
+    """
+    if claim.instance.estate.is_plain:
+        return _balanced(claim)[None]
+    people = claim.instance.people
+    masks = 1 - np.eye(people + 1, people, -1)[: people + 1 if people <= _MOST_LEFT_OUT else 1]
+    return np.concatenate([masks * stated, masks])
+
+
+def _balanced(claim: ShareClaim) -> Floats:
+    """Raise the weight of whoever falls short of their aim."""
     amounts = claim.instance.amounts[:, :POT]
     sizes = np.abs(amounts).sum(axis=0)
     sizes = np.where(sizes > 0, sizes, max(sizes.max(), 1))

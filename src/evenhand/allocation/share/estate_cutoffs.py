@@ -17,7 +17,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from evenhand.allocation.share.cutoffs import ERROR, Cutoff
-from evenhand.allocation.share.lots import Division
+from evenhand.allocation.share.lots import Case, Division
 from evenhand.allocation.share.table import POT
 from evenhand.allocation.share.whole import ratios
 from evenhand.base.arrays import Bools, Floats, Ints
@@ -45,14 +45,18 @@ class ReachFloors(Cutoff):
     _target = 0.0
 
     def __init__(
-        self, best: Division, floors: Sequence[int], in_debt: bool, raised: Sequence[bool] = ()
+        self, best: Division, floors: Sequence[int], case: Case, raised: Sequence[bool] = ()
     ) -> None:
         self._lots = lots = best.lots
-        self.values, self.allowed, self.twins = lots.values, lots.allowed, lots.twins
-        self.twins = [own for own in self.twins if len({floors[k] for k in own}) == 1]
+        self.values, self.allowed = lots.values * case.allowed, case.allowed
+        alike = [
+            (floor, own.tobytes())
+            for floor, own in zip(floors, case.allowed[: -lots.people].T, strict=False)
+        ]
+        self.twins = [own for own in lots.twins if len({alike[k] for k in own}) == 1]
         self.counted = lots.counted if lots.problem.rules else None
         self.spans = np.full(lots.people + 1, lots.span, lots.values.dtype)
-        self.fractions = ratios(lots.values, lots.span)
+        self.fractions = ratios(self.values, lots.span)
         self.marks, self.quotas = np.zeros((1, lots.people + 1), np.int64), np.zeros(1, np.int64)
         self.weights, self.slack = np.ones(lots.people + 1), -math.inf
         self.rise, self.overflowed = 0.0, False
@@ -60,12 +64,12 @@ class ReachFloors(Cutoff):
         self._powers = np.array(lots.entitlements, np.float64)
         self._mean, self._powers = self._powers.mean(), self._powers / self._powers.mean()
         self._pace = self._powers * np.where(raised or True, 1, 1 / _PRESSURE)
-        forced = lots.allowed.sum(axis=1, keepdims=True) == 1
+        forced = self.allowed.sum(axis=1, keepdims=True) == 1
         self._least, self._most = (
-            np.where(forced, lots.values, end(lots.values, 0)) for end in (np.minimum, np.maximum)
+            np.where(forced, self.values, end(self.values, 0)) for end in (np.minimum, np.maximum)
         )
         # Nobody pays more than their items could make up for, or gets more than there could be.
-        low, high = lots.money.limits(in_debt)
+        low, high = lots.money.limits(case.in_debt)
         reach = self._most.sum(axis=0).tolist()
         low = [
             max(x, -lots.span * 2) if x > -math.inf else floors[k] - reach[k]
@@ -217,12 +221,12 @@ class ReachFloors(Cutoff):
 class ReachTotal(ReachFloors):
     """Keep the floors, and raise the sum of everyone's totals."""
 
-    def __init__(self, best: Division, floors: Sequence[int], in_debt: bool) -> None:
-        super().__init__(best, floors, in_debt)
+    def __init__(self, best: Division, floors: Sequence[int], case: Case) -> None:
+        super().__init__(best, floors, case)
         lots = best.lots
         self._sum = sum(best.finals) + math.gcd(*lots.steps)
         self._target = self._sum / lots.span
-        self._highest = np.where(lots.allowed, lots.values, lots.values.min()).max(axis=1)
+        self._highest = np.where(self.allowed, self.values, lots.values.min()).max(axis=1)
 
     def admits(self, totals: Ints, items: Ints) -> Bools:
         most = totals[:, : self._lots.people + 1].sum(axis=1) + self._highest[items].sum()
@@ -241,8 +245,8 @@ class ReachTotal(ReachFloors):
 class ReachProduct(ReachFloors):
     """Keep the floors, and raise the product. A total of 0 loses more than any others can gain."""
 
-    def __init__(self, best: Division, floors: Sequence[int], in_debt: bool) -> None:
-        super().__init__(best, floors, in_debt)
+    def __init__(self, best: Division, floors: Sequence[int], case: Case) -> None:
+        super().__init__(best, floors, case)
         lots = best.lots
         self._one, self._shift = 1 / lots.span, math.log(lots.span) - math.log(lots.problem.scale)
         self._nothing = -2.0 * lots.people * (math.log(lots.span * lots.problem.scale) + 1)

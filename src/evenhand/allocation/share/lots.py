@@ -1,10 +1,11 @@
 """An estate as its search sees it, and the best division that the search has found."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,14 @@ from evenhand.allocation.share.build import of_totals
 from evenhand.allocation.share.money import Money, leximin_urgency, nash_urgency
 from evenhand.allocation.share.table import POT
 from evenhand.allocation.share.whole import divisor
-from evenhand.base.arrays import Ints
+from evenhand.base.arrays import Bools, Ints
+
+
+class Case(NamedTuple):
+    """Whether the pot is in debt, which sets the limits on its parts, and the pairs allowed."""
+
+    in_debt: bool
+    allowed: Bools
 
 
 class Lots:
@@ -66,12 +74,24 @@ class Lots:
         self.lower = np.array([rule.lower for rule in problem.rules], np.int64)
         self.upper = np.array([rule.upper for rule in problem.rules], np.int64)
 
-    @property
-    def regimes(self) -> list[bool]:
-        """Whether the pot is in debt, for each way in which its parts may be limited."""
-        pot, forced = self.values[:, POT], ~self.allowed[:, :POT].any(axis=1)
-        least, most = (np.where(forced, pot, end(pot, 0)).sum() for end in (np.minimum, np.maximum))
-        return [False] if self.money.cash else sorted({bool(least < 0), bool(most < 0)})
+    def cases(self, fixed: int = 0) -> Iterator[Case]:
+        """Every division is in one of these. Up to ``fixed`` large lots have a case for each taker.
+
+        Weights that are found by cutting a house in pieces say little once someone has all of it.
+        """
+        sizes = np.abs(self.values).max(axis=1) * (self.allowed.sum(axis=1) > 1)
+        share = np.abs(self.values).max(axis=1).sum() // self.people
+        large = [lot for lot in np.argsort(-sizes)[:fixed] if 2 * sizes[lot] > share]
+        for takers in product(*(np.flatnonzero(self.allowed[lot]) for lot in large)):
+            allowed = self.allowed.copy()
+            allowed[large] = np.eye(self.people + 1, dtype=bool)[list(takers)]
+            pot, forced = self.values[:, POT] * allowed[:, POT], allowed.sum(axis=1) == 1
+            ends = {
+                np.where(forced, pot, end(pot, 0)).sum() < 0 for end in (np.minimum, np.maximum)
+            }
+            yield from (
+                Case(bool(x), allowed) for x in ([False] if self.money.cash else sorted(ends))
+            )
 
     @property
     def twins(self) -> list[list[int]]:

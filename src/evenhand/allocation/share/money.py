@@ -9,9 +9,9 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from evenhand.allocation.model.constraints import Constraint, Rows, Violation
-from evenhand.allocation.model.objectives.nash import Product
 from evenhand.allocation.model.problem import Problem
 from evenhand.base.arrays import Ints
+from evenhand.base.products import Product
 
 #: How much one more unit helps a person who has this total. It falls as the total grows.
 Urgency: TypeAlias = Callable[[int, int], Any]

@@ -31,7 +31,7 @@ from evenhand.base.options import option, positive_number, whole_number
 from evenhand.errors import ImpossibleError
 
 #: Modules of ``allocation.methods``, the most specialised first.
-METHODS = ("share_portfolio", "share_branching", "share_estate")
+METHODS = ("share_portfolio", "share_branching", "share_reduction", "share_estate")
 #: A common step finer than this fraction of the bound is not worth stating.
 _FINEST_STEP = 2.0**-50
 

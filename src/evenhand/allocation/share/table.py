@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from importlib import import_module
-from typing import Any
 
 import numpy as np
 
@@ -121,10 +119,6 @@ class ShareTable:
         estate = replace(self.estate, start=tuple(factors * self.estate.start))
         values = narrowed(self.values.astype(object) * factors)
         return replace(self, values=values, scale=scale, normalise=False, estate=estate)
-
-    @property
-    def problem(self) -> Any:  # The old name.
-        return import_module("evenhand.allocation.share.build").build_problem(self)
 
     def amount(self, whole: int) -> Fraction:
         return Fraction(int(whole), self.scale)
