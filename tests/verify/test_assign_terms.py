@@ -3,6 +3,7 @@
 import json
 import random
 from collections import Counter
+from fractions import Fraction
 from itertools import product
 
 import numpy as np
@@ -185,3 +186,17 @@ def test_an_early_result_is_rejected_only_if_a_drop_out_made_it_wrong():
     assert not verify(table, document).accepted
     del document["running"]
     assert verify(table, document).complete
+
+
+@pytest.mark.parametrize("objective", ["maximin", "nash"])
+def test_weights_prove_a_second_bound_and_no_tighter_one(objective):
+    values = np.random.default_rng(1).integers(1, 10_000, (60, 80))
+    options = {"objective": objective, "fair_to": "items", "time_limit": 1}
+    document = as_json(assign_items(values, (2, 5), 3, **options))
+    verdict = verify(values, document)
+    assert verdict.accepted
+    if "second_bound" in document:  # A fast machine may have closed the gap.
+        assert any("the bound on the" in claim for claim in verdict.proved), verdict
+        tighter = document | {"second_bound": str(Fraction(document["second_bound"]) - 1)}
+        assert not any("the bound on the" in claim for claim in verify(values, tighter).proved)
+        assert not verify(values, document | {"second_bound": "1"}).accepted

@@ -15,6 +15,8 @@ def claim_of(step: str, after: Sequence[str], levels: int = 1, of: int = 1) -> M
         "unlisted": Message("as few items that people did not list"),
         "fill": Message("as many places filled"),
         "wishes": Message("the wishes as well met"),
+        "floor": Message("as much for the worst-off"),
+        "served": Message("as many above 0"),
     }
     ways = [as_good.get(each) or Message("as good a result by the objective") for each in after]
     none = Message("No assignment with {ways:and}", ways=ways) if ways else Message("No assignment")
@@ -24,6 +26,8 @@ def claim_of(step: str, after: Sequence[str], levels: int = 1, of: int = 1) -> M
         "fill": Message("{none} fills more places.", none=none),
         "wishes": Message("{none} meets the wishes better.", none=none),
         "bound": Message("{none} beats the bound.", none=none),
+        "total bound": Message("{none} beats the bound on the total.", none=none),
+        "mean bound": Message("{none} beats the bound on the geometric mean.", none=none),
     }.get(step) or _best(step, levels, of, none)
 
 

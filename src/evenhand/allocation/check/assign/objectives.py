@@ -56,6 +56,8 @@ class Criterion:
         How many levels a result counts as proven, if not all.
     tie_breaks
         How many of the last levels and goals only break ties.
+    second
+        The second level as an amount, from the totals, if a result may state a bound on it.
     separable
         Whether two assignments keep their order when the other members take the same in both.
     """
@@ -69,6 +71,7 @@ class Criterion:
     tie_breaks: int = 0
     separable: bool = False
     has_meaning: bool = True
+    second: Callable[[Ints], float] | None = None
 
 
 def total(instance: Instance) -> Criterion:
@@ -100,6 +103,7 @@ def maximin(instance: Instance) -> Criterion:
         lambda: of(best_alone(instance)),
         lambda: ["floor", Linear(instance.value)],
         counted_levels=1,
+        second=lambda totals: int(totals.sum()),
     )
 
 
@@ -134,9 +138,16 @@ def nash(instance: Instance) -> Criterion:
     unit = math.lcm(*(due.denominator for due in dues))
     powers = [int(due * unit) for due in dues]
 
-    def of(totals: Ints) -> Key:
+    def factors(totals: Ints) -> list[tuple[int, int]]:
         running = instance.running(totals).tolist()
-        above = [(running[k], powers[k]) for k in instance.judged.tolist() if running[k] > 0]
+        return [(running[k], powers[k]) for k in instance.judged.tolist() if running[k] > 0]
+
+    def geometric_mean(totals: Ints) -> float:
+        above = factors(totals)
+        return math.exp(Product(above).log / sum(power for _, power in above)) if above else 0
+
+    def of(totals: Ints) -> Key:
+        above = factors(totals)
         return len(above), Product([*above, (instance.scale, -sum(power for _, power in above))])
 
     above = Linear((instance.value > 0).astype(np.int64))
@@ -147,6 +158,7 @@ def nash(instance: Instance) -> Criterion:
         lambda: [above if instance.one_each and instance.is_level else "other", "product"],
         in_amounts=False,
         separable=True,
+        second=geometric_mean,
         has_meaning=instance.value.min(initial=0) >= 0 <= instance.running(np.zeros(1, int)).min(),
     )
 

@@ -1,6 +1,7 @@
 """Whether an assignment is as good as it claims: by prices, by trying all, or by a better one."""
 
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import takewhile
@@ -18,6 +19,7 @@ from evenhand.allocation.check.assign.objectives import (
     place_of_wishes,
 )
 from evenhand.allocation.check.assign.potentials import Proof
+from evenhand.allocation.check.assign.region import best_alone
 from evenhand.allocation.check.assign.rows import Rows
 from evenhand.allocation.check.assign.violations import is_feasible
 from evenhand.base.arrays import Ints
@@ -25,8 +27,8 @@ from evenhand.base.documents import Document
 from evenhand.base.messages import Message, quoted
 from evenhand.base.verdict import Audit, claimed_amount, require
 
-#: Stands among the places of a key for the claim that the bound is true.
-_BOUND = -1
+#: Among the places of a key, these stand for the bounds on the objective's first two levels.
+_FIRST, _SECOND = ~0, ~1
 
 
 @dataclass(frozen=True)
@@ -56,31 +58,39 @@ class Aids:
 def check_optimum(
     instance: Instance, chosen: Ints, claims: Document, audit: Audit, aids: Aids
 ) -> None:
-    """Each claim is that some levels of the full key cannot be bettered, all before being equal."""
+    """Each claim is about some levels of the full key, among assignments equal in those before."""
     criterion, rows = aids.criterion(instance, claims["objective"]), Rows(instance)
     require(criterion.has_meaning, "{name} has no meaning on this input.", name=criterion.name)
     key, order = full_key(instance, criterion, chosen), _Order(instance, criterion, chosen)
     levels, bound = claimed(instance, criterion, [key[k] for k in order.objective], claims)
-    made = order.claims(levels, claims.get("wishes_proven", False))
+    bounds = {} if levels else {_FIRST: bound}
+    if "second_bound" in claims:
+        require(criterion.second, "Its objective has no second bound.")
+        stated = claimed_amount(claims["second_bound"], quoted("second_bound"))
+        bounds[_SECOND] = stated / instance.amount(1)
+    made = order.claims(levels, claims.get("wishes_proven", False), bounds)
     proved = {place for place in order.wishes if key[place] == 0}
-    proved |= _by_prices(rows, criterion, chosen, claims["potentials"], order, levels, bound)
+    proved |= _by_prices(rows, criterion, chosen, claims["potentials"], order, levels, bounds)
 
-    def first_gain(other: Ints) -> int:
-        """The first level in which another assignment differs. It must not refute a claim."""
+    def compared(other: Ints) -> set[int]:
+        """What would be proved if this were the best of all. It must not refute a claim."""
         theirs = full_key(instance, criterion, other)
-        place = next((k for k, own in enumerate(key) if theirs[k] != own), len(key))
-        beyond = place == order.objective[0] and theirs[place] > bound
-        for places, claim in made if theirs > key else ():
-            if place in places or (beyond and _BOUND in places):
+        same = next((k for k, own in enumerate(key) if theirs[k] != own), len(key))
+        second = criterion.second(instance.totals(other)) if criterion.second else 0
+        reached = {_FIRST: theirs[order.objective[0]], _SECOND: second}
+        bounded = {mark for mark in bounds if same >= order.objective[~mark]}
+        beaten = {mark for mark in bounded if reached[mark] > bounds[mark]}
+        for places, claim in made:
+            if (theirs > key and same in places) or beaten.intersection(places):
                 require(not is_feasible(instance, other), "This is false: {claim}", claim=claim)
-        return place
+        return {*range(same), *bounded}
 
+    compared(chosen)
     by_prices, wanted = set(proved), {place for places, _ in made for place in places}
     if wanted - proved and (best := best_assignment(rows, criterion)) is not None:
-        same = first_gain(best)
-        proved |= {*range(same), *[_BOUND] * (same >= order.objective[0])}
+        proved |= compared(best)
     for other in aids.candidates(instance, criterion.name, chosen) if wanted - proved else ():
-        first_gain(other)
+        compared(other)
     for places, claim in made:
         if by_prices.issuperset(places):
             audit.proved(claim)
@@ -88,12 +98,13 @@ def check_optimum(
             audit.proved("{claim} Every way was tried.", claim=claim)
         else:
             require(
-                not levels or not _is_a_flow(instance, criterion),
+                min(places) < 0 or not _is_a_flow(instance, criterion),
                 "It lacks the evidence that such a result always has for this: {claim}",
                 claim=claim,
             )
-            if done := len(list(takewhile(proved.__contains__, places))) * (places is made[-1][0]):
-                audit.proved(order.claims(done, False)[-1][1])
+            done = len(list(takewhile(proved.__contains__, places)))
+            if done and places[0] == order.objective[0]:
+                audit.proved(order.claims(done, False, ())[-1][1])
             audit.unproved("{claim} This rests on a search, which leaves no proof.", claim=claim)
 
 
@@ -108,8 +119,10 @@ class _Order:
         places = range(first, first + levels + len(self.wishes))
         self.objective = [place for place in places if place not in self.wishes]
 
-    def claims(self, levels: int, wishes: bool) -> list[tuple[Sequence[int], Message]]:
-        """The places that each claim speaks of, and its sentence. The objective's is the last."""
+    def claims(
+        self, levels: int, wishes: bool, bounds: Collection[int]
+    ) -> list[tuple[Sequence[int], Message]]:
+        """The places that each claim speaks of, and its sentence."""
         firsts, early = self._firsts, bool(self.wishes) and self.wishes[0] < self.objective[0]
         made: list[tuple[Sequence[int], Message]] = [
             ([k], claim_of(name, firsts[:k])) for k, name in enumerate(firsts) if levels
@@ -117,10 +130,17 @@ class _Order:
         if self.wishes and (wishes or (levels and early)):
             made.append((self.wishes, claim_of("wishes", firsts + [self._name] * (not early))))
         before = firsts + ["wishes"] * early
-        if not levels:
-            return [*made, ([_BOUND], claim_of("bound", before))]
-        claim = claim_of(self._name, before, levels, len(self.objective))
-        return [*made, (self.objective[:levels], claim)]
+        if levels:
+            claim = claim_of(self._name, before, levels, len(self.objective))
+            made.append((self.objective[:levels], claim))
+        if _FIRST in bounds:
+            made.append(([_FIRST], claim_of("bound", before)))
+        if _SECOND in bounds:
+            step, after = (
+                ("mean bound", "served") if self._name == "nash" else ("total bound", "floor")
+            )
+            made.append(([_SECOND], claim_of(step, [*before, after])))
+        return made
 
 
 def claimed(
@@ -148,20 +168,26 @@ def _by_prices(
     potentials: Sequence[Document],
     order: _Order,
     levels: int,
-    bound: Fraction,
+    bounds: Mapping[int, Fraction],
 ) -> set[int]:
-    """The places of the full key that the potentials prove, or that meet a plain ceiling."""
+    """The places and the bounds that the potentials prove, or that meet a plain ceiling."""
     instance, proof = rows.instance, Proof(rows, chosen, potentials)
     key, first, goals = criterion.key(chosen), len(instance.priorities), criterion.goals()
     met = proof.follow([*map(Linear, instance.priorities.values()), *goals])
     done = len(key) if goals and all(met[first:]) else int(any(met[first : first + 1]))
-    lowest = proof.bounds.get(first, bound + 1)
-    if done < levels or lowest > bound:
+    kept = {
+        mark for mark, own in bounds.items() if proof.bounds.get(first + ~mark, math.inf) <= own
+    }
+    if done < levels or bounds.keys() - kept:
         ceiling = criterion.ceiling()
-        reached = [own == most for own, most in zip(key, ceiling, strict=False)]
-        done, lowest = max(done, [*reached, False].index(False)), min(lowest, ceiling[0])
-    firsts = (place for place in range(first) if met[place])
-    return {*firsts, *order.objective[:done], *[_BOUND] * bool(lowest <= bound)}
+        same = [own == most for own, most in zip(key, ceiling, strict=False)]
+        done = max(done, [*same, False].index(False))
+        kept |= {_FIRST} if ceiling[0] <= bounds.get(_FIRST, -math.inf) else set()
+        # A mean of the ceilings bounds only those who serve all who can be served.
+        if criterion.second and (criterion.in_amounts or done):
+            most = criterion.second(best_alone(instance))
+            kept |= {_SECOND} if most <= bounds.get(_SECOND, -math.inf) else set()
+    return {*(place for place in range(first) if met[place]), *order.objective[:done], *kept}
 
 
 def _is_a_flow(instance: Instance, criterion: Criterion) -> bool:

@@ -5,9 +5,11 @@ is proved when its bound on that region is what the result reaches. Wrong prices
 weaker bound, so they leave a goal unproved, and never prove a false one.
 """
 
+import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
+from operator import mul
 
 import numpy as np
 
@@ -24,26 +26,25 @@ _LARGEST = 2**59
 
 
 class Proof:
-    """``bounds`` holds what the prices show of each goal that is a sum or a floor, by its place."""
+    """``bounds`` holds what the prices show of each sum, floor or geometric mean, by its place."""
 
     def __init__(self, rows: Rows, chosen: Ints, potentials: Iterable[Document]) -> None:
-        self.bounds: dict[int, int | Fraction] = {}
+        self.bounds: dict[int, float | Fraction] = {}
         self._rows, self._instance, self._chosen = rows, rows.instance, chosen
         self._region, self._stages = Region.whole(rows), iter(potentials)
         self._held = np.zeros(len(rows.instance.value), bool)
         self._held[chosen] = True
 
-    def follow(self, goals: Sequence[Goal]) -> list[bool]:
+    def follow(self, goals: list[Goal]) -> list[bool]:
         """Whether each goal is proved, among the assignments that are equal in those before it."""
         proved = []
         for place, goal in enumerate(goals):
             match goal:
                 case Linear():
-                    reached = int(goal.gains[self._chosen].sum())
-                    gains = goal.gains[self._region.free]
-                    gap = self._gap(gains, self._next()) if gains.any() else 0
-                    self.bounds[place] = reached + gap
-                    proved.append(gap == 0)
+                    self.bounds[place] = self._sum(
+                        goal, after_floor=goals[:place][-1:] == ["floor"]
+                    )
+                    proved.append(self.bounds[place] == goal.gains[self._chosen].sum())
                 case "floor":
                     least, self.bounds[place] = self._floor()
                     proved.append(least == self.bounds[place])
@@ -51,8 +52,13 @@ class Proof:
                     proved.append(self._even_loads(goal))
                 case ByLevel():
                     proved.append(self._by_level(goal))
+                case "product" if self._instance.one_each and self._instance.is_level:
+                    proved.append(self._product())
+                case "product":
+                    self.bounds[place] = self._geometric_mean()
+                    proved.append(False)
                 case _:
-                    proved.append(goal == "product" and self._product())
+                    proved.append(False)
         return proved
 
     def _next(self) -> Document:
@@ -72,6 +78,61 @@ class Proof:
         gap: int = region.bound(gains, prices, even) - reached
         self._region = region.within(gap + slack * scale, gains, prices, even)
         return int(gap // scale)
+
+    def _sum(self, goal: Linear, after_floor: bool) -> int:
+        """A bound on it. After a floor, weights may reward each member's total above their need.
+
+        Those rewards are never below 0, so a bound on the sum with them is one without them.
+        """
+        instance, region, gains = self._instance, self._region, goal.gains[self._region.free]
+        reached = int(goal.gains[self._chosen].sum())
+        if not gains.any():
+            return reached
+        stage = self._next()
+        if not (after_floor and "weights" in stage):
+            return reached + self._gap(gains, stage)
+        scale: int = stage.get("scale", 1)
+        require(
+            0 < scale < _LARGEST // int(np.abs(gains).max()),
+            "Its potentials are too large to add up.",
+        )
+        needs = instance.needs(min(instance.standings(instance.totals(self._chosen))))
+        bound = self._weighted(stage, scale * gains, -needs)
+        return bound // scale + int(goal.gains[region.taken].sum())
+
+    def _geometric_mean(self) -> float:
+        """A bound on it, if all who can be above 0 are. It is at most any arithmetic mean."""
+        instance, stage = self._instance, self._next()
+        able = instance.running(self._region.best_alone())[instance.judged] > 0
+        served = instance.running(instance.totals(self._chosen))[instance.judged] > 0
+        members, weights = instance.judged[served], self._weights(stage)
+        if (able != served).any() or not served.any() or not weights[members].all():
+            return math.inf
+        dues = [instance.entitlements[k] if instance.entitlements else 1 for k in members]
+        parts = np.array(dues, float) / float(sum(dues))
+        most = self._weighted(stage, self._region.free * 0, instance.running(weights * 0))
+        return math.exp(
+            math.log(most) + math.fsum(parts * np.log(parts / weights[members])) + 1e-13
+        )
+
+    def _weighted(self, stage: Document, gains: Ints, offsets: Ints) -> int:
+        """A bound on the free pairs' gains, plus each member's weight × (offset + total)."""
+        instance, region, weights = self._instance, self._region, self._weights(stage)
+        rewards = (
+            weights[instance.members(instance.fair_to)[region.free]] * instance.value[region.free]
+        )
+        settled = (offsets + instance.totals(region.taken)).tolist()
+        bound = region.bound(gains + rewards, self._rows.prices(stage))
+        return bound + int(sum(map(mul, weights.tolist(), settled)))
+
+    def _weights(self, stage: Document) -> Ints:
+        instance, named = self._instance, stage.get("weights", {})
+        weights = [named.get(name, 0) for name in instance.names(instance.fair_to)]
+        most = _LARGEST // int(np.abs(instance.value).max(initial=1))
+        require(
+            all(0 <= each < most for each in weights), "Its potentials are too large to add up."
+        )
+        return np.array(weights, np.int64)
 
     def _even_loads(self, side: Side) -> bool:
         region = self._region
@@ -124,8 +185,6 @@ class Proof:
     def _product(self) -> bool:
         """With one pair each. Rounded logarithms narrow the region, with room for the rounding."""
         instance = self._instance
-        if not (instance.one_each and instance.is_level):
-            return False
         unit = min(2**50 // (len(self._rows) + 3), 2**40)
         logs = np.log(np.maximum(instance.value[self._region.free], 1))
         members = len(instance.names(instance.fair_to))
