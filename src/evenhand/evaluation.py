@@ -15,8 +15,17 @@ from evenhand.jobs.option import Option
 
 #: Each has a module of its name in ``allocation/evaluation/``.
 JOBS = ("assign", "share")
-#: These change what a job's answer shows, and not the question.
-_NO_TERMS = ("explain", "compare", "waiting_list")
+#: These change how a job answers, and not what a list of people and items is worth.
+_NO_TERMS = (
+    "explain",
+    "compare",
+    "waiting_list",
+    "mechanism",
+    "max_chance",
+    "promote",
+    "cash",
+    "unit",
+)
 
 
 def evaluate(

@@ -7,8 +7,7 @@ from itertools import product
 
 import pytest
 
-from evenhand import InputError, assign_items
-from evenhand.evaluation import evaluate
+from evenhand import InputError, assign_items, evaluate, share_items
 from tests.assign.reference import pairs_of, random_case
 
 CHOICES = """pupil,1st choice,2nd choice,3rd choice
@@ -169,7 +168,34 @@ def test_a_timetable_and_a_result_are_allocations_too():
 def test_an_item_with_two_owners_or_none_is_broken():
     table = {"Car": {"Ann": 5, "Bo": 4}, "Desk": {"Ann": 1, "Bo": 2}}
     found = evaluate("share", table, {"Ann": ["Car"], "Bo": ["Car"]})
-    assert found.broken == ("Car goes to 2 people.", "Desk goes to nobody.")
+    assert found.broken == ("Car goes to 2 people.", "Desk goes to nobody, and cannot be sold.")
+
+
+def test_an_estate_has_the_properties_that_share_itself_reports():
+    for draw in map(random.Random, range(15)):
+        table = {item: {name: draw.randint(0, 9) for name in ("Ann", "Bo")} for item in "abcde"}
+        table["a"]["to"], table["b"]["with"], table["d"]["Bo"] = "Ann", "c", "x"
+        table["start"] = {"Ann": 0, "Bo": draw.randint(0, 12)}
+        result = share_items(table)
+        found = evaluate("share", table, result)
+        assert (found.broken, found.utilities) == ((), result.to_dict()["utilities"])
+        assert (found.minimum, found.best) == (result.minimum, result.minimum)
+        assert found.properties.items() >= {**result.properties, "pareto_optimal": True}.items()
+    assert evaluate("share", table, {"Ann": list("bde"), "Bo": list("ac")}).broken == (
+        "a is left to Ann.",
+        "c is parted from b.",
+    )
+    table["e"]["price"] = 3
+    with pytest.raises(InputError, match="e can be split or sold"):
+        evaluate("share", table, {})
+
+
+def test_rows_say_which_way_a_table_runs():
+    by_item = {"Art": {"Ann": 1, "Bo": 2}, "Judo": {"Ann": 5, "Bo": 1}}
+    by_person = {"Ann": {"Art": 1, "Judo": 5}, "Bo": {"Art": 2, "Judo": 1}}
+    for job, table, rows in ("assign", by_item, "items"), ("share", by_person, "people"):
+        found = evaluate(job, table, {"Ann": ["Art"], "Bo": ["Judo"]}, rows=rows)
+        assert (found.total, found.helped) == (2, ("Ann", "Bo"))
 
 
 def test_a_mistyped_name_or_term_gets_a_suggestion():
@@ -178,3 +204,26 @@ def test_a_mistyped_name_or_term_gets_a_suggestion():
         evaluate("assign", table, {"Ann": ["Arts"]})
     with pytest.raises(InputError, match='did you mean "per_item"'):
         evaluate("assign", table, {}, per_items=1)
+
+
+def test_stability_is_its_definition():
+    people, items, seen = ["Ann", "Bo", "Cy", "Di"], ["Art", "Chess", "Judo"], set()
+    for seed in range(25):
+        draw = random.Random(seed)
+        ranks, priority = (
+            {name: {item: draw.randint(1, 3) for item in items} for name in people} for _ in "12"
+        )
+        has = dict(zip(people, draw.sample(items * 2, 4), strict=True))
+        blocking = [
+            [name, item]
+            for name in people
+            for item in items
+            for holders in [[other for other in people if has[other] == item]]
+            if ranks[name][item] < ranks[name][has[name]]
+            and (len(holders) < 2 or any(priority[x][item] < priority[name][item] for x in holders))
+        ]
+        found = evaluate("assign", ranks, has, ranks=True, per_item="0-2", priorities=priority)
+        assert found.properties["stable"] is (not blocking), seed
+        assert sorted(found.witnesses.get("stable", [])) == blocking, seed
+        seen.add(not blocking)
+    assert seen == {True, False}

@@ -50,7 +50,7 @@ def evaluation_report(found: Evaluation) -> Report:
     pairs = [
         [name, item] for name, own in (better or found.bundles).items() for item in own or [""]
     ]
-    sheet = Table("Pairs", ["person", "item"], pairs, on_screen=False)
+    sheet = Table(Message("Pairs"), ["person", "item"], pairs, on_screen=False)
     return Report(Message("Evaluation"), [*blocks, sheet], sheet)
 
 

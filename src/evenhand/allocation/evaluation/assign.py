@@ -10,22 +10,26 @@ from evenhand.allocation.check.assign.instance import Instance
 from evenhand.allocation.check.assign.result import instance_of
 from evenhand.allocation.check.assign.violations import Holdings, Violation, violations_of
 from evenhand.allocation.check.assign.wishes import broken_wishes
+from evenhand.allocation.check.priorities.stability import blocking_pairs
 from evenhand.allocation.checking import AIDS, problem_of
 from evenhand.allocation.evaluation.given import pairs_of
 from evenhand.allocation.evaluation.judging import Case, Figures, geometric_mean
 from evenhand.allocation.evaluation.subject import Pairs, Subject
 from evenhand.base.arrays import Ints
 from evenhand.base.documents import Document
+from evenhand.base.frames import oriented
 from evenhand.base.messages import Message
 
 
 def case_of(data: object, allocation: object, answer: Document) -> Case:
     """``answer`` is the job's own, whose options say what all the terms came to."""
-    instance = instance_of(data, answer["options"])
+    options = answer["options"]
+    data = data if options["teams"] else oriented(data, options["rows"], "people")
+    instance = instance_of(data, options)
     pairs = pairs_of(allocation, instance.people, instance.items)
     value, outside = _utilities(instance)
     problem = replace(problem_of(instance), value=value, start=None, ranked=False)
-    objective, wishes = answer["options"]["objective"], None
+    objective, wishes = options["objective"], None
     figures, best = partial(_figures, instance, objective), None
     if answer["status"] != "impossible":
         best = figures(pairs_of(answer, instance.people, instance.items)).value
@@ -33,7 +37,13 @@ def case_of(data: object, allocation: object, answer: Document) -> Case:
         wishes = tuple(broken_wishes(instance, Holdings(instance, pairs)))
     subject = Subject(problem, pairs, outside, partial(_violations, instance))
     proven, by_choices = answer["status"] == "optimal", instance.measure == "ranks"
-    return Case("assign", subject, objective, figures, best, proven, by_choices, wishes)
+    blocking = None if instance.options["priorities"] is None else _blocking(instance, pairs)
+    return Case("assign", subject, objective, figures, best, proven, by_choices, wishes, blocking)
+
+
+def _blocking(instance: Instance, pairs: Pairs) -> list[list[str]]:
+    blocking = blocking_pairs(instance, (found := _found(instance, pairs))[found >= 0])
+    return list(map(list, blocking))
 
 
 def _utilities(instance: Instance) -> tuple[Ints, int]:

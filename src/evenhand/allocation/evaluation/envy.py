@@ -11,7 +11,7 @@ from evenhand.allocation.evaluation.subject import Subject
 def envious(subject: Subject) -> Iterator[dict[str, list[str]]]:
     """For each judged agent in turn, and each property that they break: them and whom they envy."""
     problem, dues, names = subject.problem, subject.entitlements, subject.agents
-    start = problem.running(np.zeros(len(names), np.int64))
+    start = subject.start
     # Equal lots are looked at once, under the name of one who has them.
     lots = {agent: (subject.bundles[agent], dues[agent], start[agent]) for agent in subject.judged}
     holder = {lot: agent for agent, lot in reversed(lots.items())}

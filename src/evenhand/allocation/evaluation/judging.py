@@ -40,7 +40,7 @@ class Case:
     best_proven: bool
     by_choices: bool = False
     wishes_broken: tuple[dict[str, Any], ...] | None = None
-    blocking: Sequence[Sequence[str]] | None = None
+    blocking: list[list[str]] | None = None
 
 
 def judged(case: Case, seconds: float) -> Evaluation:
@@ -64,7 +64,7 @@ def judged(case: Case, seconds: float) -> Evaluation:
         helped = [subject.agents[agent] for agent in subject.judged if gains[agent] > 0]
     if case.blocking is not None:
         properties["stable"] = not case.blocking
-        witnesses |= {"stable": list(map(list, case.blocking))} if case.blocking else {}
+        witnesses |= {"stable": case.blocking} if case.blocking else {}
     of_people = problem.fair_to == "people"
     return Evaluation(
         job=case.job,

@@ -88,7 +88,13 @@ class Evaluation(Printable):
     @property
     def summary(self) -> Message:
         """What it breaks and whether it could be better, in a few plain sentences."""
-        return sentences([self._what_it_breaks(), self._whether_it_could_be_better()])
+        return sentences(
+            [
+                self._what_it_breaks(),
+                self._whether_it_is_stable(),
+                self._whether_it_could_be_better(),
+            ]
+        )
 
     def to_dict(self) -> EvaluationDocument:
         """The JSON form."""
@@ -132,6 +138,17 @@ class Evaluation(Printable):
             "This breaks {count:,} limits or rules: {faults}",
             count,
             faults=faults,
+        )
+
+    def _whether_it_is_stable(self) -> str:
+        if self.properties.get("stable", True):
+            return ""
+        person, item = self.witnesses["stable"][0]
+        return Message(
+            "It is not stable: {person} would rather have {item}, which has a free place or holds "
+            "someone of lower priority.",
+            person=person,
+            item=item,
         )
 
     def _whether_it_could_be_better(self) -> Message:

@@ -29,7 +29,8 @@ class Shares:
         self._subject, self._due = subject, subject.entitlements[agent]
         self._dues = subject.entitlements[problem.judged]
         self._values, allowed = subject.row(agent)
-        self._own = self._values[list(subject.bundles[agent])].sum()
+        self._own = self._values[list(subject.bundles[agent])].sum() + subject.start[agent]
+        self._starts = subject.start[problem.judged]
         mine, theirs = problem.ranges(problem.fair_to), problem.ranges(subject.goods)
         self._least, self._most = int(mine.lower[agent]), int(mine.upper[agent])
         upper = np.minimum(theirs.upper, count) * allowed
@@ -46,14 +47,14 @@ class Shares:
         self.copies[order] += np.clip(wanted - (spare.cumsum() - spare), 0, spare)
 
     def has_proportional(self) -> bool:
-        whole = self.copies.astype(object) @ self._values.astype(object)
+        whole = self.copies.astype(object) @ self._values.astype(object) + int(self._starts.sum())
         own, due = np.array([[self._own], [self._due]], object)
         return not Views(own, due, own[None], due).below_share(whole, self._dues.sum()).any()
 
     def has_maximin(self, deadline: Deadline) -> bool | None:
         """None means that it was not settled in time. It is never above the proportional share."""
         own, count = Fraction(int(self._own)) / self._due, len(self._dues)
-        if self._most == 1 and self._subject.problem.entitlements is None:
+        if self._most == 1 and self._subject.problem.level_start:
             taken = self._values[self.copies > 0].tolist() + [0] * int(self.copies.sum() < count)
             return bool(own >= min(taken))
         if self._dealt_above(own):
@@ -77,7 +78,8 @@ class Shares:
         """Whether all do better than this when the weightiest goods go first, to the worst-off."""
         if self.copies.sum() > _MOST_PAIRS or (self._values < 0).any():
             return False
-        lots = [(Fraction(0), 0, due) for due in self._dues.tolist()]
+        pairs = zip(self._starts.tolist(), self._dues.tolist(), strict=True)
+        lots = sorted((Fraction(start) / due, 0, due) for start, due in pairs)
         full: list[tuple[Fraction, int, Fraction]] = []
         for good in np.argsort(-self._values, kind="stable").tolist():
             takers = [heapq.heappop(lots) for _ in range(min(self.copies[good], len(lots)))]
@@ -101,4 +103,5 @@ class Shares:
             Ranges.alike(count, self._least, self._most),
             Ranges(self._supply.lower[goods], self._supply.upper[goods]),
             entitlements=dues and tuple(self._dues),
+            start=self._starts,
         )

@@ -53,6 +53,10 @@ class Subject:
         return np.array(dues, object) if dues else np.ones(len(self.agents), np.int64)
 
     @cached_property
+    def start(self) -> Ints:
+        return self.problem.running(np.zeros(len(self.agents), np.int64))
+
+    @cached_property
     def bundles(self) -> list[tuple[int, ...]]:
         """Each agent's goods."""
         bundles: list[list[int]] = [[] for _ in self.agents]
