@@ -6,14 +6,14 @@ from fractions import Fraction
 from functools import partial
 
 import pytest
-from evenhand.allocation.matrix import ConstraintMatrix
-from evenhand.allocation.restricted import Floors, RestrictedProblem
 
 from evenhand import ImpossibleError, assign_items, clear_market, divide_rent, verify
 from evenhand.allocation.assign import solving
 from evenhand.allocation.check.assign import optimum
+from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.allocation.model.problem import Problem
+from evenhand.allocation.restricted import Floors, RestrictedProblem
 from evenhand.market import solving as clearing
 from evenhand.market import vcg
 from evenhand.rent import divide
