@@ -25,12 +25,13 @@ class Limits:
         own: dict[int, Ends] = {k: (least.get(k), most.get(k)) for k in {*least, *most}}
         for name, span in spans.items() if isinstance(spans, Mapping) else ():
             own |= dict.fromkeys(members.named(name), _ends(span))
-        stated = [_ends(spans) if isinstance(spans, list | tuple) else (None, None)] * len(members)
-        in_rows = [(member, (row["min"], row["max"])) for member, row in members.rows.items()]
-        for member, stronger in [*own.items(), *in_rows]:
-            stated[member] = _overruled(stated[member], stronger)
-        ends = [[-1 if end is None else min(end, NO_LIMIT) for end in own] for own in stated]
-        self.least, self.most = np.array(ends, np.int64).reshape(-1, 2).T
+        for_all = _ends(spans) if isinstance(spans, list | tuple) else (None, None)
+        stated = {member: _overruled(for_all, ends) for member, ends in own.items()}
+        for member, row in members.rows.items():
+            stated[member] = _overruled(stated.get(member, for_all), (row["min"], row["max"]))
+        limits = np.full((len(members), 2), _as_numbers(for_all))
+        limits[list(stated)] = np.reshape(list(map(_as_numbers, stated.values())), (-1, 2))
+        self.least, self.most = limits.T
         self.open = self.most < 0
 
     def filled(self, least: int, most: int | Ints, others: int) -> tuple[Ints, Ints]:
@@ -90,3 +91,7 @@ def _overruled(weaker: Ends, stronger: Ends) -> Ends:
     if new_most is not None:
         least, most = None if least is None else min(least, new_most), new_most
     return least, most
+
+
+def _as_numbers(ends: Ends) -> list[int]:
+    return [-1 if end is None else min(end, NO_LIMIT) for end in ends]

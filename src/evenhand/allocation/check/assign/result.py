@@ -106,7 +106,8 @@ def _check_early_claims(instance: Instance, claims: Document, audit: Audit, aids
 
 def _limits(instance: Instance, keyword: str, value: object) -> object:
     """Limits as people write them, or None if they are what the input gives by default."""
-    spans = read_spans(value, keyword)
+    if (spans := read_spans(value, keyword)) is None:
+        return None
     recorded = {key: instance.options[key] for key in ("per_person", "per_item")}
     try:
         given, default = (instance.limits(**recorded | {keyword: own}) for own in (spans, None))
