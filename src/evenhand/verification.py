@@ -1,7 +1,7 @@
 """Hands a result to the checker for its kind of problem, and settles the terms it was solved on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Number
 from typing import TypeAlias
@@ -12,7 +12,7 @@ from evenhand.base.options import by_label, one_of, option
 from evenhand.base.terms import Meaning, contrasted
 from evenhand.base.text import suggestion
 from evenhand.base.verdict import Audit, Verdict, require
-from evenhand.files.options import ReadOptions
+from evenhand.files.options import KEYWORDS, ReadOptions
 from evenhand.jobs import JOBS, job_named
 from evenhand.jobs.option import Kind, Option
 
@@ -71,6 +71,7 @@ def verify(
     expected = _expected({} if terms is None else terms, known, document["problem"])
     if not (verdict := verify_options(document)):
         return verdict
+    document.pop("reading", None)  # It has done its work by the time that there is a table.
     audit = Audit()
     defaults = {keyword: own.default for keyword, own in job.recorded.items()}
     document["options"] = {**defaults, **recorded}
@@ -110,8 +111,8 @@ def _known_options(job: str) -> _Options:
     """Another reading of a file is another question, so how it was read is among the terms."""
     kind, plain = Kind(None, None, meaning=_unordered), ReadOptions()
     reading = {
-        each.name: Option(each.name, kind, verbatim(each.name), getattr(plain, each.name))
-        for each in fields(plain)
+        name: Option(name, kind, verbatim(name), getattr(plain, name, None))
+        for name in (*KEYWORDS, "reading")
     }
     return reading | job_named(job).recorded
 

@@ -7,16 +7,15 @@ from fractions import Fraction
 import pytest
 
 from evenhand.base.feedback import NoteCollector, listening
-from evenhand.base.reading import AccountLine
 from evenhand.base.scores import forbids
+from evenhand.files.arrivals import as_floats
 from evenhand.files.market import read_market
 from evenhand.files.options import ReadOptions
 from evenhand.files.preferences import read_preferences
+from evenhand.files.purpose import Purpose
 from evenhand.files.rent import read_bids
 from evenhand.files.source import Source
-from evenhand.files.stream import read_values
 from evenhand.files.table import read_table
-from evenhand.stream.problem import SHAPE as ITEMS_BY_PEOPLE
 from tests.support import CASES
 
 
@@ -51,10 +50,9 @@ def see(job, content, *, total=None, scores=None, name="table.csv", **options):
         elif job == "market":
             seen = _of_grid(read_market(source, reading, scores))
         elif job == "stream":
-            seen = _of_grid(read_values(source, reading).transposed())
+            seen = _of_grid(as_floats(read_table(source, reading, Purpose(job))).transposed())
         else:
-            seen = _of_grid(read_table(source, reading, ITEMS_BY_PEOPLE).transposed())
-    assert sum(isinstance(note, AccountLine) for note in collector.notes) == 1
+            seen = _of_grid(read_table(source, reading, Purpose(job)).transposed())
     seen.said = " ".join(collector.notes)
     return seen
 
@@ -76,7 +74,7 @@ def _keywords(flags):
     found = dict(flag.split("=", 1) for flag in shlex.split(flags))
     return {
         key: (text,)
-        if key in ("ignore", "keep")
+        if key in ("ignore", "keep", "blank", "same")
         else {"True": True, "False": False}.get(text, text)
         for key, text in found.items()
     }

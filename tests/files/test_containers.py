@@ -54,7 +54,7 @@ def test_a_merged_name_holds_for_each_of_its_rows():
 @pytest.mark.parametrize(
     ("rows", "hidden"),
     [
-        ([["Name", "Attic", "Box"], *ROWS, ["Old", 1, 2]], {"hidden_rows": [4]}),
+        ([["Name", "Attic", "Box"], *ROWS, ["Old", 300, 700]], {"hidden_rows": [4]}),
         ([["Name", "Attic", "Box", "Old"], *([*r, ""] for r in ROWS)], {"hidden_columns": "D"}),
     ],
 )

@@ -32,7 +32,9 @@ def saved(bids, separator=",", mark="."):
 
 @pytest.fixture
 def never_split(monkeypatch):
-    monkeypatch.setattr(sheet.Sheet, "records", property(lambda _: pytest.fail("split into rows")))
+    records = sheet.Sheet.records.func
+    checked = property(lambda own: pytest.fail("split") if own.is_large else records(own))
+    monkeypatch.setattr(sheet.Sheet, "records", checked)
 
 
 @pytest.mark.parametrize(("separator", "mark"), [(",", "."), (";", ",")])

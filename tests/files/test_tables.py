@@ -24,8 +24,8 @@ def read(content, **options):
 
 
 def the_error(outcome):
-    """The one line that follows the account of what was read, if there is one."""
-    (line,) = (line for line in outcome.err.splitlines() if not line.startswith("Read "))
+    """The one line that follows what was said about the reading."""
+    (line,) = (line for line in outcome.err.splitlines() if not line.startswith(("Read ", "Note")))
     return line
 
 
@@ -123,7 +123,7 @@ def test_1_200_is_settled_by_the_file_or_the_rent_or_else_asked(cli, write):
             "Email Address",
         ),
         ("who,a,b,TOTAL\nAnn,1,2,3\nBo,3,4,7\nSum,4,6,10\n", "TOTAL"),
-        (",who,a,b\n0,Ann,1,2\n1,Bo,3,4\n", 'column "A"'),
+        (",who,a,b\n0,Ann,1,2\n1,Bo,3,4\n", "column A"),
         ("who,a,b,Notes\nAnn,1,2,likes light\nBo,3,4,\n", "Notes"),
     ],
 )
@@ -136,7 +136,7 @@ def test_what_is_left_out_is_mentioned(notes, write, text, mentioned):
 
 def test_a_total_must_add_up(notes):
     assert list(read("who,a,b\nAnn,1,2\nBo,3,4\nTotal,9,9\n").rows) == ["Ann", "Bo", "Total"]
-    assert "kept the row" in notes[0]
+    assert "is called a total" in notes[-1]
     with pytest.raises(InputError, match=r"cell D3.*add up to 7"):
         read("who,a,b,Total\nAnn,1,2,3\nBo,3,4,8\n")
 
@@ -146,7 +146,7 @@ def test_a_name_stays_a_name(notes):
     assert plain(grid)[:2] == (["NA", "Nan", "007", "null"], ["101", "102"])
     notes.clear()
     assert len(read("101,102\n1,2\n3,4\n").rows) == 3
-    assert "header=True" in notes[0]
+    assert "header=True" in notes[-1]
     assert plain(read("101,102\n1,2\n", header=True)) == (["1"], ["101", "102"], [[1, 2]])
     assert plain(read("id,5,6\nAnn,1,2\n", header=False))[0] == ["id", "Ann"]
 
@@ -202,7 +202,7 @@ def test_a_code_page_is_found_at_the_end_of_a_line_and_in_a_long_one(encoding, r
 
 def test_a_row_with_no_name_is_called_by_its_line(notes):
     read("who,a,b\nAnn,1,2\nBo,3,4\n,4,6\n")
-    assert "left out line 4, which is the sum" in notes[0]
+    assert "left out row 4, which is the sum" in notes[0]
 
 
 def test_amounts_in_yen_get_a_word_about_whole_rents(cli):

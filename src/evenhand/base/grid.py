@@ -1,4 +1,4 @@
-"""A table with named rows and columns, whether it came from a file or from Python."""
+"""The dense table, with named rows and columns, whether it came from a file or from Python."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -7,8 +7,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from evenhand.base.adaptors import is_sparse, listed_pairs
 from evenhand.base.feedback import note
-from evenhand.base.messages import bad_input, quoted
+from evenhand.base.messages import Message, bad_input
 from evenhand.base.scores import forbids
 from evenhand.base.vocabulary import ITEM, NAME, PERSON
 
@@ -86,12 +87,8 @@ class Grid:
 
     def place(self, row: int, column: int) -> str:
         """A cell as the subject of a sentence: ``house.csv: cell C3 (José, Garden room)``."""
-        if self.address is None:
-            names = f"row {quoted(self.rows[row])}, column {quoted(self.columns[column])}"
-            return f"{self.prefix}{names}"
-        return (
-            f"{self.prefix}{self.address(row, column)} ({self.rows[row]}, {self.columns[column]})"
-        )
+        address = self.address and self.address(row, column)
+        return place_of(self.prefix, address, self.rows[row], self.columns[column])
 
     def take(self, rows: Sequence[int], columns: Sequence[int]) -> Self:
         """Some rows and columns, which keep their names and addresses."""
@@ -153,6 +150,24 @@ class Grid:
         return found, [k for k in range(len(names)) if k not in found] if found else []
 
 
+def named(names: Sequence[str] | int) -> Sequence[str]:
+    return Counting(names) if isinstance(names, int) else names
+
+
+def place_of(prefix: str, address: str | None, row: str, column: str) -> Message:
+    """A cell by its row and column, and by the file's own name for it if it has one."""
+    if address is None:
+        return Message(
+            "{prefix}row {row:quoted}, column {column:quoted}",
+            prefix=prefix,
+            row=row,
+            column=column,
+        )
+    return Message(
+        "{prefix}{cell} ({names})", prefix=prefix, cell=address, names=f"{row}, {column}"
+    )
+
+
 def _each(
     lines: Mapping[str, Grid] | None, change: Callable[[Grid], Grid]
 ) -> dict[str, Grid] | None:
@@ -169,19 +184,19 @@ def as_grid(data: object, shape: Shape) -> Grid:
     InputError
         When the table is empty or ragged, or a name is used twice.
     """
-    from evenhand.base import entries  # Which builds on this module.
-
     if isinstance(data, Grid):
         grid = data
-    elif entries.is_sparse(data):
-        grid = entries.sparse_entries(data).to_grid(blank=0)
-    elif long := entries.frame_entries(data):
-        if long.ranks:
+    elif pairs := listed_pairs(data):
+        if pairs.ranks:
             raise bad_input(
                 "the frame holds ranks, with 1 the best, but here more is better; use "
                 "assign_items, or turn the ranks into values."
             )
-        grid = long.to_grid().transposed() if shape.row == "item" else long.to_grid()
+        people, items = named(pairs.people), named(pairs.items)
+        blank = np.zeros((), pairs.cells.dtype) if is_sparse(data) else None
+        grid = Grid(np.full((len(people), len(items)), blank), people, items)
+        grid.cells[pairs.person, pairs.item] = pairs.cells
+        grid = grid.transposed() if shape.row == "item" and not is_sparse(data) else grid
     elif hasattr(data, "to_numpy") and hasattr(data, "columns"):
         grid = _from_frame(data)
         _note_workings(grid, "row")

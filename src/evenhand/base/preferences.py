@@ -1,7 +1,7 @@
-"""People × items as a list of pairs, so that its size follows what was said about them."""
+"""The sparse table: people × items as a list of pairs, whose size follows what was said."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, Self
@@ -9,15 +9,95 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from evenhand.base.arrays import Ints
-from evenhand.base.entries import Entries, frame_entries, is_sparse, sparse_entries
+from evenhand.base.adaptors import listed_pairs
+from evenhand.base.arrays import Floats, Ints
 from evenhand.base.exact import to_integers
-from evenhand.base.grid import Grid, Shape, as_grid
-from evenhand.base.messages import bad_input
+from evenhand.base.grid import Grid, Shape, as_grid, named, place_of
+from evenhand.base.messages import Message, bad_input
 from evenhand.base.options import whole_number
 from evenhand.base.scores import Points, Scores, read_scores, scored
 
 SHAPE = Shape("person", "item", special_columns=("capacity",), special_rows=("copies",))
+#: With this many bits of evidence, numbers are likelier to be ranks than scores.
+SURE_RANKS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """A long table, as it was given, with each pair once at most.
+
+    Attributes
+    ----------
+    person, item, codes
+        For each entry, positions in ``people``, ``items`` and ``cells``.
+    cells
+        As a grid's, but never blank. Entries may share one, so that a word is scored once.
+    address
+        Gives the file's own name for an entry's cell.
+    person_limits, item_limits
+        As a grid's ``side_columns`` and ``side_rows``.
+    """
+
+    people: Sequence[str]
+    items: Sequence[str]
+    person: Ints
+    item: Ints
+    codes: Ints
+    cells: NDArray[Any]
+    source: str = ""
+    address: Callable[[int], str] | None = field(default=None, repr=False)
+    person_limits: Mapping[str, Grid] = field(default_factory=dict)
+    item_limits: Mapping[str, Grid] = field(default_factory=dict)
+    ranks: bool = False
+
+    @classmethod
+    def of(cls, grid: Grid) -> Self:
+        """The filled cells of a grid of people × items, and its limits."""
+        grid, copies = grid.split_row("copies")
+        grid, capacity = grid.split_column("capacity")
+        by_person = {"capacity": capacity, **(grid.side_columns or {})}
+        by_item = {
+            "copies": copies and copies.split_column("capacity")[0],
+            **(grid.side_rows or {}),
+        }
+        filled = np.ones(grid.cells.shape, dtype=bool)
+        if grid.cells.dtype == object:
+            filled.flat[:] = [
+                cell is not None and not (type(cell) is str and not cell.strip())
+                for cell in grid.cells.flat
+            ]
+        person, item = np.nonzero(filled)
+        address = grid.address
+        return cls(
+            *(grid.rows, grid.columns, person, item, np.arange(len(person)), grid.cells[filled]),
+            source=grid.source,
+            address=(lambda k: address(person[k], item[k])) if address else None,
+            person_limits={name: line for name, line in by_person.items() if line},
+            item_limits={name: line for name, line in by_item.items() if line},
+        )
+
+    def place(self, entry: int) -> str:
+        """An entry as the subject of a sentence, as ``Grid.place`` gives a cell."""
+        person, item = self.people[self.person[entry]], self.items[self.item[entry]]
+        prefix = f"{self.source}: " if self.source else ""
+        return place_of(prefix, self.address and self.address(entry), person, item)
+
+    def to_grid(self) -> Grid:
+        """People × items, with None for a pair that has no entry."""
+        cells = np.full((len(self.people), len(self.items)), None)
+        cells[self.person, self.item] = self.cells[self.codes]
+
+        def address(row: int, column: int) -> str:
+            found = np.flatnonzero((self.person == row) & (self.item == column))
+            return (
+                self.address(int(found[0])) if len(found) and self.address else Message("the entry")
+            )
+
+        return Grid(
+            *(cells, self.people, self.items, self.source, address if self.address else None),
+            side_rows=self.item_limits if self.source else None,
+            side_columns=self.person_limits if self.source else None,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,9 +184,11 @@ def as_preferences(
 def _as_entries(data: object) -> Entries:
     if isinstance(data, Entries):
         return data
-    if is_sparse(data):
-        return sparse_entries(data)
-    return frame_entries(data) or Entries.of(as_grid(data, SHAPE))
+    if (pairs := listed_pairs(data)) is None:
+        return Entries.of(as_grid(data, SHAPE))
+    people, items, person, item, cells, ranks = pairs
+    codes = np.arange(len(cells))
+    return Entries(named(people), named(items), person, item, codes, cells, ranks=ranks)
 
 
 def _from_entries(entries: Entries, points: Points, worst: float, ranks: bool) -> Preferences:
@@ -155,3 +237,26 @@ def counts_in(line: Grid | None) -> dict[int, int]:
         for index, (position, cell) in enumerate(np.ndenumerate(line.cells))
         if cell is not None and cell == cell and cell != math.inf
     }
+
+
+def rank_evidence(person: Ints, values: Floats, items: int) -> float:
+    """How unlikely it is, in bits, that scores would so often be 1, 2, … in some order.
+
+    Each person whose numbers are not counts against it. A 0 is taken as no rank.
+    """
+    complete = len(values) == items * np.count_nonzero(np.bincount(person)) or not values.all()
+    person, values = person[values != 0], values[values != 0]
+    if not len(values) or values.min() < 1 or values.max() > items or (values % 1).any():
+        return -math.inf
+    counts = np.bincount(person)
+    # Only 1 to k, once each, have this sum and this sum of squares, or next to nothing else does.
+    fits = (np.bincount(person, values) == counts * (counts + 1) / 2) & (
+        np.bincount(person, values**2) == counts * (counts + 1) * (2 * counts + 1) / 6
+    )
+    lengths = counts[fits & (counts > 1)]
+    if 2 * len(lengths) < np.count_nonzero(counts):
+        return -math.inf
+    as_asked = not complete and np.ptp(lengths) == 0  # Such as everyone's top three.
+    log_factorials = np.cumsum(np.log2(np.arange(1, lengths.max() + 1)))
+    bits = lengths * math.log2(values.max()) - log_factorials[lengths - 1] + as_asked
+    return float(bits.sum() - 3 * np.count_nonzero(~fits))

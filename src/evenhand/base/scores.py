@@ -1,16 +1,18 @@
 """Cells that are not plain numbers: words that score points, and marks that forbid a pair."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import permutations
 from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evenhand.base.amounts import Amount, to_amount
+from evenhand.base.amounts import Amount, format_amount, to_amount
 from evenhand.base.arrays import Bools
 from evenhand.base.messages import Message, bad_input, quoted
 from evenhand.base.options import note_no_effect
@@ -31,6 +33,12 @@ _SCALES = (
     "eager=4,willing=3,in a pinch=1,not willing=x",
     "very high=4,high=3,neutral=2,low=-1,very low=-2",
 )
+_MOST_WORDS = 12
+_COLD = re.compile(
+    r"\b(?:no[tn]?|dis|un|never|hate|low|least|poor|bad|n[ei]i?[ncse])|n't|ない|[×✗]"
+)
+_MILD = re.compile(r"maybe|neutral|ok|fine|medium|somewhat|slight|moderate|need|rather|△|どちら")
+_STRONG = re.compile(r"very|strong|extreme|love|hate|prefer|never|at all|sehr|très|muy|とても|◎")
 
 
 def split_scores(text: str) -> list[str]:
@@ -64,7 +72,7 @@ def read_scores(scores: Scores) -> Points:
     found: Points = {}
     for key, points in entries:
         key = key if isinstance(key, int) else key.strip().casefold()
-        what = f"rank {key + 1}" if isinstance(key, int) else quoted(key)
+        what = Message("rank {k}", k=key + 1) if isinstance(key, int) else quoted(key)
         place = Message("{option.scores} for {what}", what=what, field="scores")
         if key in found:
             raise bad_input("{place} is given twice; keep one.", place=place, field="scores")
@@ -148,15 +156,44 @@ def _note_unused(points: Points) -> None:
 def _unscored(
     cells: NDArray[Any], index: int, points: Points, place: Callable[[int], str]
 ) -> InputError:
-    """Ask what the words are worth, and suggest points if they are a scale that we know."""
-    found = (cell.strip().casefold() for cell in cells[index:] if isinstance(cell, str))
-    words = [word for word in dict.fromkeys(found) if word not in FORBIDDING and word not in points]
-    known = (scale for scale in _SCALES if {*words, *points} <= set(read_scores(scale)))
-    scale = next(known, None) or ",".join(f"{word[:80]}=…" for word in words[:7])
-    return Question.about(
-        "words",
-        f"{place(index)} is {quoted(cells[index])}, which is not a number; enter one, or x to "
-        "forbid the pair",
-        [Choice("scores", "say what each word is worth", {"scores": scale})],
-        cells[index],
+    """Ask what the words are worth. Each answer puts them in an order, the likeliest first."""
+    found = {cell.strip().casefold() for cell in cells if isinstance(cell, str)} - {""}
+    words = sorted(found - FORBIDDING - points.keys(), key=lambda word: (-_warmth(word), word))
+    doubt = Message(
+        "{place} is {cell:quoted}, which is not a number; enter one, or x to forbid the pair",
+        place=place(index),
+        cell=cells[index],
     )
+    if len(words) > _MOST_WORDS or 0 in points or any("=" in word for word in words):
+        return bad_input("{doubt}.", doubt=doubt)
+    given = [f"{word}={'x' if x is None else format_amount(x)}" for word, x in points.items()]
+    scales = [scale for scale in _SCALES if {*words, *points} <= set(read_scores(scale))]
+    scales = [
+        ",".join([*given, *(x for x in scale.split(",") if x.partition("=")[0] not in points)])
+        for scale in scales
+    ]
+    choices = [
+        Choice("scores", Message("give them their usual points"), {"scores": x}) for x in scales
+    ]
+    if not choices and not points and len(words) > 1:
+        orders = list(permutations(words)) if len(words) < 4 else [words, words[::-1]]
+        for order in orders:
+            scale = ",".join(f"{word}={len(order) - 1 - k}" for k, word in enumerate(order))
+            label = Message("value them in the order {words:comma}", words=order)
+            choices.append(Choice("scores", label, {"scores": scale}))
+    elif not choices:
+        for worth in ("0", "1", "x"):
+            scale = ",".join([*given, *(f"{word}={worth}" for word in words)])
+            label = (
+                Message("forbid those pairs")
+                if worth == "x"
+                else Message("count it as {worth}", worth=worth)
+            )
+            choices.append(Choice("scores", label, {"scores": scale}))
+    return Question.about("words", doubt, choices, cells[index])
+
+
+def _warmth(word: str) -> int:
+    """A guess at how much a word likes something. It only orders the answers to a question."""
+    sign = -1 if _COLD.search(word) else 0 if _MILD.search(word) else 1
+    return sign * (2 if _STRONG.search(word) else 1)

@@ -38,6 +38,10 @@ class Vocabulary:
     def __init__(self, words: str, *beside: "Vocabulary") -> None:
         self._given, self._beside = words, beside
 
+    @classmethod
+    def of_all(cls, *parts: "Vocabulary") -> "Vocabulary":
+        return cls(" ".join(part._given for part in parts))
+
     def hints(self, heading: str) -> bool:
         """Whether the heading has one of the words, as "Max Planck" does."""
         return any(self._has(word, spare=200) for word in self._words(heading))

@@ -11,9 +11,9 @@ from evenhand.base.options import note_no_effect
 from evenhand.cli.groups import Group
 from evenhand.cli.output import Destination, Output
 from evenhand.cli.reading import Reading
-from evenhand.files.options import ReadOptions
 from evenhand.jobs.job import Given, Job
 from evenhand.jobs.option import loaded
+from evenhand.jobs.reading import read_inputs
 
 
 def command_for(job: Job) -> Callable[..., None]:
@@ -29,13 +29,13 @@ def command_for(job: Job) -> Callable[..., None]:
         _note_idle_outputs(job, flags, output)
         recorded = reading.recorded() | job.used_as("reading", flags)
         with output.answering(file, *files_among(job, flags), recorded=recorded) as destination:
-            given = loaded(job.options, flags, reading)
             if job.name == "stream":  # It answers as it reads, so that its input may be endless.
                 from evenhand.cli.stream import answer_as_they_arrive
 
+                given = loaded(job.options, flags, reading)
                 answer_as_they_arrive(file, reading, given, destination, files_among(job, flags))
             else:
-                _answer(job, file, reading, given, destination)
+                _answer(job, *read_inputs(job, file, reading, flags), destination)
 
     command.__doc__ = worded(job.summary)
     return command
@@ -47,10 +47,8 @@ def files_among(job: Job, flags: Given) -> list[str]:
     return [path for each in named for path in ([each] if isinstance(each, str) else each)]
 
 
-def _answer(
-    job: Job, file: str, reading: ReadOptions, given: Given, destination: Destination
-) -> None:
-    result = job.solved(job.read(file, reading, given), given)
+def _answer(job: Job, data: object, given: Given, destination: Destination) -> None:
+    result = job.solved(data, given)
     destination.deliver(
         result.to_dict,
         lambda: job.report(result, given, False),

@@ -11,10 +11,12 @@ import typer
 
 from evenhand.base.feedback import note
 from evenhand.base.messages import Message
+from evenhand.base.reading import Question, accounts, accounts_so_far
+from evenhand.cli.asking import is_attended
 from evenhand.cli.groups import Group
 from evenhand.errors import ImpossibleError
 from evenhand.jobs.option import SWITCH, Kind, Option
-from evenhand.reports.model import Paragraph, Report
+from evenhand.reports.model import Heading, Paragraph, Report
 from evenhand.reports.saving import SUFFIXES, check_destination, json_pieces, render, replacing
 
 
@@ -39,21 +41,27 @@ class Destination:
         if self.path is not None:
             check_destination(self.path, inputs, (*SUFFIXES, *(".xml", ".txt") * self.exporting))
         destination = replace(self, recorded=recorded or {})
-        try:
-            yield destination
-        except ImpossibleError as error:
-            report = Report(Message("Impossible"), [Paragraph(error.reason, "warning")])
-            if self.path and (self.exporting or self.path.suffix.lower() != ".json"):
-                # Scripts read an impossibility from JSON. Any other file may be someone's answer.
-                if self.path.exists():
-                    note(
-                        "There is no answer to write, so {path} is left as it was.", path=self.path
-                    )
-                else:
-                    note("There is no answer to write, so {path} is not made.", path=self.path)
-                destination = replace(destination, path=None)
-            destination.deliver(error.to_dict, lambda: report)
-            raise typer.Exit(3) from error
+        with accounts():
+            try:
+                yield destination
+            except Question as question:
+                if self.as_json and not is_attended():
+                    sys.stdout.writelines(json_pieces(question.to_dict()))
+                raise
+            except ImpossibleError as error:
+                report = Report(Message("Impossible"), [Paragraph(error.reason, "warning")])
+                if self.path and (self.exporting or self.path.suffix.lower() != ".json"):
+                    # Scripts read an impossibility from JSON. Another file may hold an answer.
+                    if self.path.exists():
+                        note(
+                            "There is no answer to write, so {path} is left as it was.",
+                            path=self.path,
+                        )
+                    else:
+                        note("There is no answer to write, so {path} is not made.", path=self.path)
+                    destination = replace(destination, path=None)
+                destination.deliver(error.to_dict, lambda: report)
+                raise typer.Exit(3) from error
 
     def deliver(
         self,
@@ -76,7 +84,7 @@ class Destination:
                 if shown is None:
                     file.writelines(piece.encode() for piece in self._json(document))
                 else:
-                    file.write(render(suffix, shown))
+                    file.write(render(suffix, _with_read_back(shown)))
             note("Wrote {path}.", path=self.path)
         if self.as_json:
             sys.stdout.writelines(self._json(document))
@@ -89,7 +97,17 @@ class Destination:
         document = dict(build())
         if self.recorded:
             document["options"] = {**document.get("options", {}), **self.recorded}
+        readings = {file: x.reading for file, x in accounts_so_far().items() if x.reading}
+        if readings and "options" in document:
+            document["reading"] = readings
         return json_pieces(document)
+
+
+def _with_read_back(report: Report) -> Report:
+    """A file goes to people who did not see what the terminal said about the reading."""
+    said = [Paragraph(line) for account in accounts_so_far().values() for line in account.lines]
+    heading = [Heading(Message("How the file was read"))] if said else []
+    return replace(report, blocks=[*report.blocks, *heading, *said])
 
 
 _FLAGS = (

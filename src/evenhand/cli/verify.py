@@ -1,7 +1,7 @@
 """``evenhand verify``, which borrows the flags of every job."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from itertools import islice
 from typing import Annotated, Any
@@ -9,9 +9,10 @@ from typing import Annotated, Any
 import typer
 
 from evenhand.base.documents import Document
+from evenhand.base.feedback import NoteCollector, listening, note
 from evenhand.base.messages import Message
 from evenhand.base.options import note_no_effect
-from evenhand.base.reading import Question
+from evenhand.base.reading import Question, accounts
 from evenhand.base.verdict import Verdict
 from evenhand.cli.groups import Group
 from evenhand.cli.output import Output
@@ -20,7 +21,8 @@ from evenhand.errors import InputError
 from evenhand.files.options import ReadOptions
 from evenhand.jobs import JOBS, job_named
 from evenhand.jobs.job import Job
-from evenhand.jobs.option import Option, loaded
+from evenhand.jobs.option import Option
+from evenhand.jobs.reading import read_inputs
 from evenhand.verification import as_document, verify, verify_options
 
 EXAMPLES = (
@@ -98,8 +100,7 @@ def command(
         source = Source.open(result)
         document = as_document(_with_floats(read_json(source)), source.name)
         job = job_named(document["problem"])
-        terms = loaded(job.options, _recorded_flags(job, flags), reading)
-        verdict = _verify_file(file, document, terms, reading.recorded(), strict)
+        verdict = _verify_file(file, document, _recorded_flags(job, flags), reading, strict)
         try:
             destination.deliver(verdict.to_dict, lambda: verdict_report(verdict))
         except BrokenPipeError:
@@ -109,43 +110,84 @@ def command(
         raise typer.Exit(1)
 
 
-def _verify_file(
-    file: str, document: Document, terms: Document, reading: Document, strict: bool
-) -> Verdict:
-    """Where the result does not say how the file was read, the caller may.
+@dataclass(frozen=True)
+class _Attempt:
+    """One reading of the files, with what was said meanwhile, or what stopped it."""
 
-    A result can be older than a question that the reader asks. Each answer is then tried, and the
-    one that fits is shown as a term.
-    """
+    data: object = None
+    terms: Document = field(default_factory=dict)
+    readings: Document = field(default_factory=dict)
+    doubts: Sequence[Question] = ()
+    notes: Sequence[str] = ()
+    error: InputError | None = None
+
+
+def _verify_file(
+    file: str, document: Document, flags: Document, reading: ReadOptions, strict: bool
+) -> Verdict:
+    """Read the files as the result says. Where they would be read otherwise, that is a term."""
     if not (verdict := verify_options(document)):
         return verdict
-    job = job_named(document["problem"])
+    job, said, stored = job_named(document["problem"]), reading.recorded(), document.get("reading")
     recorded = {key for key, value in document["options"].items() if value is not None}
-    terms = terms | {key: value for key, value in reading.items() if key in recorded}
-    given = {key: value for key, value in reading.items() if key not in recorded}
-    asked: list[Question] = []
-    attempts: list[Document] = [{}]
-    for answers in islice(attempts, _MOST_READINGS):
-        options = document["options"] | given | answers
-        try:
-            data = job.read(file, ReadOptions.from_recorded(options), options)
-        except Question as question:
-            asked.append(question)
-            attempts += [answers | more for more in _answers(question, options)]
-            continue
-        except InputError:
-            if not asked:
-                raise
-            continue
+    expected = {key: value for key, value in said.items() if key in recorded}
+    options = document["options"] | {key: said[key] for key in said.keys() - recorded}
+
+    def read(answers: Document, stored: Mapping[str, Any] = reading.stored) -> _Attempt:
+        own = replace(ReadOptions.from_recorded(options | answers), stored=stored)
+        with listening(heard := NoteCollector()), accounts(asks_doubts=False) as found:
+            try:
+                data, terms = read_inputs(job, file, own, flags, options | answers)
+            except InputError as error:
+                return _Attempt(doubts=[error] * isinstance(error, Question), error=error)  # type: ignore[list-item]
+        readings = {name: account.reading for name, account in found.items() if account.reading}
+        doubts = [doubt for account in found.values() for doubt in account.doubts]
+        return _Attempt(data, terms | expected, readings, doubts, heard.notes)
+
+    def judged(attempt: _Attempt, answers: Document, strict: bool = False) -> Verdict:
         answered = document | {"options": document["options"] | answers}
-        if not asked or verify(data, answered):
-            return verify(data, answered, terms, strict=strict)
-    raise asked[0]
+        return verify(attempt.data, answered, attempt.terms, strict=strict)
+
+    attempt, answers = read({}), dict[str, Any]()
+    if isinstance(stored, dict):
+        if attempt.error or any(stored.get(name, x) != x for name, x in attempt.readings.items()):
+            usual, attempt = attempt.readings, read({}, stored)
+            unusual = _differences(attempt.readings, usual)
+            answers = {"reading": unusual} if unusual else {}
+    elif attempt.doubts and (attempt.error or not judged(attempt, {})):
+        fitting = ((x, more) for x, more in _readings(read, attempt, options) if judged(x, more))
+        attempt, answers = next(fitting, (attempt, {}))
+    for text in attempt.notes:
+        note(text)
+    if attempt.error:
+        raise attempt.error
+    return judged(attempt, answers, strict)
 
 
-def _answers(question: Question, options: Document) -> Iterator[Document]:
-    """The options that each answer sets, for those answers that only change the reading."""
-    for choice in question.choices:
+def _differences(used: Document, usual: Document) -> Document:
+    """The parts of each file's reading that inference would not have given."""
+    found = {}
+    for name, own in used.items():
+        other = usual.get(name, {})
+        found[name] = {key: own.get(key) for key in own | other if own.get(key) != other.get(key)}
+    return {name: parts for name, parts in found.items() if parts}
+
+
+def _readings(
+    read: Callable[[Document], _Attempt], first: _Attempt, options: Document
+) -> Iterator[tuple[_Attempt, Document]]:
+    """A result that stores no reading can be older than a question. Each answer is then tried."""
+    waiting = list(_answers(first, options))
+    for answers in islice(waiting, _MOST_READINGS):
+        attempt = read(answers)
+        waiting += [answers | more for more in _answers(attempt, options | answers)]
+        if not attempt.error:
+            yield attempt, answers
+
+
+def _answers(attempt: _Attempt, options: Document) -> Iterator[Document]:
+    """The options that each answer to its first doubt sets, if they only change the reading."""
+    for choice in attempt.doubts[0].choices if attempt.doubts else ():
         after = ReadOptions.from_recorded(options).answered(choice.options).recorded()
         if choice.options.keys() <= after.keys():
             yield {keyword: after[keyword] for keyword in choice.options}

@@ -1,11 +1,8 @@
 """Files in. Every command, and the web upload, reads through here.
 
-A table passes through three stages, which ``table`` runs in turn:
+``formats``  turns bytes into rows of cells, and ``sheet`` picks the format by content.
+``infer``    proposes a ``Reading`` of them, or asks. ``exports`` knows some systems' own files.
+``parse``    applies a reading, and never guesses.
 
-``formats``  turns bytes into rows of cells, and ``sheet`` picks the format by content;
-``roles``    decides what each row and column holds, or asks;
-``values``   turns the cells into exact numbers, with any limits beside them.
-
-Each job has one module (``rent``, ``market``, ``share``, ``stream``, ``assign``) that asks for the
-table in the shape that it needs.
+``table`` runs these in turn, and each job has a module that asks it for the table that it needs.
 """

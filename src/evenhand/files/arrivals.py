@@ -14,23 +14,21 @@ from evenhand.base.feedback import Task, progress
 from evenhand.base.grid import Grid
 from evenhand.base.text import counted
 from evenhand.files.cells import Record
-from evenhand.files.formats.decoding import decode
+from evenhand.files.formats.decoding import decode, refuse_other_types
 from evenhand.files.formats.delimited import DelimitedText
 from evenhand.files.formats.markdown import is_markdown
 from evenhand.files.formats.parquet import ParquetTable, is_parquet
 from evenhand.files.formats.workbook import is_workbook
-from evenhand.files.job import Job
+from evenhand.files.infer import start as started
 from evenhand.files.json_text import is_json
 from evenhand.files.limits import MIB
 from evenhand.files.options import ReadOptions
-from evenhand.files.roles.layout import find_layout
-from evenhand.files.roles.long import HEAD_ROWS, find_long_columns
+from evenhand.files.parse.blocks import Blocks, as_float
+from evenhand.files.parse.plain_chunks import read_plain
+from evenhand.files.purpose import Purpose
 from evenhand.files.sheet import Sheet, note_not_text, refuse_workbook_options
 from evenhand.files.source import Source, opened
-from evenhand.files.table import finished, from_sheet, read_table
-from evenhand.files.values.blocks import Blocks, as_float
-from evenhand.files.values.plain_chunks import read_plain
-from evenhand.files.values.wide import empty_table
+from evenhand.files.table import as_stored, finished, from_sheet, proposal, read_table
 from evenhand.stream.problem import note_blanks
 
 _FIRST_BYTES = MIB // 8
@@ -49,16 +47,24 @@ def open_arrivals(
     never waits for more, and the rows before a bad one come before its error.
     """
     with opened(path) as (name, file, size):
-        yield read_blocks(name, file, size, options, Job("stream", agents=frozenset(agents)))
+        yield read_blocks(name, file, size, options, Purpose("stream", agents=frozenset(agents)))
 
 
 def read_blocks(
-    name: str, file: io.BufferedIOBase, size: int | None, options: ReadOptions, job: Job
+    name: str, file: io.BufferedIOBase, size: int | None, options: ReadOptions, job: Purpose
 ) -> Iterator[Grid]:
+    options = as_stored(options)
     read = file.read1 if job.agents else file.read
     start = read(_FIRST_BYTES)
     text = start[:20_000].replace(b"\0", b"").replace(b"\r", b"").decode("ascii", "ignore")
-    whole = is_workbook(start) or is_json(name, start) or is_markdown(text) or options.transpose
+    whole = (
+        is_workbook(start)
+        or is_json(name, start)
+        or is_markdown(text)
+        or options.transpose
+        or options.lines
+    )
+    refuse_other_types(name, start)
     if is_parquet(start) and size and not whole:
         refuse_workbook_options(name, options)
         if blocks := _parquet_blocks(ParquetTable(name, file), options, job):
@@ -87,18 +93,18 @@ def as_floats(grid: Grid) -> Grid:
     return replace(grid, cells=values.reshape(grid.cells.shape))
 
 
-def _parquet_blocks(table: ParquetTable, options: ReadOptions, job: Job) -> Iterator[Grid] | None:
+def _parquet_blocks(
+    table: ParquetTable, options: ReadOptions, job: Purpose
+) -> Iterator[Grid] | None:
     """None for a file that is better read whole."""
     if table.row_count * len(table.columns) <= _FEW_CELLS:
         return None
     head = table.records(most=200)
-    names = (table.is_indexed or None) if options.names is None else options.names
-    known = replace(options, header=True, names=names)
-    blocks = _judged(table.name, head, "", known, job, complete=False)
+    sheet = Sheet(Source(table.name, b""), head, header=True, names=table.is_indexed or None)
+    blocks = _judged(sheet, options, job, complete=False)
     if blocks is None:
         return None
     note_not_text(table.name, options)
-    blocks.remarks += table.remarks
 
     def read() -> Iterator[Grid]:
         with progress("Reading", table.row_count) as task:
@@ -111,27 +117,35 @@ def _parquet_blocks(table: ParquetTable, options: ReadOptions, job: Job) -> Iter
 
 
 def _text_blocks(
-    text: DelimitedText, file: io.BufferedIOBase, size: int | None, options: ReadOptions, job: Job
+    text: DelimitedText,
+    file: io.BufferedIOBase,
+    size: int | None,
+    options: ReadOptions,
+    job: Purpose,
 ) -> Iterator[Grid]:
     live = bool(job.agents) and not size
     head: list[Record] = []
+    source = Source(text.name, b"")
+
+    def has_items() -> bool:
+        return started(Sheet(source, head), job, options).table.size > 0
+
     while chunk := text.next_chunk():
         head += [record for record in text.records(chunk) if not record.is_empty]
-        if not live or find_layout(text.name, head, job, options.header):
+        if not live or has_items():
             break
     chunk = "" if live else text.next_chunk()
     complete, separator = not live and not chunk, text.separator or ","
-    if job.agents and find_layout(text.name, head, job, options.header) is None:
+    if job.agents and not has_items():
         return
     blocks = None
     if job.agents or not complete:
-        blocks = _judged(text.name, head, separator, options, job, complete)
+        blocks = _judged(Sheet(source, head, separator), options, job, complete)
     if blocks is None and size and not complete:
         file.seek(0)
         yield as_floats(read_table(Source.read(text.name, file, size), options, job))
         return
     if blocks is None:
-        source = Source(text.name, b"")
         with progress("Reading", size):
             while chunk:
                 head += text.records(chunk)
@@ -155,16 +169,9 @@ def _text_blocks(
     blocks.finish()
 
 
-def _judged(
-    name: str, head: list[Record], separator: str, options: ReadOptions, job: Job, complete: bool
-) -> Blocks | None:
+def _judged(sheet: Sheet, options: ReadOptions, job: Purpose, complete: bool) -> Blocks | None:
     """What the first rows show. None if the table cannot be read a row at a time."""
-    layout = find_layout(name, head, job, options.header)
-    if layout is None or find_long_columns(name, head[:HEAD_ROWS], job, options):
-        return None
-    blocks = Blocks(layout, separator, options, job, complete)
-    if blocks.can_stream or job.agents:
-        if not blocks.positions:
-            raise empty_table(name, job)
-        return blocks
-    return None
+    draft = proposal(sheet, options, job, complete)
+    has_conflicts = "conflict" in {x.role for x in (*draft.table.columns, *draft.table.rows)}
+    is_plain = draft.shape == "wide" and not (draft.transposed or draft.ranks or has_conflicts)
+    return Blocks(draft) if job.agents or (is_plain and len(draft.naming) < 2) else None

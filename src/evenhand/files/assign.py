@@ -1,239 +1,277 @@
 """The files of ``assign`` beside its table: people, items, rules, conflicts and a past result."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from evenhand.allocation.assign.terms import PlacedRow
-from evenhand.base.feedback import NoteCollector, listening, note
-from evenhand.base.messages import bad_input, listed, quoted
+from evenhand.allocation.assign.rows import PlacedRow
+from evenhand.base.feedback import NoteCollector, listening
+from evenhand.base.messages import Message, bad_input, quoted
 from evenhand.base.options import note_no_effect
 from evenhand.base.preferences import Preferences
-from evenhand.base.vocabulary import ITEM, NAME, PERSON, Vocabulary
+from evenhand.base.reading import Account, Choice, accounts
+from evenhand.base.scores import Scores
+from evenhand.files import words
+from evenhand.files.account import remarks_on
 from evenhand.files.cells import as_name
+from evenhand.files.columns import Column, joined
+from evenhand.files.draft import Draft
 from evenhand.files.formats.workbook import is_workbook
+from evenhand.files.infer import lists
 from evenhand.files.json_text import is_json, read_json
-from evenhand.files.options import ReadOptions
+from evenhand.files.options import COMPANIONS, ReadOptions
+from evenhand.files.parse import bound, cells
+from evenhand.files.parse.people import with_friends_named
 from evenhand.files.preferences import read_preferences
-from evenhand.files.roles.words import (
-    ABOUT_PEOPLE,
-    COMMENT,
-    CONFLICT,
-    EMAIL_HEADING,
-    FIRST_NAME,
-    LAST_NAME,
-    LEAST,
-    MOST,
-    NEEDED,
-    PLACES,
-    SERIAL,
-    SUM,
-)
-from evenhand.files.sheet import load_sheet
+from evenhand.files.purpose import Purpose
+from evenhand.files.sheet import Sheet, load_sheet
 from evenhand.files.source import Source
+from evenhand.files.table import aimed_question, as_stored, asking_about, proposal
+from evenhand.files.words import folded
 
-#: A row's line in its file, and its cells as text.
-Row = tuple[int, list[str]]
-
-_GROUP = Vocabulary("group groups tag tags gruppe* groupe* grupo* gruppo groep グループ")
-_CLUB = Vocabulary("club clubs elective electives module modules", ITEM)
-#: The first field whose words a heading has is the one that it names.
-_BOUNDS = (("min", LEAST), ("max", MOST), ("max", PLACES), ("exactly", NEEDED))
-_MEMBER_FIELDS = (*_BOUNDS, ("group", _GROUP))
-_RULE_FIELDS = (("each", Vocabulary("each per")), *_BOUNDS[:2], ("people", PERSON), ("items", ITEM))
+_RULE_KEYS = {"person": "people", "item": "items", "total": "sum"}
 
 
-def read_again(path: str, options: Mapping[str, Any]) -> Preferences:
-    """The input of a result, read with the options that it records."""
-    return read_preferences(
-        Source.open(path),
-        ReadOptions.from_recorded(options),
-        scores=options.get("scores"),
-        minimise=options.get("minimise") is True,
-        long=options.get("long"),
+def read_files(
+    source: Source,
+    sides: Mapping[str, Source],
+    options: ReadOptions,
+    *,
+    scores: Scores = None,
+    minimise: bool = False,
+    long: bool | None = None,
+    known: Collection[str] = (),
+) -> tuple[Preferences, dict[str, Any]]:
+    """The table, and what ``assign_items`` takes for each side file."""
+    table = read_preferences(
+        source, options, scores=scores, minimise=minimise, long=long, known=known
     )
+    return table, read_companions(sides, options, table, known)
 
 
-def read_list(keyword: str, source: Source, table: ReadOptions) -> object:
-    """What ``assign_items`` takes for this keyword, such as ``people`` or ``rules``.
+def read_companions(
+    sides: Mapping[str, Source], options: ReadOptions, table: object, known: Collection[str] = ()
+) -> dict[str, Any]:
+    """The side files by keyword, in the table's own names. ``known`` headings are attributes."""
+    found: dict[str, Any] = {}
+    people, items = _Directory.of(table, "people"), _Directory.of(table, "items")
+    for keyword in sorted(sides, key=COMPANIONS.index):
+        source, own = sides[keyword], as_stored(options.aimed_at(keyword))
+        with asking_about(keyword):
+            if is_json(source.name, source.data):
+                found[keyword] = read_json(source)
+            elif keyword == "previous":
+                found[keyword] = _previous(source, own)
+            elif not (sheet := load_sheet(source, own)).records:
+                note_no_effect(keyword, "{name} is empty", name=source.name)
+            elif keyword == "rules":
+                found[keyword] = _rules(sheet, own)
+                texts = (str(cell) for row in found[keyword] for cell in row.values())
+                known = {*known, *(x.partition("=")[0] for t in texts for x in words.parts_of(t))}
+            elif keyword == "conflicts":
+                found[keyword], forced = _conflicts(sheet, own, people, items)
+                found |= {"rules": [*found.get("rules", ()), *forced]} if forced else {}
+            else:
+                found[keyword] = _members(
+                    sheet, own, people if keyword == "people" else items, known
+                )
+    return found
 
-    ``table`` is how the main table is read, of which only the encoding carries over.
-    """
+
+def read_list(keyword: str, source: Source, options: ReadOptions) -> object:
+    """One side file, with no table to match it to."""
+    if keyword not in COMPANIONS:
+        return read_json(source)
+    return read_companions({keyword: source}, options, None).get(keyword)
+
+
+def read_roster(source: Source, options: ReadOptions, known: Collection[str] = ()) -> object:
+    """A main file that lists people, with no preferences."""
     if is_json(source.name, source.data):
         return read_json(source)
-    sheet = "Pairs" if keyword == "previous" and is_workbook(source.data) else None
-    options = ReadOptions(encoding=table.encoding, sheet=sheet)
-    rows = _rows(source, options)
-    if not rows:
-        note_no_effect(keyword, "{name} is empty", name=source.name)
-        return None
-    if keyword == "previous":
-        return _previous(source.name, rows)
-    if keyword == "conflicts":
-        return _conflicts(source, rows, options)
-    return _rules(source.name, rows) if keyword == "rules" else _members(source.name, keyword, rows)
+    options = as_stored(options)
+    return _members(load_sheet(source, options), options, _Directory(), known)
 
 
-def _rows(source: Source, options: ReadOptions) -> list[Row]:
-    """Without the empty columns, and without a title, which stands alone above wider rows."""
-    rows = [
-        (line, list(map(as_name, cells))) for line, cells in load_sheet(source, options).records
-    ]
-    rows = [row for row in rows if not row[1][0].startswith("```")]
-    if wide := [len(list(filter(None, cells))) > 1 for _, cells in rows]:
-        top = wide.index(True) if any(wide) else 0
-        # Only a header can follow a title. In a list without one, every row counts.
-        is_header = any(_field(cell, _RULE_FIELDS + _MEMBER_FIELDS) for cell in rows[top][1])
-        rows = rows[top * is_header :]
-    used = sorted({k for _, cells in rows for k, cell in enumerate(cells) if cell})
-    return [(line, [cells[k] if k < len(cells) else "" for k in used]) for line, cells in rows]
+class _Directory(dict[str, list[str]]):
+    """The table's names for one side, by each name, address or number that stands for them."""
 
-
-def _members(name: str, keyword: str, rows: Sequence[Row]) -> list[PlacedRow]:
-    headings = rows[0][1]
-    if len(headings) == 1:
-        return _placed(name, rows[_heads_names(headings[0]) :], {"name": [0]})
-    columns = _columns(name, keyword, headings, _MEMBER_FIELDS)
-    if exactly := columns.pop("exactly", None):
-        columns = {"min": exactly, "max": exactly} | columns
-    rest = [k for k in range(len(headings)) if [k] not in columns.values()]
-    if (
-        not rest
-        or any(map(str.isdigit, headings))
-        or not (columns or any(map(_heads_names, headings)))
-    ):
-        raise bad_input(
-            "{name}: its first row must name the columns; use the headings name, min, max and "
-            "group, of which only the first is needed.",
-            name=name,
-            field=keyword,
-        )
-    columns["name"] = _name_columns(headings, rest)
-    unread = [k for k in rest if k not in columns["name"]]
-    for k in unread:
-        cells = [own[k] for _, own in rows[1:] if own[k]]
-        is_label = any(words.hints(headings[k]) for words in (SERIAL, ABOUT_PEOPLE, ITEM))
-        if cells and all(map(str.isdigit, cells)) and not is_label:
-            raise bad_input(
-                "{name}: the column {heading:quoted} may hold limits; call it min, max or group, "
-                "or remove it.",
-                name=name,
-                heading=headings[k],
-                field=keyword,
+    @classmethod
+    def of(cls, table: object, side: str) -> "_Directory":
+        found = cls()
+        if isinstance(table, Preferences):
+            names, details = (
+                (table.people, table.attributes)
+                if side == "people"
+                else (table.items, table.item_attributes)
             )
-    if unread:
-        left_out = listed(quoted(headings[k]) for k in unread)
-        taken = listed(quoted(headings[k]) for k in columns["name"])
-        note(
-            "{name}: took the names from {taken}, and left out {left_out}.",
-            name=name,
-            taken=taken,
-            left_out=left_out,
-        )
-    if SUM.names(last := rows[-1][1][columns["name"][0]]) and len(rows) > 2:
-        note(
-            "{name}: left out the row {last:quoted}, as a sum of the others.", name=name, last=last
-        )
-        rows = rows[:-1]
-    return _placed(name, rows[1:], columns)
+            keys = [
+                own
+                for heading, own in details.items()
+                if "@" in "".join(own[:20])
+                or words.SERIAL.hints(heading)
+                or words.TITLE.names(heading)
+            ]
+            for name, *marks in zip(names, *keys, strict=True):
+                bare = name.rpartition(" (")[0] if side == "people" and name.endswith(")") else name
+                for key in {*map(folded, (name, bare, *marks))} - {""}:
+                    if name not in found.setdefault(key, []):
+                        found[key].append(name)
+        return found
+
+    def match(self, draft: Draft, names: Sequence[str], ids: Sequence[Column]) -> list[list[str]]:
+        """Whom each row means: by address, by a number that agrees with the names, or by name."""
+        said = [self.get(folded(name), []) for name in names]
+        for column in sorted(ids, key=lambda column: column.is_address):
+            marked = [self.get(folded(mark), []) for mark in column.texts()]
+            both = [
+                own[0] in other for own, other in zip(marked, said, strict=True) if own and other
+            ]
+            if column.is_address or (both and 2 * sum(both) > len(both)):
+                said = [
+                    own if len(own) == 1 else other for own, other in zip(marked, said, strict=True)
+                ]
+        found = []
+        for name, own in zip(names, said, strict=True):
+            if name in draft.words:
+                own = list(filter(None, draft.words[name].split(";")))
+            elif len(own) > 1 and name not in own:
+                answers = [
+                    Choice(
+                        "one", Message("take it as {role}", role=quoted(x)), {"same": f"{name}={x}"}
+                    )
+                    for x in own
+                ]
+                every = Choice(
+                    "all", Message("take it as each of them"), {"same": f"{name}={';'.join(own)}"}
+                )
+                doubt = Message("{name:quoted} fits more than one person in the table", name=name)
+                draft.ask("namesakes", doubt, [every, *answers], name)
+            elif len(own) != 1:
+                own = [name]
+            found.append(own)
+        return found
 
 
-def _name_columns(headings: Sequence[str], free: Sequence[int]) -> list[int]:
-    """A first and a last name, or else the likeliest single column."""
-    worded = [k for k in free if not SERIAL.hints(headings[k])]
-    named = [k for k in worded if NAME.names(headings[k])]
-    first, last = (
-        [k for k in free if words.names(headings[k])] for words in (FIRST_NAME, LAST_NAME)
+def _read(
+    sheet: Sheet,
+    options: ReadOptions,
+    job: Purpose,
+    names: Collection[str],
+    describe: Callable[[Draft], None],
+) -> tuple[Draft, list[int]]:
+    """A list's columns with their roles, and the rows that count. A header holds no known name."""
+    rows = [[as_name(cell) for cell in record.cells if cell != ""] for record in sheet.head[:20]]
+    wide = next((k for k, row in enumerate(rows) if len(row) > 1), 0)
+    if options.header is None and sheet.header is None and rows:
+        top, headed = rows[wide], any(map(lists.is_heading, rows[wide]))
+        if any(folded(cell) in names and not lists.is_heading(cell) for cell in top):
+            sheet.header = False
+        elif headed or (len(top) < 3 and all(map(words.is_text, rows[-1]))):
+            sheet.header = headed
+    draft = proposal(sheet, options, job, describe=describe)
+    reading, doubts = draft.reading(), [aimed_question(x, options.file) for x in draft.doubts]
+    draft = bound(draft.table, reading, job)
+    cells.require_roles(draft)
+    special = cells.special_rows(draft, joined(draft.naming[:1]) if draft.naming else [])
+    said = [row for row in special.values() if row.role == "sum"]
+    remarks = remarks_on(draft, said) if said else []
+    Account(sheet.source.name, remarks=remarks, reading=reading.to_dict(), doubts=doubts).announce(
+        options.file
     )
-    if first and (last := [k for k in last + named if k != first[0]]):
-        return [first[0], last[0]]
-    return [*named, *(k for k in worded if NAME.hints(headings[k])), *free][:1]
+    return draft, [row for row in range(draft.table.size) if row not in special]
 
 
-def _heads_names(text: str) -> bool:
-    """``Pupil name`` is a heading, and ``Paper 7`` and ``Chess club`` are names."""
-    return any(words.names(text) for words in (NAME, PERSON, ITEM, _CLUB, EMAIL_HEADING, LAST_NAME))
-
-
-def _rules(name: str, rows: Sequence[Row]) -> list[PlacedRow]:
-    headings = rows[0][1]
-    columns = _columns(name, "rules", headings, _RULE_FIELDS)
-    for k, heading in enumerate(headings):
-        if [k] not in columns.values() and not COMMENT.hints(heading):
-            raise bad_input(
-                "{name}: the heading {heading:quoted} is unknown; start the file with the row "
-                "people,items,each,min,max.",
-                name=name,
-                heading=heading,
-                field="rules",
-            )
-    if len(rows) == 1:
-        note_no_effect("rules", "{name} holds no rule", name=name)
-    return _placed(name, rows[1:], columns)
-
-
-def _columns(
-    name: str, keyword: str, headings: Sequence[str], fields: Sequence[tuple[str, Vocabulary]]
-) -> dict[str, list[int]]:
-    columns: dict[str, list[int]] = {}
-    for k, heading in enumerate(headings):
-        if (field := _field(heading, fields)) and columns.setdefault(field, [k]) != [k]:
-            raise bad_input(
-                "{name}: {heading:quoted} and {other_heading:quoted} could both be the "
-                "{other_name}; rename one.",
-                name=name,
-                heading=headings[columns[field][0]],
-                other_heading=heading,
-                other_name=field,
-                field=keyword,
-            )
-    return columns
-
-
-def _field(heading: str, fields: Sequence[tuple[str, Vocabulary]]) -> str | None:
-    return next((field for field, words in fields if words.names(heading)), None)
-
-
-def _placed(
-    name: str, rows: Sequence[Row], columns: Mapping[str, Sequence[int]]
-) -> list[PlacedRow]:
-    placed = []
-    for line, cells in rows:
-        texts = {field: " ".join(cells[k] for k in own).strip() for field, own in columns.items()}
-        placed.append(PlacedRow(texts))
-        placed[-1].place = f"{name}: row {line}"
+def _placed(draft: Draft, row: int, fields: Mapping[str, object]) -> PlacedRow:
+    placed = PlacedRow(fields)
+    placed.place = Message("{source}: row {k}", source=draft.table.source, k=draft.table.lines[row])
     return placed
 
 
-def _previous(name: str, rows: Sequence[Row]) -> dict[str, list[str]]:
-    """The pairs that ``assign`` wrote to a CSV file or a workbook, perhaps edited since."""
-    if rows[0][1][:2] != ["person", "item"]:
-        raise bad_input(
-            "{name} is not an earlier assignment; give a JSON result, or a table whose first "
-            'columns are "person" and "item".',
-            name=name,
-            field="previous",
+def _members(
+    sheet: Sheet, options: ReadOptions, table: _Directory, known: Collection[str]
+) -> list[PlacedRow]:
+    describe = partial(lists.describe_members, known=table, is_roster=options.file == "table")
+    draft, rows = _read(sheet, options, Purpose("assign", attributes=known), table, describe)
+    having = draft.table.having
+    cells.require_roles(draft, draft.naming)
+    fields: dict[str, Sequence[str]] = {
+        heading.casefold() if heading.casefold() in ("start", "entitlement") else heading: texts
+        for heading, texts in cells.attributes_of(
+            (c, c.texts()) for c in having(*cells.DETAILS)
+        ).items()
+        if heading not in ("name", "min", "max", "group")
+    }
+    for column in having("exactly") + having(
+        "min", "max", "group", "period", "start", "entitlement"
+    ):
+        fields |= dict.fromkeys(
+            ("min", "max") if column.role == "exactly" else [column.role], column.texts()
         )
-    bundles: dict[str, list[str]] = {}
-    for _, (person, item, *_) in rows[1:]:
-        bundles.setdefault(person, []).extend([item] if item else [])
-    return bundles
+    names = table.match(draft, joined(draft.naming), having("id"))
+    if options.file == "table":
+        fields = with_friends_named(draft, fields, joined(draft.naming))
+    return [
+        _placed(draft, row, {"name": name} | {key: texts[row] for key, texts in fields.items()})
+        for row in rows
+        for name in names[row]
+    ]
 
 
-def _conflicts(source: Source, rows: Sequence[Row], options: ReadOptions) -> list[tuple[str, str]]:
-    """Two columns are a person and an item. Any other table is read as the main one is."""
-    first = rows[0][1]
-    if len(first) == 2:
-        headed = all(_heads_names(cell) or CONFLICT.names(cell) for cell in first)
-        step = -1 if headed and ITEM.hints(first[0]) and not PERSON.hints(first[0]) else 1
-        pairs = (cells[::step] for _, cells in rows[headed:])
-        return [
-            (who, item.strip()) for who, own in pairs for item in own.split(";") if item.strip()
-        ]
-    with listening(NoteCollector()):
-        marks = "x=x" if any(cell.casefold() == "x" for _, own in rows for cell in own) else None
-        found = read_preferences(source, replace(options, ranks=False), scores=marks)
-    # Beside marks that forbid, a number is a bid. Alone, any number but 0 is the mark.
+def _rules(sheet: Sheet, options: ReadOptions) -> list[PlacedRow]:
+    sheet.header = True
+    draft, rows = _read(sheet, options, Purpose("assign"), (), lists.describe_rules)
+    if not rows:
+        note_no_effect("rules", "{name} holds no rule", name=sheet.source.name)
+    used = draft.table.having("person", "item", "each", "min", "max", "total", "soft")
+    fields = {_RULE_KEYS.get(column.role, column.role): column.texts() for column in used}
+    return [_placed(draft, row, {key: texts[row] for key, texts in fields.items()}) for row in rows]
+
+
+def _conflicts(
+    sheet: Sheet, options: ReadOptions, people: _Directory, items: _Directory
+) -> tuple[list[tuple[str, str]], list[PlacedRow]]:
+    """The forbidden pairs, and a rule for each pair that OpenReview's constraints force."""
+    top = [as_name(cell) for cell in sheet.head[0].cells]
+    if len(top) > 2 and not options.columns and _is_grid(top, people, items):
+        return _marked_cells(sheet.source, options), []
+    describe = partial(lists.describe_pairs, people=people, items=items)
+    draft, rows = _read(sheet, options, Purpose("assign"), {*people, *items}, describe)
+    having, meaning = draft.table.having, cells.Words(draft.words)
+    cells.require_roles(draft, having("person"), having("item"))
+    who, what = people.match(draft, joined(having("person")), having("id")), joined(having("item"))
+    marks = [[str(meaning(x)).casefold() for x in c.texts()] for c in having("conflict")]
+    signs = [column.texts() for column in having("constraint")]
+    forbidden, forced = [], []
+    for row in rows:
+        named = [part.strip() for part in what[row].split(";") if part.strip()]
+        pairs = [(x, y) for own in items.match(draft, named, ()) for y in own for x in who[row]]
+        if any(own[row] == "1" for own in signs):
+            forced += [
+                _placed(draft, row, {"people": [x], "items": [y], "min": 1}) for x, y in pairs
+            ]
+        elif all(own[row] == "-1" for own in signs) and all(
+            own[row] not in words.NO_CONFLICT for own in marks
+        ):
+            forbidden += pairs
+    return forbidden, forced
+
+
+def _is_grid(top: Sequence[str], people: _Directory, items: _Directory) -> bool:
+    """Whether the first row names several items, or several people, as a wide table's does."""
+    named = [sum(folded(cell) in side for cell in top[1:]) for side in (people, items)]
+    plain = not any(map(lists.is_heading, top[1:])) and all(map(words.is_text, top[1:]))
+    return (2 * max(named) >= len(top) and not (top[-1] in ("-1", "0", "1") and min(named))) or (
+        plain and not people
+    )
+
+
+def _marked_cells(source: Source, options: ReadOptions) -> list[tuple[str, str]]:
+    """Beside marks that forbid, a number is a bid. Alone, any number but 0 is the mark."""
+    with listening(NoteCollector()), accounts(asks_doubts=False):
+        found = read_preferences(source, replace(options, ranks=False, stored={}), scores="x=x")
     marked = (found.values != 0) & (not len(found.forbidden_person))
     if len(set(found.values[marked].tolist())) > 1:
         raise bad_input(
@@ -245,3 +283,21 @@ def _conflicts(source: Source, rows: Sequence[Row], options: ReadOptions) -> lis
     people = [*found.person[marked], *found.forbidden_person]
     items = [*found.item[marked], *found.forbidden_item]
     return [(found.people[i], found.items[j]) for i, j in zip(people, items, strict=True)]
+
+
+def _previous(source: Source, options: ReadOptions) -> dict[str, list[str]]:
+    """The pairs that ``assign`` wrote to a CSV file or a workbook, perhaps edited since."""
+    if is_workbook(source.data):
+        options = replace(options, sheet=options.sheet or "Pairs")
+    rows = [[*map(as_name, record.cells), "", ""] for record in load_sheet(source, options).records]
+    if not rows or rows[0][:2] != ["person", "item"]:
+        raise bad_input(
+            "{name} is not an earlier assignment; give a JSON result, or a table whose first "
+            'columns are "person" and "item".',
+            name=source.name,
+            field="previous",
+        )
+    bundles: dict[str, list[str]] = defaultdict(list)
+    for person, item, period, *_ in rows[1:]:
+        bundles[person] += [f"{item} ({period})" if rows[0][2] == "period" else item] * bool(item)
+    return dict(bundles)

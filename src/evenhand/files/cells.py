@@ -1,7 +1,12 @@
 """Cells and rows as every format gives them, before their meaning is known."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from evenhand.base.arrays import Floats, Ints
 
 #: Text as typed, or a number that a workbook stored as one.
 Cell: TypeAlias = str | Decimal
@@ -16,6 +21,24 @@ class Record(NamedTuple):
     @property
     def is_empty(self) -> bool:
         return self.cells.count("") == len(self.cells)
+
+
+class Coded(NamedTuple):
+    """A column. Row k holds ``cells[codes[k]]``, or past the end of those, one of the ``floats``.
+
+    ``mark`` is the decimal mark with which those were written.
+    """
+
+    cells: list[Cell]
+    codes: Ints
+    floats: Floats = np.empty(0)
+    mark: str = "."
+
+
+def coded(cells: Sequence[Cell]) -> Coded:
+    found: dict[Cell, int] = {}
+    codes = [found.setdefault(cell, len(found)) for cell in cells]
+    return Coded(list(found), np.array(codes, dtype=np.int64))
 
 
 def cell_at(record: Record, position: int) -> Cell:

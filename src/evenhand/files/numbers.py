@@ -9,8 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from evenhand.base.arrays import Floats
-from evenhand.base.messages import bad_input, field_of, quoted
-from evenhand.base.options import option
+from evenhand.base.messages import Message, bad_input, field_of
 from evenhand.base.reading import Choice, Question
 from evenhand.files.cells import Cell
 
@@ -92,6 +91,9 @@ class Readings(NamedTuple):
         return self.point if mark == "." else self.comma
 
 
+_Known: TypeAlias = dict[str, Readings | None]
+
+
 def readings(text: str) -> Readings | None:
     """The ways to read the text as a number, or None if there is none."""
     if _PLAIN.fullmatch(text):
@@ -147,11 +149,23 @@ def _in_myriads(text: str) -> Readings | None:
     return Readings(number, number, _CURRENCY_OF.get(found[2] or found[4] or ""))
 
 
-def assumed_mark(example: str, mark: str) -> str:
-    return (
-        f'read {quoted(example)} with "{mark}" as the decimal mark; if that is wrong, '
-        f"use {option('decimal')}"
+def which_mark(place: str, text: str, likelier: str = ".") -> Question:
+    """Ask what a number such as "1.200" means."""
+    found = readings(text)
+    assert found
+    point, comma = f"{found.point:f}", f"{found.comma:f}"
+    doubt = Message(
+        "{place} is {text:quoted}, which may mean {point} or {comma}",
+        place=place,
+        text=text,
+        point=point,
+        comma=comma,
     )
+    choices = [
+        Choice(mark, Message("read {number}", number=number), {"decimal": mark})
+        for mark, number in ((".", point), (",", comma))
+    ]
+    return Question.about("decimal", doubt, choices[:: 1 if likelier == "." else -1], text)
 
 
 def is_number(cell: Cell) -> bool:
@@ -174,11 +188,12 @@ def _read(found: re.Match[str], mark: str) -> Decimal | None:
 class NumberStyle:
     """One file's decimal mark and currency, learned from its cells and then held to."""
 
-    def __init__(self, mark: str | None = None) -> None:
-        self.mark = mark
-        self._proof = f'{option("decimal")} is "{mark}"'
+    def __init__(self, mark: str | None = None, known: _Known | None = None) -> None:
+        """``known`` is shared by the styles of one whole file, so that a text is read once."""
+        self.mark, self.known = mark, known
+        self._proof = Message("the decimal mark is {mark:quoted}", mark=mark)
         self.currency: str | None = None
-        self._readings: dict[str, Readings | None] = {}
+        self._readings: _Known = {}
 
     @property
     def has_marks(self) -> bool:
@@ -209,15 +224,17 @@ class NumberStyle:
         return np.clip(numbers, -1e100, 1e100)
 
     def _read(self, cells: Iterable[Cell]) -> None:
-        known = self._readings
+        known = self.known if self.known is not None else self._readings
         self._readings = {c: known.get(c) or readings(c) for c in cells if isinstance(c, str)}
+        if self.known is not None:
+            self.known |= self._readings
 
     def study(self, cells: Iterable[Cell]) -> list[str]:
         """Take in a batch of distinct cells. Returns those whose meaning is still open."""
         self._read(cells)
         for text, found in self._readings.items():
             if found and found.mark and self.mark is None:
-                self.mark, self._proof = found.mark, f"the file also has {quoted(text)}"
+                self.settle(found.mark, text)
             if found and found.currency and self.currency is None:
                 self.currency = found.currency
         if self.mark:
@@ -237,7 +254,8 @@ class NumberStyle:
         return "." if not hundreds and any(text[-1] != "0" for text in open_cells) else None
 
     def settle(self, mark: str, example: str) -> None:
-        self.mark, self._proof = mark, f'{quoted(example)} was read with "{mark}" as decimal mark'
+        self.mark = mark
+        self._proof = Message("the file also has {example:quoted}", example=example)
 
     def value(self, cell: Cell, place: Callable[[], str], mark: str | None = None) -> Value:
         """Read a cell of the last batch, under the file's mark or else the one given."""
@@ -248,15 +266,7 @@ class NumberStyle:
             return cell or None
         mark = self.mark or mark
         if mark is None and found.ambiguous:
-            raise Question.about(
-                "decimal",
-                f"{place()} is {quoted(cell)}, which may mean {found.point:f} or {found.comma:f}",
-                [
-                    Choice("point", f"read {found.point:f}", {"decimal": "."}),
-                    Choice("comma", f"read {found.comma:f}", {"decimal": ","}),
-                ],
-                cell,
-            )
+            raise which_mark(place(), cell)
         number = found.under(mark or ".")
         if number is None:
             raise bad_input(
@@ -285,11 +295,14 @@ def typed_amount(text: str, place: str, mark: str | None = None) -> Decimal:
     likely = style.likely_mark(undecided, "") if undecided else None
     value = style.value(text, lambda: place, likely)
     if not isinstance(value, Decimal):
-        found = f"{quoted(text)}, which is not a number" if text else "blank"
+        if not text:
+            raise bad_input(
+                "{place} is blank; enter a number such as 1200.50.", field_of(place), place=place
+            )
         raise bad_input(
-            "{place} is {found}; enter a number such as 1200.50.",
+            "{place} is {text:quoted}, which is not a number; enter a number such as 1200.50.",
             place=place,
-            found=found,
+            text=text,
             field=field_of(place),
         )
     return value

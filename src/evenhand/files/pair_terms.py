@@ -1,77 +1,73 @@
 """A market's pair terms: rows of (bidder, item, item, amount)."""
 
-from functools import partial
-
-from evenhand.base.feedback import note
-from evenhand.base.messages import bad_input, listed
+from evenhand.base.messages import Message, bad_input
+from evenhand.base.reading import Account
 from evenhand.base.text import counted
 from evenhand.base.vocabulary import ITEM, VALUE
-from evenhand.files.cells import as_name, cell_at
-from evenhand.files.job import Job
-from evenhand.files.numbers import NumberStyle, assumed_mark
+from evenhand.files import words
+from evenhand.files.account import remarks_on
+from evenhand.files.columns import joined
+from evenhand.files.draft import Draft
+from evenhand.files.infer.marks import find_decimal_mark
+from evenhand.files.infer.names import side_of
 from evenhand.files.options import ReadOptions
-from evenhand.files.roles import words
-from evenhand.files.roles.lines import Column, columns_of
-from evenhand.files.roles.naming import side_of
-from evenhand.files.roles.pairs import long_layout
-from evenhand.files.roles.words import matches
+from evenhand.files.parse import bound, cells
+from evenhand.files.purpose import Purpose
 from evenhand.files.sheet import Sheet
+from evenhand.files.table import proposal
 from evenhand.market.tables import PairRow
-
-_PARTS = "bidder, item, item, amount"
 
 
 def read_pairs(sheet: Sheet, options: ReadOptions) -> list[PairRow]:
-    name, job = sheet.source.name, Job("market")
-    layout = long_layout(name, sheet.records, job, options.header)
-    if not layout.body:
-        raise bad_input(
-            "{name}: the table is empty; give rows of {parts}.", name=name, parts=_PARTS
-        )
-    columns = columns_of(layout, job)
-    *keys, amount = chosen = _arranged(columns, name)
-    others = {column.index for column in columns if column not in chosen}
-    left_out = [*map(str, layout.remarks + sheet.remarks)]
-    left_out += [f"left out {listed(str(c) for c in columns if c not in chosen)}"] * bool(others)
-    style = NumberStyle(options.decimal)
-    undecided = style.study(cell_at(record, amount.index) for record in layout.body)
-    if mark := style.likely_mark(undecided, sheet.separator) if undecided else None:
-        left_out.append(assumed_mark(undecided[0], mark))
-    pairs: list[PairRow] = []
-    for record in layout.body:
-        place = f"{name}: row {record.line}"
-        names = [as_name(cell_at(record, key.index)) for key in keys]
-        value = style.value(cell_at(record, amount.index), partial(str, place), mark)
-        if record is layout.body[-1] and matches(words.TOTAL, "".join(names)):
-            left_out.append(f"left out row {record.line}, which holds a total")
-            continue
-        filled = {position for position, cell in enumerate(record.cells) if cell != ""} - others
-        if not all(names) or filled - {column.index for column in chosen}:
+    job = Purpose("market")
+    draft = proposal(sheet, options, job, describe=_describe)
+    reading, doubts, table = draft.reading(), draft.doubts, draft.table
+    draft = bound(table, reading, job)
+    *keys, amount = used = [*table.having("person"), *table.having("item"), *table.having("value")]
+    names, values = [column.texts() for column in keys], cells.Values(draft, [amount])
+    totals, pairs = cells.special_rows(draft, names[0]), []
+    for row in (row for row in range(table.size) if row not in totals):
+        place = Message("{source}: row {k}", source=table.source, k=table.lines[row])
+        if len(used) != 4 or not all(own[row] for own in names):
             raise bad_input(
-                "{place} does not fit the table; give {parts}.", place=place, parts=_PARTS
+                "{place} does not fit the table; give bidder, item, item, amount.", place=place
             )
-        pairs.append(PairRow([*names, value]))
+        cell = amount.exact.cells[amount.exact.codes[row]]
+        pairs.append(
+            PairRow([*(own[row] for own in names), values.style.value(cell, place.__str__)])
+        )
         pairs[-1].place = place
-    for remark in left_out:
-        note("{name}: {remark}.", name=name, remark=remark)
+    remarks = remarks_on(draft, list(totals.values()))
+    Account(table.source, remarks=remarks, reading=reading.to_dict(), doubts=doubts).announce(
+        options.file
+    )
     return pairs
 
 
-def _arranged(columns: list[Column], name: str) -> list[Column]:
+def _describe(draft: Draft) -> None:
     """The columns by their headings where those are clear, and otherwise as they stand."""
-    kept = [c for c in columns if len(columns) == 4 or not (c.is_comment or c.is_time)]
+    table, draft.shape = draft.table, "list"
+    kept = [c for c in draft.open if len(draft.open) == 4 or not (c.is_comment or c.is_time)]
     items = [column for column in kept if ITEM.hints(column.name)]
     amounts = [column for column in kept if column not in items and VALUE.names(column.name)]
     bidders = [column for column in kept if column not in items + amounts]
     if len(bidders) > 1:
-        bidders = [c for c in bidders if c.is_labelled or side_of(c.name) == "person"]
+        bidders = [
+            c for c in bidders if words.matches(words.NAME_HEADING, c.name) or side_of(c.name)
+        ]
     if (len(bidders), len(items), len(amounts)) == (1, 2, 1):
-        return bidders + items + amounts
-    if len(kept) != 4:
-        raise bad_input(
-            "{name} has {columns}; give {parts}.",
-            name=name,
-            columns=counted(len(kept), "column"),
-            parts=_PARTS,
-        )
-    return kept
+        kept = bidders + items + amounts
+    if not table.having("value"):
+        if len(kept) != 4 or not table.size:
+            raise bad_input(
+                "{name} has {columns}; give rows of bidder, item, item, amount.",
+                name=table.source,
+                columns=counted(len(kept) * bool(table.size), "column"),
+            )
+        for column, role in zip(kept, ("person", "item", "item", "value"), strict=True):
+            column.role = role
+    for column in draft.open:
+        column.role = "attribute"
+    if table.size and words.matches(words.TOTAL, joined(draft.naming)[-1]):
+        draft.rows[f"@{table.lines[-1]}"] = "sum"
+    find_decimal_mark(draft, table.having("value"))

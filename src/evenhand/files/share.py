@@ -2,24 +2,20 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 
-from evenhand.base.feedback import note, progress
+from evenhand.base.feedback import note
 from evenhand.base.grid import Grid
 from evenhand.base.messages import bad_input
-from evenhand.files import stream
-from evenhand.files.job import Job
 from evenhand.files.options import ReadOptions
+from evenhand.files.purpose import Purpose
 from evenhand.files.source import Source
-from evenhand.files.table import finished, understand
+from evenhand.files.table import read_table
 
-#: A file of more bytes is read as floats, which is far faster and keeps 15 digits of each value.
-_LONG_FILE = 200_000
 #: A larger quantity is not of things that are handed out one by one.
 _MOST_COPIES = 1000
 #: The end of a name such as "Ann (50%)" or "Bo 1/4".
@@ -27,20 +23,11 @@ _STATED_SHARE = re.compile(r"(?<![\d.,/])(\d{1,3}(?:[.,]\d{1,9})?) ?(%|/[1-9]\d{
 
 
 def read_values(path: str, options: ReadOptions) -> Grid:
-    source = Source.open(path)
-    if len(source.data) > _LONG_FILE:
-        return _with_stated_shares(stream.read_values(source, options))
-    job = Job("stream", repeats=True)
-    with progress("Reading"):
-        reading = understand(source, options, job)
-        remarks = [remark for remark in reading.remarks if remark.kind != "item_max"]
-        grid = finished(replace(reading, remarks=remarks), options, job)
-    return _with_stated_shares(_with_copies(grid))
+    return read_estate(Source.open(path), options)
 
 
-def read_again(path: str, options: Mapping[str, object]) -> Grid:
-    """The input of a result, read with the options that it records."""
-    return read_values(path, ReadOptions.from_recorded(options))
+def read_estate(source: Source, options: ReadOptions) -> Grid:
+    return _with_stated_shares(_with_copies(read_table(source, options, Purpose("share"))))
 
 
 def _with_copies(grid: Grid) -> Grid:
@@ -80,7 +67,7 @@ def _with_stated_shares(grid: Grid) -> Grid:
         return grid
     note("{prefix}Took the shares after people's names as entitlements.", prefix=grid.prefix)
     row = Grid(np.array([shares], object), (grid.corner or "1",), grid.columns, grid.source)
-    return replace(grid, side_rows={"entitlement": row})
+    return replace(grid, side_rows={**(grid.side_rows or {}), "entitlement": row})
 
 
 def _stated_share(name: str) -> Fraction:

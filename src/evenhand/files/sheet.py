@@ -1,13 +1,14 @@
 """Any file that holds a table, as rows of cells whose meaning is not yet known."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import Message, bad_input, listed, quoted
 from evenhand.base.options import note_no_effect
-from evenhand.base.reading import Remark
-from evenhand.files.cells import Record, as_name, column_letters
+from evenhand.files.cells import Record, as_name
+from evenhand.files.formats.cmt_xml import cmt_records, is_cmt_xml
+from evenhand.files.formats.decoding import refuse_other_types
 from evenhand.files.formats.delimited import DelimitedText
 from evenhand.files.formats.markdown import is_markdown, markdown_records
 from evenhand.files.formats.parquet import is_parquet, parquet_records
@@ -45,13 +46,13 @@ class Sheet:
     names: bool | None = None
     hidden_rows: Collection[int] = ()
     hidden_columns: Collection[int] = ()
-    remarks: list[Remark] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
     @property
     def is_large(self) -> bool:
         return bool(self.text)
 
-    @property
+    @cached_property
     def head(self) -> list[Record]:
         """The first rows at least."""
         return [r for r in self.start if not r.is_empty] if self.is_large else self.records
@@ -66,7 +67,17 @@ class Sheet:
 
 
 def load_sheet(source: Source, options: ReadOptions) -> Sheet:
-    """Read a workbook, a Parquet file, a Markdown table or delimited text."""
+    """Read a workbook, a Parquet file, CMT's XML, a Markdown table or delimited text."""
+    sheet = _whole_sheet(source, options)
+    if not options.lines:
+        return sheet
+    first, _, last = options.lines.partition("-")
+    lines = range(int(first or 0), int(last or 10**9) + 1)
+    return replace(sheet, start=[r for r in sheet.records if r.line in lines], text="")
+
+
+def _whole_sheet(source: Source, options: ReadOptions) -> Sheet:
+    refuse_other_types(source.name, source.data)
     if is_workbook(source.data):
         note_not_text(source.name, options)
         return _from_workbook(source, options)
@@ -74,9 +85,9 @@ def load_sheet(source: Source, options: ReadOptions) -> Sheet:
     if is_parquet(source.data):
         note_not_text(source.name, options)
         records, table = parquet_records(source)
-        return Sheet(
-            source, records, header=True, names=table.is_indexed or None, remarks=table.remarks
-        )
+        return Sheet(source, records, header=True, names=table.is_indexed or None)
+    if is_cmt_xml(source.start):
+        return Sheet(source, cmt_records(source), header=True)
     content = source.text(options.encoding)
     if is_markdown(content):
         if options.separator:
@@ -110,19 +121,18 @@ def _from_workbook(source: Source, options: ReadOptions) -> Sheet:
     }
     if options.hidden is None:
         return Sheet(source, records, hidden_rows=rows, hidden_columns=columns)
-    row_names = tuple(as_name(next(c for c in r.cells if c != "")) for r in hidden)
-    column_names = tuple(
-        as_name(cells[0]) or column_letters(p) for p, cells in filled.items() if cells
-    )
-    if not row_names and not column_names:
+    names = [as_name(next(c for c in r.cells if c != "")) for r in hidden]
+    names += [as_name(cells[0]) for cells in filled.values() if cells]
+    if not names:
         note_no_effect("hidden", "the sheet hides nothing")
-    kind = "shown" if options.hidden else "hidden"
-    found = Remark(kind, row_names, "row"), Remark(kind, column_names, "column")  # type: ignore[arg-type]
-    if not options.hidden:
-        records = [record for record in records if record.line not in rows]
-        for record in records:
-            record.cells[:] = ["" if p in filled else c for p, c in enumerate(record.cells)]
-    return Sheet(source, records, remarks=[remark for remark in found if remark.names])
+        return Sheet(source, records)
+    what = listed(map(quoted, names), most=5)
+    if options.hidden:
+        return Sheet(source, records, remarks=[Message("kept {what}, though hidden", what=what)])
+    records = [record for record in records if record.line not in rows]
+    for record in records:
+        record.cells[:] = ["" if p in filled else c for p, c in enumerate(record.cells)]
+    return Sheet(source, records, remarks=[Message("left out {what} as hidden", what=what)])
 
 
 def note_not_text(name: str, options: ReadOptions) -> None:
@@ -151,5 +161,6 @@ def is_footnote(record: Record, previous_line: int) -> bool:
     return filled[0].startswith("# ") or (is_sentence and record.line > previous_line + 1)
 
 
-def footnote(record: Record) -> Remark:
-    return Remark("footnote", (as_name(next(cell for cell in record.cells if cell != "")),))
+def footnote(record: Record) -> Message:
+    text = next(cell for cell in record.cells if cell != "")
+    return Message("left out {text:quoted} as a footnote", text=text)

@@ -8,9 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import Message, bad_input
 from evenhand.files.formats.decoding import decode
 from evenhand.files.limits import MIB, Limits
+
+_REMEDY = Message("remove stray cells or split it")
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class Source:
         """The decoded text, with every line ending as ``\\n``."""
         return "".join(decode(self.name, [self.data], encoding))
 
-    def require_cells(self, count: int, remedy: str = "remove stray cells or split it") -> None:
+    def require_cells(self, count: int, remedy: str = _REMEDY) -> None:
         """Refuse a table before it is built."""
         if count > self.limits.cells:
             raise bad_input(
@@ -72,7 +74,7 @@ class Source:
 def opened(path: str | Path) -> Iterator[tuple[str, io.BufferedReader, int | None]]:
     """A name for messages, the open file, and its size if it has one."""
     if str(path) == "-":
-        yield "standard input", sys.stdin.buffer, None  # type: ignore[misc]
+        yield Message("standard input"), sys.stdin.buffer, None  # type: ignore[misc]
         return
     try:
         file = Path(path).open("rb")  # noqa: SIM115

@@ -1,181 +1,209 @@
 """The one table reader: a file becomes exact numbers and an account of them, or a question."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 import numpy as np
 
-from evenhand.base.entries import Entries
-from evenhand.base.feedback import note, progress
-from evenhand.base.grid import Grid, Shape, as_grid, require_distinct
-from evenhand.base.messages import bad_input
+from evenhand.base.feedback import NoteCollector, listening, progress
+from evenhand.base.grid import Grid, Shape, as_grid
+from evenhand.base.messages import Message, bad_input
 from evenhand.base.options import note_no_effect, option
-from evenhand.base.reading import Account, Remark
+from evenhand.base.preferences import Entries
+from evenhand.base.reading import Account, Choice, Question
 from evenhand.errors import InputError
-from evenhand.files.job import Job
+from evenhand.files import infer
+from evenhand.files.account import read_back, remarks_on
+from evenhand.files.columns import Table
+from evenhand.files.draft import Draft
 from evenhand.files.json_text import is_json, read_json
-from evenhand.files.numbers import assumed_mark
-from evenhand.files.options import ReadOptions
-from evenhand.files.roles.layout import Layout, find_layout
-from evenhand.files.roles.long import HEAD_ROWS, find_long_columns
+from evenhand.files.options import ReadOptions, aimed
+from evenhand.files.parse import bound, parse
+from evenhand.files.parse.cells import Parsed
+from evenhand.files.parse.nested import as_records, read_nested
+from evenhand.files.purpose import Purpose
+from evenhand.files.reading import Reading
 from evenhand.files.sheet import Sheet, load_sheet
 from evenhand.files.source import Source
-from evenhand.files.values.long import read_entries
-from evenhand.files.values.marks import require_scoring
-from evenhand.files.values.nested import as_records, read_nested
-from evenhand.files.values.wide import WideTable, empty_table
-
-#: Whether a grid makes sense for the problem. It settles what the file leaves open.
-Fits = Callable[[Grid], bool]
 
 
 @dataclass(frozen=True)
-class Reading:
-    """One way to understand a file. A grid lies as the job wants it."""
+class Understood:
+    """A file's values, and how they were come by. A file that is no table has no reading."""
 
-    data: Grid | Entries
-    remarks: list[Remark] = field(default_factory=list)
-    ranks: bool = False
-    percentages: bool = False
+    parsed: Parsed
+    reading: Reading | None = None
+    doubts: Sequence[Question] = field(default=())
 
-    def as_grid(self, options: ReadOptions, job: Job) -> "Reading":
+    def as_grid(self, options: ReadOptions, job: Purpose) -> Grid:
         """For a job that adds up a whole grid of values, and so cannot take ranks as they are."""
-        grid, remarks = self.data, self.remarks
+        grid = self.parsed.data
         if isinstance(grid, Entries):
             grid = grid.to_grid() if job.people_are_rows else grid.to_grid().transposed()
-        if self.ranks and 0 not in job.points and "1" not in job.points:
+        if self.parsed.ranks and 0 not in job.points and "1" not in job.points:
             items = len(grid.columns if job.people_are_rows else grid.rows)
-            require_scoring(bool(options.ranks), items, job, grid.source)
-            grid, remarks = _scored_ranks(grid, items), [*remarks, Remark("scored")]
-        return replace(self, data=grid, remarks=remarks)
+            _require_scoring(bool(options.ranks), items, job, grid.source)
+            grid = _scored_ranks(grid, items)
+        return as_grid(grid, job.shape)
 
-    def announce(self, job: Job) -> None:
-        data = self.data
+    def announce(self, options: ReadOptions, job: Purpose, *remarks: str) -> None:
+        data, reading = self.parsed.data, self.reading
         if isinstance(data, Entries):
             people, items = data.people, data.items
         else:
             people, items = (data.rows, data.columns)[:: 1 if job.people_are_rows else -1]
-        remarks = [Remark("ranks")] * self.ranks + self.remarks
-        Account(data.source, people, len(items), job.item_noun, tuple(remarks)).announce()
+        if self.parsed.ranks and job.name != "assign" and not job.points:
+            remarks += (Message("scored the ranks from the number of items down to 1"),)
+        from_choices = bool(reading and reading.shape == "choices")
+        Account(
+            *(data.source, people, items, [*self.parsed.remarks, *remarks]),
+            reading=reading.to_dict() if reading else {},
+            doubts=[aimed_question(doubt, options.file) for doubt in self.doubts],
+            read_back="" if job.name == "stream" else read_back(self.parsed, job, from_choices),
+            item_noun=job.item_noun,
+        ).announce(options.file)
 
 
 @progress("Reading")
-def read_table(source: Source, options: ReadOptions, job: Job | Shape) -> Grid:
+def read_table(source: Source, options: ReadOptions, job: Purpose | Shape) -> Grid:
     """Read CSV, a workbook, Parquet, Markdown or JSON as a grid, and say what was read."""
-    job = Job.of(job) if isinstance(job, Shape) else job
+    job = Purpose.of(job) if isinstance(job, Shape) else job
     return finished(understand(source, options, job), options, job)
 
 
-def finished(reading: Reading, options: ReadOptions, job: Job) -> Grid:
-    reading = reading.as_grid(options, job)
-    assert isinstance(reading.data, Grid)
-    grid = as_grid(reading.data, job.shape)
-    reading.announce(job)
+def finished(found: Understood, options: ReadOptions, job: Purpose) -> Grid:
+    grid = found.as_grid(options, job)
+    found.announce(options, job)
     return grid
 
 
-def understand(source: Source, options: ReadOptions, job: Job, fits: Fits | None = None) -> Reading:
+def understand(
+    source: Source, options: ReadOptions, job: Purpose, fits: Callable[[Grid], bool] | None = None
+) -> Understood:
+    """``fits`` says whether a grid makes sense, which may settle a header or a decimal mark."""
     if is_json(source.name, source.data):
         return from_json(read_json(source, options.encoding), source, options, job)
-    return from_sheet(load_sheet(source, options), options, job, fits)
+    with asking_about(options.file):
+        options = as_stored(options)
+        sheet = load_sheet(source, options)
+        return (fits and _only_fit(sheet, options, job, fits)) or from_sheet(sheet, options, job)
 
 
-def from_json(document: object, source: Source, options: ReadOptions, job: Job) -> Reading:
+def from_json(document: object, source: Source, options: ReadOptions, job: Purpose) -> Understood:
     if records := as_records(document, source):
         return from_sheet(Sheet(source, records, header=True), options, job)
     grid, remarks = read_nested(document, source, options, job)
-    return Reading(grid, remarks, bool(options.ranks))
+    return Understood(Parsed(grid, remarks, ranks=bool(options.ranks)))
 
 
-def from_sheet(sheet: Sheet, options: ReadOptions, job: Job, fits: Fits | None = None) -> Reading:
-    name = sheet.source.name
-    if columns := find_long_columns(name, sheet.head[:HEAD_ROWS], job, options):
-        entries, remarks = read_entries(sheet, columns, options, job)
-        if options.names is not None:
-            note_no_effect("names", "the table has a row for each pair")
-        if not entries.people or not entries.items:
-            raise empty_table(name, job)
-        return Reading(entries, remarks + sheet.remarks, entries.ranks)
-    options = replace(options, names=sheet.names) if options.names is None else options
-    layout = find_layout(
-        name, sheet.records, job, sheet.header if options.header is None else options.header
-    )
-    if layout is None:
-        raise empty_table(name, job)
-    table = WideTable(sheet, layout, options, job)
-    doubtful = _is_doubtful(layout, table)
-    if fits is not None and (doubtful or table.undecided):
-        fitting = [c for c in _candidates(sheet, table, doubtful, options, job) if _fits(*c, fits)]
-        if len(fitting) == 1:
-            return _read(sheet, *fitting[0], options, job)
-    mark = table.style.likely_mark(table.undecided, sheet.separator) if table.undecided else None
-    reading = _read(sheet, table, mark, options, job)
-    if doubtful and not (fits and _fits(table, mark, fits)):
-        note_header_doubt(layout)
-    return reading
-
-
-def note_header_doubt(layout: Layout) -> None:
-    note(
-        "{source}: took row {line} as values; if its numbers name the columns, use {header}.",
-        source=layout.source,
-        line=layout.body[0].line,
-        header=option("header", True),
-    )
-
-
-def _is_doubtful(layout: Layout, table: WideTable) -> bool:
-    """Whether the first row, taken as values, could as well be a header of numbers."""
-    top = [layout.body[0].cells[column.index : column.index + 1] for column in table.columns]
-    distinct = len({cell for cells in top for cell in cells}) == len(top)
-    return layout.doubtful and layout.header_line is None and len(layout.body) > 1 and distinct
-
-
-def _candidates(
-    sheet: Sheet, table: WideTable, doubtful: bool, options: ReadOptions, job: Job
-) -> Iterator[tuple[WideTable, str | None]]:
-    """Every layout and decimal mark that the file allows."""
-    tables = [table]
-    with suppress(InputError):
-        if doubtful and (headed := find_layout(sheet.source.name, sheet.records, job, True)):
-            tables.append(WideTable(sheet, replace(headed, doubtful=True), options, job))
-    for candidate in tables:
-        for mark in (".", ",") if candidate.undecided else (None,):
-            yield candidate, mark
-
-
-def _fits(table: WideTable, mark: str | None, fits: Fits) -> bool:
-    try:
-        return fits(table.read(mark, []))
-    except InputError:
-        return False
-
-
-def _read(
-    sheet: Sheet, table: WideTable, mark: str | None, options: ReadOptions, job: Job
-) -> Reading:
-    layout, remarks = table.roles.layout, table.roles.remarks + sheet.remarks
-    grid = table.read(mark, remarks)
-    require_distinct(grid.columns, job.shape.column, grid.prefix)
-    if mark:
-        note(
-            "{source}: {assumed_mark}.",
-            source=layout.source,
-            assumed_mark=assumed_mark(table.undecided[0], mark),
-        )
-    if layout.doubtful and layout.header_line is not None:
-        note(
-            "{source}: took the numbers in row {header_line} as column names; if they are values, "
-            "use {header}.",
-            source=layout.source,
-            header_line=layout.header_line,
-            header=option("header", False),
-        )
-    if options.decimal and not table.style.has_marks:
+def from_sheet(sheet: Sheet, options: ReadOptions, job: Purpose) -> Understood:
+    draft = proposal(sheet, options, job)
+    reading, doubts = draft.reading(), draft.doubts
+    draft = bound(draft.table, reading, job)
+    parsed = parse(draft)
+    parsed.remarks[:0] = remarks_on(draft, parsed.rows)
+    if options.decimal and not any(
+        x and x.point != x.comma for x in (draft.table.style.known or {}).values()
+    ):
         note_no_effect("decimal", "no number in the table has a point or a comma")
-    return Reading(grid, remarks, table.holds_ranks(grid), table.are_percentages)
+    return Understood(parsed, reading, doubts)
+
+
+def proposal(
+    sheet: Sheet,
+    options: ReadOptions,
+    job: Purpose,
+    complete: bool = True,
+    describe: Callable[[Draft], None] = infer.infer,
+) -> Draft:
+    """The stored reading if there is one, with the user's word on top. Else the inferred one."""
+    if (stored := options.stored.get(options.file)) is None:
+        options = replace(options, names=sheet.names) if options.names is None else options
+        draft = infer.start(sheet, job, options, complete)
+        try:
+            describe(draft)
+        except InputError as error:
+            error.draft = draft  # type: ignore[attr-defined]  # So that a page can show how far it got.
+            raise
+        return draft
+    reading = Reading.from_dict(stored)
+    draft = Draft(Table(sheet, reading.titles, reading.header), job, options, complete)
+    if not draft.table.size or (reading.shape == "list") != (describe is not infer.infer):
+        raise infer.empty_table(sheet.source.name, job)
+    draft.adopt(reading)
+    draft.obey()
+    draft.obey_rows()
+    return draft
+
+
+def as_stored(options: ReadOptions) -> ReadOptions:
+    """With what a stored reading says of how the file was saved, unless the user says otherwise."""
+    if (stored := options.stored.get(options.file)) is None:
+        return options
+    saved = Reading.from_dict(stored).saved | options.recorded()
+    return replace(ReadOptions.from_recorded(saved), file=options.file, stored=options.stored)
+
+
+@contextmanager
+def asking_about(file: str) -> Iterator[None]:
+    """Aim the answers to any question at this file."""
+    try:
+        yield
+    except Question as question:
+        raise aimed_question(question, file) from None
+
+
+def aimed_question(question: Question, file: str) -> Question:
+    if file == "table":
+        return question
+    choices = [replace(choice, options=aimed(choice.options, file)) for choice in question.choices]
+    found = Question.about(question.kind, question.doubt, choices, question.subject)
+    vars(found).update(vars(question) | vars(found))
+    return found
+
+
+def _only_fit(
+    sheet: Sheet, options: ReadOptions, job: Purpose, fits: Callable[[Grid], bool]
+) -> Understood | None:
+    """The one reading that fits, among those that a doubtful header and decimal mark allow."""
+    attempts, fitting = [options], []
+    for attempt in attempts:
+        found, doubts = None, ()
+        with listening(NoteCollector()), suppress(InputError):
+            try:
+                doubts = (found := from_sheet(sheet, attempt, job)).doubts
+            except Question as question:
+                doubts = (question,)
+            if unsure := [doubt for doubt in doubts if doubt.kind in ("header", "decimal")]:
+                attempts += [attempt.answered(choice.options) for choice in unsure[0].choices]
+            elif found and attempt is not options and fits(found.as_grid(attempt, job)):
+                fitting.append(found)
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _require_scoring(asked: bool, items: int, job: Purpose, source: str) -> None:
+    """Stop unless the user has said what ranks are worth to a job that adds values up."""
+    if job.name == "rent":
+        raise bad_input(
+            "{source} holds ranks, which do not say what a room is worth; give bids in money, use "
+            "evenhand assign to share out the rooms alone, or use {ranks}.",
+            source=source,
+            ranks=option("ranks", False),
+            field="ranks",
+        )
+    if not asked:
+        scale = ",".join(map(str, range(min(items, 5), 0, -1)))
+        down = Message("score them here from {count} for a first choice down to 1", count=items)
+        own = Choice("scores", Message("give each rank your own points"), {"scores": scale})
+        doubt = Message(
+            "{source} holds ranks, with 1 the best, which suit evenhand assign; here more is "
+            "better",
+            source=source,
+        )
+        choices = [Choice("ranks", down, {"ranks": True}), *[own] * job.takes_scores]
+        raise Question.about("ranks", doubt, choices)
 
 
 def _scored_ranks(grid: Grid, items: int) -> Grid:
@@ -183,7 +211,7 @@ def _scored_ranks(grid: Grid, items: int) -> Grid:
     cells = grid.cells.astype(object)
     for position, cell in np.ndenumerate(cells):
         if isinstance(cell, Decimal | int | float) and cell:
-            if cell % 1 or not 1 <= cell <= items:
+            if not 1 <= cell <= items or cell % 1:
                 raise bad_input(
                     "{place} is {cell}; enter a rank from 1 to {items}.",
                     place=grid.place(*position),

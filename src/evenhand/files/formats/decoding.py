@@ -7,8 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from evenhand.base.feedback import note
-from evenhand.base.messages import bad_input
-from evenhand.base.options import option
+from evenhand.base.messages import Message, bad_input
 from evenhand.errors import InputError
 from evenhand.files.formats.code_pages import likeliest_code_page
 
@@ -21,6 +20,27 @@ _MARKS = (
 )
 _FOREIGN_LINE = re.compile(rb"[^\r\n\x80-\xff]{0,40}[\x80-\xff][^\r\n]*[\r\n]?")
 _SAMPLE_BYTES = 20_000
+#: How the files start that people most often give by mistake.
+_OTHER_TYPES = (
+    (rb"%PDF-", Message("a PDF")),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|....ftyphei|RIFF....WEBP", Message("a picture")),
+    (rb"\{\\rtf|PK\x03\x04.*(?:word/|ppt/|opendocument\.text)", Message("a document")),
+    (rb"PK\x03\x04.*\.iwa", Message("an Apple Numbers or Pages file")),
+    (rb"\x1f\x8b\x08|7z\xbc\xaf|Rar!\x1a", Message("a compressed archive")),
+    (rb"SQLite format 3\0", Message("a database")),
+    (rb"(?i:\s*<(?:!doctype )?html)", Message("a web page")),
+)
+
+
+def refuse_other_types(name: str, data: bytes) -> None:
+    """Call a file that holds no table by what it is."""
+    for start, kind in _OTHER_TYPES:
+        if re.match(start, data[:2000], re.DOTALL) and b"xl/" not in data[:2000]:
+            raise bad_input(
+                "{name} is {kind}, and not a table; give a CSV file or an .xlsx workbook.",
+                name=name,
+                kind=kind,
+            )
 
 
 def decode(name: str, chunks: Iterable[bytes], encoding: str | None = None) -> Iterator[str]:
@@ -109,11 +129,10 @@ def _guess_code_page(name: str, data: bytes) -> str:
             break
     page = likeliest_code_page(sample)
     if page != "utf-8":
-        remedy = f"if names look wrong, use {option('encoding')}"
         note(
-            "{name} is not UTF-8 and was read as {page}; {remedy}.",
+            "{name} is not UTF-8 and was read as {page}; if names look wrong, use "
+            "{option.encoding}.",
             name=name,
             page=page,
-            remedy=remedy,
         )
     return page

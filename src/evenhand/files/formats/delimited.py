@@ -80,7 +80,8 @@ def detect_separator(text: str) -> str | None:
     best = max(agreeing, key=agreeing.__getitem__)
     if agreeing[best]:
         return best
-    aligned = len(lines) > 1 and len({len(line.split()) for line in lines}) == 1
+    widths = [len(line.split()) for line in lines]
+    aligned = len(set(widths[1:])) == 1 and widths[1] - widths[0] in (0, 1)
     last = lines[-1].split()[1:] if aligned else []
     return " " if last and all(map(is_number, last)) and not is_number(lines[-1]) else None
 

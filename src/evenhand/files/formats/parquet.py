@@ -10,11 +10,10 @@ import numpy as np
 
 from evenhand.base.arrays import Floats
 from evenhand.base.messages import bad_input, message_of
-from evenhand.base.reading import Remark
 from evenhand.files.cells import Cell, Record
 from evenhand.files.limits import MIB
-from evenhand.files.roles.words import NAME_HEADING, matches
 from evenhand.files.source import Source
+from evenhand.files.words import NAME_HEADING, matches
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -70,7 +69,6 @@ class ParquetTable:
         self.columns: list[str] = [key for key in index if key not in places] + others
         #: Whether the first column names the rows, though it holds numbers.
         self.is_indexed = len(index) == 1 and not has_names
-        self.remarks = [Remark("label", ("index",), "column")] if places else []
 
     def records(self, most: int | None = None) -> list[Record]:
         """The header, and then rows that count from 1."""

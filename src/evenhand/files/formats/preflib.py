@@ -10,11 +10,11 @@ import numpy as np
 
 from evenhand.base.amounts import format_amount
 from evenhand.base.arrays import Bools, Ints
-from evenhand.base.entries import Entries
 from evenhand.base.feedback import note
 from evenhand.base.grid import Counting, Grid
 from evenhand.base.messages import bad_input, listed, quoted
 from evenhand.base.options import option
+from evenhand.base.preferences import Entries
 from evenhand.base.scores import FORBIDDING, Scores, read_scores
 from evenhand.errors import InputError
 from evenhand.files.source import Source

@@ -1,0 +1,337 @@
+"""Tables whose cells name the options: columns of choices, or a cell that lists them."""
+
+import math
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from evenhand.base.arrays import Ints
+from evenhand.base.messages import Message
+from evenhand.base.reading import Choice
+from evenhand.base.vocabulary import ITEM, NAME, RANK, VALUE
+from evenhand.files import words
+from evenhand.files.cells import as_name
+from evenhand.files.columns import Column, described
+from evenhand.files.draft import Draft
+from evenhand.files.infer import others, spelling
+from evenhand.files.infer.names import find_identities, find_names, sharing_words, side_of
+from evenhand.files.words import folded
+
+_MOST_COLUMNS = 300
+#: With so many bits of evidence that nobody repeats a number, they may be options' numbers.
+_SURE = 4
+_TOKEN = re.compile(
+    r"第[0-9一二三四五六七八九]+|\d+(?:st|nd|rd|th|er|ère|ème|e|°)?(?![a-z])|[^\W\d_]+"
+)
+
+
+def find_columns(draft: Draft) -> None:
+    """Columns of choices, by the words that they share or by their headings' numbers."""
+    job, told = draft.job, draft.table.having("choices", "ranking", "ticks")
+    is_grid = draft.ranks is False or job.agents or job.long or len(draft.open) > _MOST_COLUMNS
+    if not draft.shape and not is_grid and not draft.table.having("value"):
+        columns = [c for c in draft.open[not draft.naming :] if _may_hold_choices(c, draft)]
+        blocks = _text_blocks(draft, [column for column in columns if column.words])
+        blocks = blocks or _number_blocks(draft, [c for c in draft.open if c.count and not c.words])
+        _take(draft, blocks)
+    if told := [c for c in told if not any(c in own for own in draft.choices.values())]:
+        period = next(iter(draft.choices), "")
+        draft.shape, draft.choices[period] = "choices", [*draft.choices.get(period, ()), *told]
+
+
+def find_lists(draft: Draft) -> None:
+    """A column whose cells each list several options, or else one column of single choices."""
+    rest = [c for c in draft.open[not draft.naming :] if c.count and not c.is_aside]
+    numeric = [c for c in rest if not c.words and not others.is_detail(c.name)]
+    if (
+        len(rest) > _MOST_COLUMNS
+        or draft.job.agents
+        or any(map(str.isalpha, draft.job.value_words - {"x", "conflict", "ｘ"}))
+    ):
+        return
+    texts = [c for c in rest if c.words and not _is_about_person(c)]
+    if len(texts) > 1 and all(set(column.words) == {column.name} for column in texts):
+        draft.choose(texts, role="ticks")  # A ticked box, exported as its option's name.
+        return
+    lists = [c for c in texts if _lists_options(c) and not _is_veto(c)]
+    ranked = [column for column in lists if _is_ranking(column)]
+    if len(numeric) > 1 and not ranked:
+        return
+    if len(ranked) > 1:
+        _take(draft, {column.name: [column] for column in ranked}, "ranking")
+    elif ranked or (draft.ranks and len(lists) == 1):
+        draft.choose(ranked or lists, role="ranking")
+    elif len(lists) > 1:
+        answers = [draft.as_role("ticks", [c], Message("take {x:quoted}", x=c.name)) for c in lists]
+        doubt = Message("the choices may be in {lines}", lines=described(lists))
+        draft.ask("columns", doubt, answers)
+    elif lists:
+        pairs = {pair for own in lists[0].lists for pair in combinations(own[:30], 2)}
+        if draft.ranks is None and any(pair[::-1] in pairs for pair in pairs):
+            doubt = Message("the order of the names in {lines} may matter", lines=described(lists))
+            draft.ask_role(doubt, lists, "ranking", "ticks", kind="ranks")
+        draft.choose(lists, role="ticks")
+
+
+def describe(draft: Draft) -> None:
+    """The rest of a table whose choices have been found."""
+    find_names(draft)
+    draft.obey_rows()
+    draft.ranks = not draft.table.having("ticks")
+    if len(draft.choices) > 1 and all(map(str.isdigit, draft.choices)):
+        stems = [_stem(own[0].name) for own in draft.choices.values()]
+        if all(stems) and len(set(stems)) == len(stems):
+            draft.choices = dict(zip(stems, draft.choices.values(), strict=True))
+    options = spelling.check_options(draft)
+    others.describe_texts(draft, [c for c in draft.open if c.words or not c.count], options)
+    for column in draft.open:
+        others.describe_numbers_beside_choices(draft, column, options)
+    find_identities(draft)
+
+
+def place_in(heading: str) -> tuple[int | None, str]:
+    """Which choice a heading asks for, as in "Monday: 2nd choice", and the rest of the heading."""
+    text = unicodedata.normalize("NFKC", heading[:300].replace("º", "°").replace("ª", "°"))
+    tokens, best = list(_TOKEN.finditer(text)), None
+    for k, token in enumerate(tokens):
+        word, beside = token[0], [t[0] for t in tokens[max(k - 1, 0) : k + 2] if t is not token]
+        is_beside = any(map(words.CHOICE.hints, beside))
+        place = int(word[:4]) if word.isdecimal() else words.ordinal(word)
+        place = words.ordinal(f"{word} choice") if place is None and is_beside else place
+        follows = k > 0 and words.CHOICE.hints(tokens[k - 1][0])
+        in_brackets = heading.endswith("]") and token.start() > text.rfind("[") >= 0
+        strength = (in_brackets, is_beside, not word.isdecimal() or follows, k * (not is_beside))
+        if place is not None and (best is None or strength > best[0]):
+            best = strength, place, text[: token.start()] + text[token.end() :]
+    return best[1:] if best else (None, text)
+
+
+def _stem(heading: str) -> str:
+    """What is left of a heading without "2nd choice": the period's name."""
+    rest = re.findall(r"[^\W_]+", place_in(heading)[1])
+    return " ".join(word for word in rest if not words.CHOICE.names(word))
+
+
+def _says_choice(column: Column) -> bool:
+    heading = column.name[:-1].rpartition("[")[2] if column.name.endswith("]") else column.name
+    return words.CHOICE.hints(heading) or bool(words.ordinal(heading))
+
+
+def _is_veto(column: Column) -> bool:
+    return words.CONFLICT.hints(column.name) or words.CANNOT.hints(column.name)
+
+
+def _is_about_person(column: Column) -> bool:
+    known = (NAME, words.FIRST_NAME, words.LAST_NAME, words.EMAIL_HEADING)
+    return others.is_detail(column.name) or any(v.names(column.name) for v in known)
+
+
+def _may_hold_choices(column: Column, draft: Draft) -> bool:
+    """Not ratings: nor words that are scored, nor places such as "2nd", nor amounts in a unit."""
+    some = [word.casefold() for word in list(column.words)[:50]]
+    if _is_added_by_form(column) or _is_about_person(column) or _is_veto(column):
+        return False
+    rated = (x in draft.job.points or x in words.TICKS or words.ordinal(x) for x in some)
+    return 2 * sum(map(bool, rated)) < max(len(some), 1)
+
+
+def _is_added_by_form(column: Column) -> bool:
+    stamped = words.matches(words.TIME_HEADING, column.name) or words.DATE.names(column.name)
+    return stamped or column.is_address or column.is_comment
+
+
+def _text_blocks(draft: Draft, columns: Sequence[Column]) -> dict[str, list[Column]]:
+    """Each period's columns. Numbered headings give the order, or else the columns' own."""
+    people = others.likely_people(draft)
+    columns = [c for c in columns if not others.names_people(c, people) or _is_place(c)]
+    shared = sharing_words(columns)
+    places = {column: place_in(column.name)[0] for column in columns}
+    said = [c for c in columns if places[c] is not None and _says_choice(c)]
+    numbered = [c for c in columns if c in said or (c in shared and places[c] is not None)]
+    blocks = [
+        own
+        for own in _split(numbered, places, shared)
+        if (own[0] in said or not _are_ratings(own)) and (not shared or {*own} & {*shared})
+    ]
+    blocks = [own for k, own in enumerate(blocks) if not (k and _describes(own, blocks[0]))]
+    for own in blocks:
+        before = [c for c in columns if c.index < own[0].index and places[c] is None]
+        if places[own[0]] == 2 and before and sharing_words([before[-1], *own]):
+            own.insert(0, before[-1])  # As in "Preferred day" and "Second choice".
+    if blocks := [own for own in blocks if len(own) > 1]:
+        return {str(k): own for k, own in enumerate(blocks, 1)}
+    if len(shared) < 2 or _are_ratings(shared) or any(words.ordinal(c.name) for c in shared):
+        return {}
+    alike = set.intersection(*({*folded(c.name).split()} for c in shared))
+    in_order = (
+        draft.ranks or not shared[0].name or any(words.FAVOURITE.hints(c.name) for c in shared)
+    )
+    if not in_order and not (alike and not shared[0].name.endswith("]")):
+        doubt = Message("{lines} may hold each person's first choice", lines=described(shared[:1]))
+        each = ",".join(f"period={column.key}" for column in shared)
+        periods = Choice("periods", Message("take each column as a period"), {"columns": each})
+        draft.ask_role(doubt, shared, "choices", *[periods] * (draft.job.name == "assign"), _SCORES)
+    return {"1": shared}
+
+
+def _is_place(column: Column) -> bool:
+    """Whether its heading is only "2nd choice" or the like, which no column of friends has."""
+    return bool(words.ordinal(column.name))
+
+
+def _split(
+    columns: Sequence[Column], places: dict[Column, int | None], shared: Sequence[Column]
+) -> list[list[Column]]:
+    """One block if no place comes twice. Otherwise by the headings, or where the count restarts."""
+    uses = Counter(places[column] for column in columns)
+    stems = Counter(folded(place_in(column.name)[1]) for column in columns)
+    columns = [
+        c
+        for c in columns
+        if uses[places[c]] == 1 or c in shared or stems[folded(place_in(c.name)[1])] > 1
+    ] or list(columns)
+    groups: dict[object, list[Column]] = defaultdict(list)
+    for column in columns:
+        groups[folded(place_in(column.name)[1])].append(column)
+    distinct = len({places[column] for column in columns}) == len(columns)
+    if (
+        distinct
+        or any(len(own) < 2 or places[own[0]] == places[own[1]] for own in groups.values())
+        or len(groups) < 2
+    ):
+        groups.clear()
+        seen: Counter[int | None] = Counter()
+        for column in columns:
+            groups[seen[places[column]]].append(column)
+            seen[places[column]] += 1
+    return [sorted(own, key=lambda column: places[column] or 0) for own in groups.values()]
+
+
+def _describes(block: Sequence[Column], first: Sequence[Column]) -> bool:
+    """Whether a block only says more about each choice in the first, such as its supervisor."""
+    pairs = [
+        p
+        for a, b in zip(first, block, strict=False)
+        for p in zip(a.texts(), b.texts(), strict=True)
+    ]
+    return len(set(pairs)) == len(dict(pairs)) < len(pairs) / 2 > len(first) * 3
+
+
+def _codes(columns: Sequence[Column]) -> Ints:
+    """Each row's cells as numbers that the columns have in common, sorted, with 0 for no answer."""
+    known = dict.fromkeys(words.NO_CHOICE, 0)
+    own = [
+        [known.setdefault(folded(as_name(x)), len(known)) for x in c.exact.cells] for c in columns
+    ]
+    codes = [
+        np.array(found)[column.exact.codes] for found, column in zip(own, columns, strict=True)
+    ]
+    return np.sort(np.column_stack(codes), axis=1)
+
+
+def _repeating(codes: Ints) -> float:
+    """The share of the people who give one word or number twice."""
+    return float(((np.diff(codes) == 0) & (codes[:, 1:] > 0)).any(axis=1).mean())
+
+
+def _are_ratings(columns: Sequence[Column]) -> bool:
+    """Whether people repeat the words, or there are too few words for each column to have one."""
+    vocabulary = set().union(*(column.vocabulary for column in columns))
+    units = {re.sub(r"^[0-9.,]+ ?", "", word) for word in vocabulary}
+    if len(vocabulary) < len(columns) or len(units) == 1 or vocabulary & words.RATINGS:
+        return True
+    is_scale = columns[0].name.endswith("]") and (
+        len(vocabulary) == len(columns) or all(map(words.is_mark, vocabulary))
+    )
+    return is_scale or _repeating(_codes(columns)) > 0.2
+
+
+def _number_blocks(draft: Draft, columns: Sequence[Column]) -> dict[str, list[Column]]:
+    """Numbers may name options too. Scores would often repeat within a row."""
+    places = {column: place_in(column.name)[0] for column in columns}
+    numbered = [c for c in columns if places[c] is not None]
+    said = [column for column in numbered if _says_choice(column)]
+    if not draft.table.header:
+        blocks = [list(columns[columns[0] is draft.table.columns[0] :])] if columns else []
+    else:
+        blocks = _split(said or numbered, places, ())
+    blocks = [own for own in blocks if len(own) > 1 and not VALUE.names(_stem(own[0].name))]
+    if (
+        not blocks
+        or draft.job.name == "rent"
+        or any(places[own[0]] not in (None, 0, 1) for own in blocks)
+    ):
+        return {}
+    own, numbers = blocks[0], np.concatenate([column.numbers for column in blocks[0]])
+    numbers = numbers[~np.isnan(numbers)]
+    if (numbers % 1).any() or (numbers < 0).any() or _repeating(codes := _codes(own)) > 0.2:
+        return {}
+    found = {str(k): block for k, block in enumerate(blocks, 1)}
+    options, is_assign = len(np.unique(numbers)), draft.job.name == "assign"
+    if said and (words.CHOICE.hints(own[0].name) or (is_assign and options > len(own))):
+        return found
+    if not is_assign or options <= len(own) or numbers.max() <= len(own):
+        return {}
+    if draft.ranks:
+        return found
+    lengths = np.bincount(np.count_nonzero(codes, axis=1))
+    bits = -sum(n * math.log2(1 - k / options) for m, n in enumerate(lengths) for k in range(m))
+    bits -= 5 * len(codes) * _repeating(codes)
+    is_ragged = not draft.table.header and any(True for _ in draft.table.irregular)
+    # Options 1 to 9 would all be named, and scores out of 100 would not.
+    is_dense = 2 * options > numbers.max() - numbers.min()
+    if is_ragged or bits > _SURE or (is_dense and bits > 1 and not ITEM.hints(own[0].name)):
+        doubt = Message(
+            "{lines} may hold the number of each person's first choice", lines=described(own[:1])
+        )
+        chosen = Choice("ranks", Message("take the columns as choices"), {"ranks": True})
+        sure = is_ragged or bits > _SURE
+        draft.ask("ranks", doubt, [chosen, _SCORES][:: 1 if sure else -1], weak=not sure)
+    return {}
+
+
+def _take(draft: Draft, blocks: dict[str, list[Column]], role: str = "choices") -> None:
+    """Several blocks are periods."""
+    if len(blocks) > 1:
+        doubt = Message(
+            "{lines} each start a block of choices",
+            lines=described([own[0] for own in blocks.values()]),
+        )
+        every = ",".join(f"period={';'.join(c.key for c in own)}" for own in blocks.values())
+        answers = [Choice("periods", Message("take each block as a period"), {"columns": every})]
+        for own in blocks.values():
+            rest = [c.key for other in blocks.values() if other is not own for c in other]
+            label = Message("read only the block of {name:quoted}", name=own[0].name)
+            answers.append(Choice("block", label, {"ignore": rest}))
+        is_assign = draft.job.name == "assign"
+        draft.ask("periods", doubt, answers[not is_assign :], weak=is_assign)
+    for period, own in blocks.items():
+        draft.choose(own, period if len(blocks) > 1 else "", role)
+
+
+def _lists_options(column: Column) -> bool:
+    """Whether its cells list names, and people often give the same ones."""
+    counts = np.bincount(column.exact.codes).tolist()
+    uses: Counter[str] = Counter()
+    for names, count in zip(column.lists, counts, strict=True):
+        uses.update({folded(name): count for name in names})
+    several = uses.total() > column.count and 4 * len(uses) <= 3 * uses.total()
+    said = words.CHOICE.hints(column.name) or words.FAVOURITE.hints(column.name)
+    return (several or said) and not words.RATINGS & set(uses) and side_of(column.name) != "person"
+
+
+def _is_ranking(column: Column) -> bool:
+    """Whether everyone lists every option, or the heading or the arrows say that order matters."""
+    lists = [names for names in column.lists if names]
+    if max(map(len, lists), default=0) < 2:
+        return False
+    whole = len({frozenset(names) for names in lists}) == 1
+    arrows = any(a in text for text in column.words for a in ">→")
+    return whole or arrows or RANK.hints(column.name)
+
+
+_SCORES = Choice("scores", Message("take them as scores"), {"ranks": False})

@@ -1,1 +1,0 @@
-"""Cells to exact numbers, once the role of each row and column is known."""
