@@ -3,12 +3,12 @@
 import html
 import re
 
-from evenhand.web.rounds.service import invitation, shared_link
+from evenhand.web.divisions.links import invitation, shared_link
 
 START = {
-    "rent": {"rooms": "Attic\nGarden\nBox", "people": "Ann\nBo\nCy", "total": "3000"},
-    "belongings": {"things": "Piano\nClock\nDesk", "people": "Ann\nBo\nCy"},
-    "choices": {"options": "Art, 1\nChess, 1\nDrama, 1", "people": "Ann\nBo\nCy"},
+    "rent": {"items": "Attic\nGarden\nBox", "people": "Ann\nBo\nCy", "total": "3000"},
+    "belongings": {"items": "Piano\nClock\nDesk", "people": "Ann\nBo\nCy"},
+    "choices": {"items": "Art, 1\nChess, 1\nDrama, 1", "people": "Ann\nBo\nCy"},
 }
 FIELD = {"rent": "bids", "belongings": "values", "choices": "order"}
 
@@ -51,6 +51,17 @@ class Round:
     def act(self, action, **fields):
         return self.client.post(self.path, data={"action": action} | fields)
 
+    def state(self):
+        """What the API tells the organiser."""
+        return self.client.get(f"/api/divisions/{self.token}").json()
+
+    def revise(self, **terms):
+        """Draft a change, and give the draft."""
+        body = {"revision": self.state()["revision"], "terms": terms}
+        response = self.client.patch(f"/api/divisions/{self.token}", json=body)
+        assert response.status_code == 200, response.text
+        return response.json()["draft"]
+
     def view(self, page):
         """What the pages of this person's link are given."""
-        return self.client.app.state.services.rounds.view(token_of(page), organiser=False)
+        return self.client.app.state.services.divisions.view(token_of(page), organiser=False)

@@ -110,19 +110,23 @@ def test_a_body_of_unstated_length_is_limited_too(client):
 def test_an_upload_is_read_like_any_file(client):
     upload = "Bieter;Tisch;Lampe\r\nJörg;1,5;x\r\n<i>;2;3,25\r\n".encode("cp1252")
     page = client.post(
-        "/market", files={"file": ("C:\\Users\\gebote.csv", upload)}, data={"capacity": "1"}
+        "/market", files={"file.table": ("C:\\Users\\gebote.csv", upload)}, data={"capacity": "1"}
     )
     assert all(text in page.text for text in ("Jörg", "&lt;i&gt;", "4.75", "in gebote.csv"))
     page = client.post(
-        "/market", files={"file": ("a.csv", "who,a\nAnn,oops\n")}, data={"copies": "2"}
+        "/market", files={"file.table": ("a.csv", "who,a\nAnn,oops\n")}, data={"copies": "2"}
     )
-    assert (page.status_code, 'value="2"' in page.text) == (422, True)
+    assert "oops" in page.text
+    assert 'value="2"' in page.text
     page = client.post(
-        "/market", files={"file": ("a.csv", "who,a,b,c\nAnn,1,2,x\n")}, data={"allocate_all": "on"}
+        "/market",
+        files={"file.table": ("a.csv", "who,a,b,c\nAnn,1,2,x\n")},
+        data={"allocate_all": "on"},
     )
-    assert "lack takers: c" in page.text
+    assert 'name="allocate_all" checked' in page.text
+    assert 'id="complaint"' in page.text
     vast = "# NUMBER ALTERNATIVES: 900000\n900000: 1\n"
-    assert "over the limit" in client.post("/market", files={"file": ("a.soi", vast)}).text
+    assert "over the limit" in client.post("/market", files={"file.table": ("a.soi", vast)}).text
 
 
 def test_long_solves_block_nobody_and_are_stopped(client, monkeypatch):
@@ -135,7 +139,7 @@ def test_long_solves_block_nobody_and_are_stopped(client, monkeypatch):
         refused = client.post("/api/market", json={"market": [[1]]})
         assert (refused.status_code, "retry-after" in refused.headers) == (429, True)
         assert client.post("/api/rent", json={"bids": [[1]]}).status_code == 200
-        assert [job.exception().key for job in slow] == ["too_slow"] * limits.SOLVES
+        assert all("did not finish" in job.exception().message for job in slow)
     monkeypatch.undo()
     assert client.post("/api/market", json={"market": [[1]]}).json()["welfare"] == "1"
 

@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 
-from evenhand.web.rounds.records import Records
-from evenhand.web.rounds.service import shared_link
+from evenhand.web.divisions.links import shared_link
+from evenhand.web.divisions.records import Records
 from evenhand.web.store import Store
 from tests.web.rounds import numbered, words_of
 from tests.web.server import Server
@@ -29,7 +29,7 @@ def test_no_acknowledged_answer_is_lost_and_the_rest_can_be_sent_again(tmp_path)
         Server(tmp_path) as server,
         httpx.Client(base_url=server.url, trust_env=False, timeout=120, limits=limits) as client,
     ):
-        start = {"options": options, "people": "\n".join(names), "choices": "2"}
+        start = {"items": options, "people": "\n".join(names), "choices": "2"}
         organiser = client.post("/choices", data=start).headers["location"]
         link = f"/answer/{shared_link(organiser.rsplit('/', 1)[1])}"
 
@@ -59,9 +59,9 @@ def test_no_acknowledged_answer_is_lost_and_the_rest_can_be_sent_again(tmp_path)
         store = Store(tmp_path / "evenhand.db")
         with store.reading() as connection:
             for pupil, path in own.items():
-                round_, found = Records(connection).find(path.rsplit("/", 1)[1], organiser=False)
-                assert (found.role, found.position) == ("own", pupil)
-                assert round_.answer(pupil) == {"order": order_of(pupil)}
+                division, found = Records(connection).find(path.rsplit("/", 1)[1], organiser=False)
+                assert (found.role, found.person) == ("own", pupil)
+                assert division.current.answers[pupil] == {"order": order_of(pupil)}
         store.close()
 
         server.start()

@@ -61,7 +61,7 @@ def test_old_rounds_expire_only_if_the_host_asks(tmp_path):
         old, changed = Round(web, "rent"), Round(web, "rent")
         ledger = web.post("/arrivals", data={"action": "example"}).url.path
         with closing(sqlite3.connect(tmp_path / "db")) as connection, connection:
-            connection.execute("UPDATE rounds SET changed = changed - 31 * 86400")
+            connection.execute("UPDATE divisions SET changed = changed - 31 * 86400")
         changed.answer(0, [1000] * 3)
     for days, status in ((None, 200), (32, 200), (30, 404)):
         with TestClient(create_app(tmp_path / "db", expire_after=days)) as web:

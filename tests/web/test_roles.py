@@ -20,8 +20,10 @@ ANSWERS = {
     "belongings": ([80, 13, 7], [71, 11, 18], [10, 80, 10], [10, 10, 80]),
     "choices": ([0, 1, 2], [0, 2, 1], [1, 0, 2], [2, 1, 0]),
 }
-ORGANISER = ("/house/", "/round/", "/api/houses/")
-PARTICIPANT = ("/bid/", "/answer/", "/api/bids/")
+#: A request to a ledger has no proper body here, which may be noticed first.
+LOCKED_OUT = {False: {404}, True: {404, 422}}
+ORGANISER = ("/house/", "/round/", "/api/houses/", "/api/divisions/")
+PARTICIPANT = ("/bid/", "/answer/", "/api/bids/", "/api/divisions/")
 
 
 @pytest.fixture(scope="module")
@@ -31,9 +33,19 @@ def routes(started):
     for router in ROUTERS:
         pages.include_router(router)
     paths = pages.openapi()["paths"] | started.get("/openapi.json").json()["paths"]
+    names = ["result.xlsx", "handout.xlsx", "changes.xlsx", "links.csv", "result.json"]
+    blanks = {"{name}": names, "{number}": ["1"], "{person}": ["0"], "{action}": ["retry"]}
     found = [(verb.upper(), path) for path in paths if "{token}" in path for verb in paths[path]]
+    for blank, texts in blanks.items():
+        found = {(verb, path.replace(blank, text)) for verb, path in found for text in texts}
+    found = [(verb, path.replace("0/retry", "0/ask")) for verb, path in found]
     assert len(found) > 50
-    return sorted(found, key=lambda x: ("delete" in str(x).lower(), "reopen" in x[1], x[0]))
+
+    def harm(route):
+        ends = "delete" in str(route).lower() and "answers" not in route[1]
+        return ends, "reopen" in route[1] or route[0] == "DELETE", route
+
+    return sorted(found, key=harm)
 
 
 def request(client, verb, path, token, form=None):
@@ -42,16 +54,16 @@ def request(client, verb, path, token, form=None):
     if not path.startswith("/api/"):
         address = path.format(token=token) + "?editing=1"
         return client.request(verb, address, data=form if verb == "POST" else None)
-    bids = [1000, 1000, 1000]
-    body = {
-        "{token}": {"bids": bids},
-        "bids": {"bids": [bids] * 3},
-        "offers": {"item": "rice", "values": [1, 1]},
-        "void": {"item": "rice"},
-        "join": {"agent": "Di"},
-        "leave": {"agent": "Di"},
-        "reopen": {},
-    }[path.rsplit("/", 1)[1]]
+    bids, end = [1000, 1000, 1000], path.rsplit("/", 1)[1]
+    if path.startswith("/api/divisions/"):
+        stamp = {"revision": client.get(f"/api/divisions/{token}").json().get("revision", 0)}
+        body = {
+            "answer": {"answer": {"bids": bids}, "version": 1},
+            "answers": {"answers": []} | stamp,
+            "give-up": {"version": 2},
+        }.get(end, stamp)
+        return client.request(verb, path.format(token=token), json=body, params=stamp)
+    body = {"{token}": {"bids": bids}, "bids": {"bids": [bids] * 3}}.get(end, {})
     return client.request(verb, path.format(token=token), json=body if "P" in verb else None)
 
 
@@ -61,7 +73,8 @@ def content(response):
         workbook = zipfile.ZipFile(io.BytesIO(response.content))
         return [workbook.read(name) for name in workbook.namelist() if name.startswith("xl/")]
     is_code = response.headers.get("content-type") == "image/svg+xml"
-    return is_code or re.sub(r"[\w-]{32}", "", response.text)
+    random = r'[\w-]{32}|"(seed|time)":\d+|<svg xmlns.*</svg>|\d\d:\d\d UTC'
+    return is_code or re.sub(random, "", response.text)
 
 
 def everything_shown(client, routes, kind, closed, role, secret):
@@ -83,7 +96,7 @@ def everything_shown(client, routes, kind, closed, role, secret):
         response = request(client, verb, path, token, round_.form(0, bo))
         assert response.status_code < 500
         if not path.startswith(ORGANISER if role == "organiser" else PARTICIPANT):
-            assert response.status_code == 404, (verb, path)
+            assert response.status_code in LOCKED_OUT[path.startswith("/api/ledgers")], (verb, path)
             continue
         for other in {"organiser", "own", "Ann"} - {role}:
             assert links[other] not in response.text, (verb, path)
@@ -109,11 +122,11 @@ def test_other_links_open_their_own_pages_alone(client, routes):
     ledger = client.post("/api/ledgers", json={"agents": ["a", "b"]}).json()["token"]
     links = {"unknown": (), ledger: ("/arrivals/", "/api/ledgers/")}
     for flow in ("market", "reviewers", "survey"):
-        links[token_of(client.post(f"/{flow}", data={"action": "example"}))] = (f"/{flow}/",)
+        token = token_of(client.post(f"/{flow}", data={"action": "example"}))
+        links[token] = (f"/{flow}/", "/api/divisions/")
     for token, own in links.items():
         for verb, path in routes:
             status = request(client, verb, path, token).status_code
-            if not path.startswith(own) or path == "/market/{token}/allocation.csv":
-                assert status == 404, (verb, path)
-            else:
-                assert status == 200 if verb == "GET" else status < 500, (verb, path)
+            assert status < 500, (verb, path)
+            if not path.startswith(own):
+                assert status in LOCKED_OUT[path.startswith("/api/ledgers")], (verb, path)

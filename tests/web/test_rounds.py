@@ -8,8 +8,10 @@ from itertools import product
 import pytest
 
 from evenhand.web import limits
-from evenhand.web.rounds.belongings import Belongings
-from evenhand.web.rounds.choices import Choices
+from evenhand.web.divisions.belongings import Belongings
+from evenhand.web.divisions.choices import Choices
+from evenhand.web.divisions.setup import first_terms
+from evenhand.web.divisions.terms import Case
 from tests.web.rounds import START, Round, token_of, words_of
 
 ANSWER = {"rent": [1000, 1100, 900], "belongings": [50, 30, 20], "choices": [2, 0, 1]}
@@ -45,7 +47,7 @@ def test_a_solve_that_was_cut_short_can_be_tried_again(client, monkeypatch):
     round_ = Round(client, "belongings")
     monkeypatch.setattr(limits, "SOLVE_SECONDS", 0)
     pages = [round_.answer(person, ANSWER["belongings"]) for person in range(3)]
-    assert "could not be worked out" in words_of(pages[-1])
+    assert "did not finish" in words_of(pages[-1])
     monkeypatch.undo()
     assert "Who gets what" in words_of(round_.act("retry"))
 
@@ -58,6 +60,7 @@ def test_whoever_took_anothers_name_sees_nothing_once_that_is_put_right(client):
     ann = round_.answer(0, [2])
     assert "answer" not in round_.view(joker).people[0]
     assert round_.answer(0, [1], joker.url.path).status_code == 409
+    assert "Thank you, Bo" in words_of(round_.answer(1, [1], joker.url.path))
     assert round_.view(ann).people[0]["answer"] == {"order": [2]}
 
 
@@ -66,13 +69,16 @@ def test_a_closed_class_can_take_a_newcomer_and_late_answers(client):
     assert round_.act("close").status_code == 409
     round_.answer(0, [1])
     round_.act("close")
-    assert "The round is closed" in words_of(round_.answer(1, [1]))
+    assert "Too late" in words_of(round_.answer(1, [1]))
     round_.act("resume")
-    places = {"places.0": "1", "places.1": "1", "places.2": "1", "people": "Di", "editing": "yes"}
-    assert "3 places for 4 people" in words_of(round_.act("amend", **places))
-    round_.act("amend", **places | {"places.1": "2"})
+    people = {"people": "Ann\nBo\nCy\nDi"}
+    edit = f"{round_.path}/edit"
+    assert "3 places for 4 people" in words_of(client.post(edit, data=START["choices"] | people))
+    client.post(edit, data=people | {"items": "Art, 1\nChess, 2\nDrama, 1"})
+    round_.act("publish")
     late = round_.answer(3, [1])
-    assert "2 of 2 got their first choice" in words_of(round_.act("close"))
+    round_.act("close")
+    assert "2 of 2 got their first choice" in words_of(round_.act("publish"))
     assert "Di, you get Chess" in words_of(client.get(late.url))
 
 
@@ -101,11 +107,12 @@ def test_balance_makes_no_bid_negative(client, typed, balanced):
     ids=["shared", "spare", "couple-who-prefer-the-shared-room", "couple"],
 )
 def test_shared_rooms_spare_rooms_and_couples(client, rooms, people, bids, expected):
-    round_ = Round(client, "rent", rooms=rooms, people=people)
+    round_ = Round(client, "rent", items=rooms, people=people)
     pages = [round_.answer(person, own) for person, own in enumerate(bids)]
     views = list(map(round_.view, pages))
     assert views[0].summary["verified"]
-    deals = [(one["room"], Fraction(one["rent"])) for one in views[0].people]
+    rooms_of = views[0].terms.item_names
+    deals = [(rooms_of[one["items"][0]], Fraction(one["pays"])) for one in views[0].people]
     assert sum(rent for _, rent in deals) == 3000
     for person, (room, rent) in enumerate(deals):
         worth = dict(zip(["Big", "Box", "Hut"], bids[person], strict=False))
@@ -122,10 +129,12 @@ def test_what_heirs_are_told_is_true(notes, chores, cash):
     draw = random.Random(5)
     for _ in range(12):
         shares = [draw.choice("112") for _ in range(draw.randint(2, 3))]
-        terms = Belongings.of(list("abcd"), shares, chores, cash, "€")
+        people = [{"name": str(k), "share": share} for k, share in enumerate(shares)]
+        setup = {"items": list("abcd"), "people": people, "chores": chores, "cash": cash}
+        terms = first_terms(Belongings, setup)
         cuts = [sorted(draw.choices(range(0, 101, 20), k=3)) for _ in shares]
         values = [[b - a for a, b in zip([0, *cut], [*cut, 100], strict=True)] for cut in cuts]
-        outcome = terms.divide([terms.checked({"values": own}) for own in values])
+        outcome = terms.divide(Case([terms.checked({"values": own}) for own in values]))
         assert outcome["verified"]
         if cash:
             assert all(one["has_fair_share"] and not one["envied"] for one in outcome["people"])
@@ -145,7 +154,8 @@ def test_the_worst_off_pupils_do_as_well_as_they_can(notes):
     draw = random.Random(2)
     for _ in range(25):
         places = [draw.choice(["1", "2", "2-3"]) for _ in range(3)] + ["2"]
-        terms = Choices.of("", list("abcd"), places, 5, "4")
+        items = [{"name": name, "places": own} for name, own in zip("abcd", places, strict=True)]
+        terms = first_terms(Choices, {"items": items, "people": list("ABCDE"), "choices": 4})
         orders = [draw.choice([[0, 1, 2, 3], draw.sample(range(4), 4)]) for _ in range(5)]
         best = min(
             sorted(
@@ -154,24 +164,26 @@ def test_the_worst_off_pupils_do_as_well_as_they_can(notes):
             for given in product(range(4), repeat=5)
             if all(given.count(k) in (0, *range(a, b + 1)) for k, (a, b) in enumerate(terms.places))
         )
-        outcome = terms.divide([{"order": order} for order in orders])
-        assert sorted((one["rank"] for one in outcome["people"]), reverse=True) == best
+        outcome = terms.divide(Case([{"order": order} for order in orders]))
+        assert sorted((one["ranks"][0] for one in outcome["people"]), reverse=True) == best
 
 
 def test_a_school_year_fits_and_its_list_comes_in_pages(client):
     options = lines(limits.OPTIONS, "Club {}, 5")
-    round_ = Round(client, "choices", options=options, people=lines(limits.PUPILS))
-    rounds, link = client.app.state.services.rounds, round_.link(0).rsplit("/", 1)[1]
+    round_ = Round(client, "choices", items=options, people=lines(limits.PUPILS))
+    rounds, link = client.app.state.services.answering, round_.link(0).rsplit("/", 1)[1]
     for pupil in range(0, limits.PUPILS, 5):
-        rounds.answer(link, {"order": [(pupil // 50 + k) for k in range(5)]}, position=pupil)
+        rounds.answer(link, {"order": [(pupil // 50 + k) for k in range(5)]}, person=pupil)
     page = round_.act("close")
     assert "Page 1 of 25" in words_of(page)
     assert client.get(f"{round_.path}?q=ｎ４９９").text.count('"row">N4') == 1
-    assert len(re.findall(r">N\d+<", client.get(f"{round_.path}?page=all").text)) == limits.PUPILS
+    assert (
+        len(re.findall(r'"row">N\d+<', client.get(f"{round_.path}?page=all").text)) == limits.PUPILS
+    )
 
 
 def test_an_estate_of_200_items_fits(client):
-    round_ = Round(client, "belongings", things=lines(limits.ITEMS), people="Ann\nBo")
+    round_ = Round(client, "belongings", items=lines(limits.ITEMS), people="Ann\nBo")
     round_.answer(0, [10, 0] * 100)
     page = round_.answer(1, [0, 10] * 100)
     assert "your items are worth 1,000 points" in words_of(page)
@@ -182,10 +194,10 @@ def test_an_estate_of_200_items_fits(client):
     ("kind", "changes", "said"),
     [
         ("choices", {"people": lines(501)}, "from 2 to 500 names. This list has 501"),
-        ("choices", {"options": lines(101)}, "from 2 to 100 names"),
+        ("choices", {"items": lines(101)}, "from 2 to 100 names"),
         ("choices", {"choices": "21"}, "limit of 20"),
-        ("choices", {"options": "a, 2-2\nb, 2-2"}, "exactly 3 people"),
-        ("belongings", {"things": lines(201)}, "from 1 to 200 names"),
+        ("choices", {"items": "a, 2-2\nb, 2-2"}, "exactly 3 people"),
+        ("belongings", {"items": lines(201)}, "from 1 to 200 names"),
         ("belongings", {"people": "Ann, 50%\nBo"}, "everyone a share"),
         ("rent", {"people": lines(21)}, "from 2 to 20 names"),
         ("rent", {"people": lines(4)}, "There is room for 3"),
@@ -197,5 +209,5 @@ def test_a_refusal_names_the_limit(client, kind, changes, said):
 
 
 def test_names_that_hold_commas_are_told_apart_in_a_list(client):
-    round_ = Round(client, "belongings", things="Car, blue\nRing")
+    round_ = Round(client, "belongings", items="Car, blue\nRing")
     assert "Car, blue; Ring" in words_of(client.get(round_.path))

@@ -19,7 +19,7 @@ AAMAS = Path(__file__).parents[3] / "shared" / "data" / "market" / "aamas-2021.c
 
 def send(client, flow, content, name="table.csv", **settings):
     """The page, and the address that its forms go to."""
-    page = client.post(f"/{flow}", files={"file": (name, content)}, data=settings)
+    page = client.post(f"/{flow}", files={"file.table": (name, content)}, data=settings)
     return page, re.search(r'<input readonly value="http://testserver(.+?)"', page.text)[1]
 
 

@@ -9,6 +9,12 @@ from typer import Option
 from evenhand.base.messages import bad_input
 from evenhand.cli.console import say
 
+EXAMPLES = (
+    "serve",
+    "serve --host 0.0.0.0 --port 8080",
+    "serve --base-url https://example.org/evenhand --expire-after 90",
+)
+
 
 def command(
     port: Annotated[

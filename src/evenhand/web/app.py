@@ -18,7 +18,7 @@ from evenhand.base.options import option, positive_number
 from evenhand.errors import StorageError
 from evenhand.files.limits import MIB
 from evenhand.web import limits
-from evenhand.web.api import houses, ledgers, solving
+from evenhand.web.api import divisions, houses, ledgers, solving
 from evenhand.web.api.shared import AsciiJson, Refused, error_response
 from evenhand.web.guard import Guard, PublicAddress, checked_base_url, local_path
 from evenhand.web.pages import ROUTERS
@@ -48,7 +48,7 @@ def create_app(
     base_url
         The address that visitors use, with any path prefix.
     expire_after
-        The days after which a round or an upload that nobody has changed is deleted.
+        The days after which a division that nobody has changed is deleted.
     """
     base_url = None if base_url is None else checked_base_url(base_url)
     days = None if expire_after is None else positive_number(expire_after, option("expire_after"))
@@ -81,16 +81,11 @@ def create_app(
         app.add_middleware(PublicAddress, base_url=base_url)
     for kind in (RefusalError, HTTPException, RequestValidationError, StorageError):
         app.add_exception_handler(kind, _refuse)
-    for router in (solving.router, houses.router, ledgers.router):
+    for router in (solving.router, divisions.router, houses.router, ledgers.router):
         app.include_router(router, prefix="/api", responses={"4XX": {"model": Refused}})
     for router in ROUTERS:
         app.include_router(router, include_in_schema=False, dependencies=[Depends(replay)])
     app.mount("/static", StaticFiles(packages=[("evenhand.web", "static")]))
-
-    @app.get("/", include_in_schema=False)
-    def home(request: Request) -> Response:
-        return render(request, "home.html")
-
     return app
 
 
@@ -127,12 +122,26 @@ def _refuse(request: Request, error: Exception) -> Response:
         field = ".".join(str(step) for step in steps if "[" not in str(step)) or "body"
         error = RefusalError(field, verbatim(f"{field}: {fault['msg']}.") if is_api else _MUDDLED)
     elif isinstance(error, HTTPException):
-        too_large = RefusalError("body", "too_large", 413, most=limits.BODY_BYTES // MIB)
+        too_large = RefusalError(
+            "body",
+            Message(
+                "That is over the limit of {most:,} MiB. The evenhand command takes larger files.",
+                most=limits.BODY_BYTES // MIB,
+            ),
+            413,
+        )
         muddled = RefusalError("body", _MUDDLED, error.status_code)
         error = {404: not_found(), 413: too_large}.get(error.status_code, muddled)
     elif not isinstance(error, RefusalError):
         logging.getLogger("evenhand").error("%s", error)
-        error = RefusalError("server", "storage", 503)
+        error = RefusalError(
+            "server",
+            Message(
+                "The server could not save this. Nothing saved earlier is lost; please "
+                "try again later."
+            ),
+            503,
+        )
     if is_api:
         response = error_response(error.field, error.message, error.status)
     else:

@@ -17,37 +17,52 @@ from evenhand.web.refusals import RefusalError
 
 _LARGEST, _PLACES = 10**11, 4
 _THOUSANDS = re.compile(r"(\d{1,9}(?:[.,]\d{1,3})?) ?[kK](?![^\W\d])")
-_FIGURED = re.compile(r"(.{1,200}?)[,，、\t]\s*(\d[\d\s.,．/／%％~〜～–ー－-]{0,30})[人名]?")
 
 
 def name_of(text: str, field: str) -> str:
     name = text.strip().replace("\t", " ")  # A first and a last name may be pasted as two cells.
     if not name:
-        raise RefusalError(field, "blank")
+        raise RefusalError(field, Message("Please fill this in."))
     if len(name) > limits.NAME_LENGTH or printable(name) != name:
-        raise RefusalError(field, "bad_name", most=limits.NAME_LENGTH)
+        raise RefusalError(
+            field,
+            Message(
+                "A name can have up to {most:,} characters, and no control codes.",
+                most=limits.NAME_LENGTH,
+            ),
+        )
     return name
+
+
+def text_of(given: object, field: str) -> str:
+    """A name that may be left blank."""
+    return "" if is_blank(given) else name_of(str(given), field)
 
 
 def names_of(texts: Sequence[str], field: str, most: int, least: int = 2) -> list[str]:
     given = [text for text in texts if text.strip()]
     if not least <= len(given) <= most:
-        raise RefusalError(field, "count", least=least, most=most, count=len(given))
+        raise RefusalError(
+            field,
+            Message(
+                "Please give from {least:,} to {most:,} names. This list has {count:,}.",
+                least=least,
+                most=most,
+                count=len(given),
+            ),
+        )
     names = [name_of(text, field) for text in given]
     for name, count in Counter(names).items():
         if count > 1:
-            raise RefusalError(field, "twice", name=name)
+            raise RefusalError(
+                field,
+                Message(
+                    "“{name}” is there twice. Add something that tells them apart, such as "
+                    "an initial.",
+                    name=name,
+                ),
+            )
     return names
-
-
-def figured_lines(text: str) -> tuple[list[str], list[str]]:
-    """Names, and the figure after each, from lines such as "Attic" and "Garden room, 2".
-
-    A tab does for the comma, since that is what two columns of a spreadsheet paste as.
-    """
-    lines = [line.strip() for line in text.splitlines() if line.strip()]
-    parts = [found.groups() if (found := _FIGURED.fullmatch(x)) else (x, "") for x in lines]
-    return [name for name, _ in parts], [unicodedata.normalize("NFKC", x) for _, x in parts]
 
 
 def is_blank(given: object) -> bool:
@@ -57,14 +72,14 @@ def is_blank(given: object) -> bool:
 def number_of(given: object, field: str) -> Fraction:
     """In both of the app's languages, the point is the decimal mark where there is doubt."""
     if is_blank(given):
-        raise RefusalError(field, "blank")
+        raise RefusalError(field, Message("Please fill this in."))
     try:
         if isinstance(given, str) and "/" not in given:
             found = readings(given.strip())
             given = typed_amount(given, field, "." if found and found.ambiguous else None)
         return to_amount(given, field)
     except InputError:
-        raise RefusalError(field, "not_a_number") from None
+        raise RefusalError(field, Message("Please enter a number, such as 1200.50.")) from None
 
 
 def plain_money(typed: str) -> str:
@@ -78,9 +93,15 @@ def plain_money(typed: str) -> str:
 def money_of(given: object, field: str, negative: bool = False) -> Fraction:
     amount = number_of(given, field)
     if abs(amount) > _LARGEST or 10**_PLACES % amount.denominator:
-        raise RefusalError(field, "out_of_range", places=_PLACES)
+        raise RefusalError(
+            field,
+            Message(
+                "Please enter a smaller number, with at most {places} decimal places.",
+                places=_PLACES,
+            ),
+        )
     if amount < 0 and not negative:
-        raise RefusalError(field, "negative")
+        raise RefusalError(field, Message("Please enter 0 or more."))
     return amount
 
 
@@ -90,28 +111,42 @@ def count_of(given: object, field: str, least: int = 1) -> int | None:
         return None
     count = number_of(given, field)
     if count.denominator != 1 or not least <= count <= _LARGEST:
-        raise RefusalError(field, "not_a_count", least=least)
+        raise RefusalError(
+            field, Message("Please enter a whole number, {least:,} or more.", least=least)
+        )
     return int(count)
 
 
-def range_of(given: str, field: str) -> tuple[int, int] | None:
+def range_of(given: object, field: str) -> tuple[int, int] | None:
     """The least and the most, from "5-12", or from "12" for up to twelve. None for a blank."""
     if is_blank(given):
         return None
-    ends = re.split("[-–~〜ー]", unicodedata.normalize("NFKC", given), maxsplit=1)
+    ends = re.split("[-–~〜ー]", unicodedata.normalize("NFKC", str(given)), maxsplit=1)
     least, most = (count_of(end, field, 0) for end in ["0", *ends][-2:])
     if least is None or most is None or least > most:
-        raise RefusalError(field, "not_a_range")
+        raise RefusalError(field, Message("Please enter a whole number, or a range such as 5-12."))
     return least, most
+
+
+def range_text(given: object, field: str) -> str:
+    """A range in the form that is stored, which ``range_of`` reads."""
+    pair = range_of(given, field)
+    return "" if pair is None else f"{pair[0]}-{pair[1]}" if pair[0] else str(pair[1])
 
 
 def share_of(given: object, field: str) -> Fraction:
     """An entitlement, such as 2, 1/3 or 25%. A blank is 1."""
     share = Fraction(1) if is_blank(given) else number_of(given, field)
     if share <= 0:
-        raise RefusalError(field, "zero")
+        raise RefusalError(field, Message("Please enter a number above 0."))
     if max(share.numerator, share.denominator) > 10**6:
-        raise RefusalError(field, "out_of_range", places=_PLACES)
+        raise RefusalError(
+            field,
+            Message(
+                "Please enter a smaller number, with at most {places} decimal places.",
+                places=_PLACES,
+            ),
+        )
     return share
 
 
@@ -121,7 +156,7 @@ def shares_of(texts: Sequence[object], field: str) -> list[Fraction]:
     shares = [share_of(x.replace("%", "") if isinstance(x, str) else x, field) for x in plain]
     is_percent, is_fraction = (any(sign in str(x) for x in plain) for sign in "%/")
     if any(map(is_blank, texts)) and (is_percent or min(shares) < 1):
-        raise RefusalError(field, "all_shares")
+        raise RefusalError(field, Message("Please give everyone a share, or nobody."))
     if is_percent and abs(sum(shares) - 100) > 1:  # Three times 33% will do.
         said = Message(
             "These shares add up to {sum}%. Make them 100%, or give them all without a % sign.",
@@ -133,8 +168,15 @@ def shares_of(texts: Sequence[object], field: str) -> list[Fraction]:
     return shares
 
 
-def currency_of(text: str) -> str:
-    sign = text.strip()
+def currency_of(given: object) -> str:
+    sign = str(given or "").strip()
     if len(sign) > limits.CURRENCY_LENGTH or printable(sign) != sign or re.search(r"\d", sign):
-        raise RefusalError("currency", "bad_currency", most=limits.CURRENCY_LENGTH)
+        raise RefusalError(
+            "currency",
+            Message(
+                "Please give a sign or a short name, such as € or kr, of up to {most:,} "
+                "characters.",
+                most=limits.CURRENCY_LENGTH,
+            ),
+        )
     return sign

@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
+from starlette.requests import Request
 from starlette.routing import Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -25,6 +26,11 @@ _HEADERS = {
 def local_path(scope: Scope) -> str:
     """The path as the routes know it, with no prefix."""
     return str(scope["path"].removeprefix(scope.get("root_path", "")))
+
+
+def origin(request: Request) -> str:
+    """What a link that is handed to someone else starts with."""
+    return f"{request.url.scheme}://{request.url.netloc}{request.scope.get('root_path', '')}"
 
 
 def checked_base_url(text: str) -> str:

@@ -13,9 +13,10 @@ CURRENCY_LENGTH = 8
 PEOPLE = 20
 ITEMS = 200
 #: A round of choices: its people, its options, and how many of them each person puts in order.
-PUPILS, OPTIONS, CHOICES = 500, 100, 20
+PUPILS, OPTIONS, CHOICES, PERIODS = 500, 100, 20, 10
 #: The rules of one assignment, such as pairs that are fixed or forbidden.
 RULES = 1000
+VERSIONS = 200
 AGENTS = 20
 LEDGER_ITEMS = 100_000
 STREAM_VALUES = 100_000

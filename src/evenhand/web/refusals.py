@@ -3,25 +3,35 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-from evenhand.base.messages import Message, message_of, verbatim
+from evenhand.base.messages import Message, message_of
 from evenhand.errors import InputError
 
 
 class RefusalError(Exception):
     """``field`` names the control, or the key of a JSON body, that would mend it."""
 
-    def __init__(self, field: str, said: str, status: int = 422, **details: object) -> None:
-        self.key, self.details = said, details
-        if not isinstance(said, Message):
-            from evenhand.web.language import legacy
-
-            said = legacy(said, details)
-        super().__init__(field, said)
-        self.field, self.message, self.status = field, verbatim(said), status
+    def __init__(self, field: str, message: Message, status: int = 422, most: int = 0) -> None:
+        message = too_many(field, most).message if most else message
+        super().__init__(field, message)
+        self.field, self.message, self.status = field, message, status
 
 
 def not_found() -> RefusalError:
-    return RefusalError("link", "not_found", 404)
+    return RefusalError(
+        "link",
+        Message(
+            "There is nothing at this link. Check that all of it was copied; it may "
+            "also have been deleted or have expired."
+        ),
+        404,
+    )
+
+
+def too_many(field: str, most: int, status: int = 422) -> RefusalError:
+    said = Message(
+        "That is over the limit of {most:,}. The evenhand command takes larger problems.", most=most
+    )
+    return RefusalError(field, said, status)
 
 
 def require_current(meant: int | None, current: int) -> None:

@@ -83,9 +83,8 @@ class Store:
             return connection.execute(statement, values).rowcount > 0
 
     def expire(self, days: float) -> None:
-        """Delete the rounds and uploads that nobody has changed for this long."""
-        for table in ("rounds", "uploads"):
-            self.erase(f"DELETE FROM {table} WHERE changed < {NOW} - ?", days * 24 * 3600)
+        """Delete the divisions that nobody has changed for this long."""
+        self.erase(f"DELETE FROM divisions WHERE changed < {NOW} - ?", days * 24 * 3600)
 
     def close(self) -> None:
         while not self._idle.empty():

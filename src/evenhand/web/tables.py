@@ -2,6 +2,7 @@
 
 from evenhand.base.database import Format
 from evenhand.ledger import tables
+from evenhand.web import migration
 
 #: The time in SQL, in seconds since 1970.
 NOW = "CAST(strftime('%s', 'now') AS INTEGER)"
@@ -103,4 +104,56 @@ _VERSION_2 = (
     "DROP TABLE markets",
 )
 
-FORMAT = Format("web database", int.from_bytes(b"EvWb"), [_VERSION_1, _VERSION_2, tables.VERSION_3])
+# Rounds and uploads become divisions, whose first version is what they held.
+_VERSION_3 = (
+    *tables.VERSION_3,
+    """CREATE TABLE divisions (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        kind TEXT NOT NULL,
+        sealed INTEGER NOT NULL,
+        published INTEGER NOT NULL DEFAULT 1,  -- A version's number. A draft has the next.
+        revision INTEGER NOT NULL DEFAULT 0,
+        next_id INTEGER NOT NULL DEFAULT 0,
+        asked TEXT NOT NULL DEFAULT '[]',
+        replaced TEXT NOT NULL DEFAULT '[]',
+        changed INTEGER NOT NULL
+    )""",
+    """CREATE TABLE versions (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        division INTEGER NOT NULL REFERENCES divisions ON DELETE CASCADE,
+        number INTEGER NOT NULL,
+        closed INTEGER NOT NULL,
+        afresh INTEGER NOT NULL,
+        status TEXT NOT NULL,
+        made INTEGER NOT NULL,
+        terms TEXT NOT NULL,  -- JSON: the fields of the kind's class.
+        outcome TEXT,  -- JSON.
+        UNIQUE (division, number)
+    )""",
+    """CREATE TABLE answers (
+        division INTEGER NOT NULL REFERENCES divisions ON DELETE CASCADE,
+        number INTEGER NOT NULL,
+        person INTEGER NOT NULL,
+        answer TEXT NOT NULL,  -- JSON.
+        PRIMARY KEY (division, number, person)
+    )""",
+    """CREATE TABLE files (
+        division INTEGER NOT NULL REFERENCES divisions ON DELETE CASCADE,
+        digest TEXT NOT NULL,
+        content BLOB NOT NULL,
+        PRIMARY KEY (division, digest)
+    )""",
+    """CREATE TABLE links (
+        link BLOB PRIMARY KEY,
+        division INTEGER NOT NULL REFERENCES divisions ON DELETE CASCADE,
+        role TEXT NOT NULL,  -- organiser, shared, invitation or own.
+        person INTEGER  -- Whose invitation, or whose own link.
+    )""",
+    "CREATE INDEX links_by_division ON links (division, person)",
+    migration.move_rounds,
+    "INSERT INTO links SELECT * FROM round_links",
+    migration.move_uploads,
+    *(f"DROP TABLE {table}" for table in ("round_links", "participants", "rounds", "uploads")),
+)
+
+FORMAT = Format("web database", int.from_bytes(b"EvWb"), [_VERSION_1, _VERSION_2, _VERSION_3])

@@ -64,7 +64,15 @@ class _Worker:
                 ),
                 413,
             )
-        raise RefusalError("file", "too_slow", 413, seconds=f"{seconds:g}")
+        raise RefusalError(
+            "file",
+            Message(
+                "This did not finish within {seconds} seconds. The evenhand command has "
+                "no such limit.",
+                seconds=f"{seconds:g}",
+            ),
+            413,
+        )
 
     def _now(self) -> float:
         """A clock that stops while the worker compiles, so that a first visitor is not refused."""
@@ -89,7 +97,13 @@ class Workers:
         try:
             worker = self._idle.get_nowait()
         except Empty:
-            raise RefusalError("server", "busy", 429) from None
+            raise RefusalError(
+                "server",
+                Message(
+                    "The server is busy with other long solves. Please try again in a few seconds."
+                ),
+                429,
+            ) from None
         try:
             return worker.run(job, limits.SOLVE_SECONDS)
         finally:

@@ -31,7 +31,7 @@ def look(page, name):
 def press(page, name):
     """Tap a button that sends a form, and wait for the next page."""
     with page.expect_navigation():
-        page.get_by_role("button", name=name).click()
+        page.get_by_role("button", name=name).first.click()
 
 
 def follow(page, name):
@@ -50,15 +50,38 @@ def fill(page, fields):
         ).first.fill(str(text))
 
 
-def upload(page, name, content):
-    page.locator("[type=file]").set_input_files(
+def table(page, label, *rows):
+    """Type into a set-up table. A row is a name, or a name and the cell beside it."""
+    cells = page.get_by_role("group", name=label).first.locator("tbody tr")
+    for k, row in enumerate(rows):
+        for column, text in enumerate([row] if isinstance(row, str) else row):
+            cells.nth(k).get_by_role("textbox").nth(column).fill(str(text))
+
+
+def choose(page, fields):
+    for label, text in fields.items():
+        field = page.get_by_role("combobox", name=label).first
+        field.select_option(field.get_by_text(text).first.get_attribute("value"))
+
+
+def send(page):
+    press(page, "Check my answer")
+    press(page, "Send")
+
+
+def links(organiser, names):
+    return {x: organiser.get_by_role("textbox", name=f"Link for {x}").input_value() for x in names}
+
+
+def upload(page, name, content, label="Your file"):
+    page.get_by_label(label).first.set_input_files(
         {"name": name, "mimeType": "text/csv", "buffer": content}
     )
 
 
-def spreadsheet(page):
+def spreadsheet(page, name="Download spreadsheet"):
     """The rows of the first sheet of the page's download."""
     with page.expect_download() as download:
-        page.get_by_role("link", name="Download spreadsheet").click()
+        page.get_by_role("link", name=name).click()
     content = io.BytesIO(download.value.path().read_bytes())
     return list(openpyxl.load_workbook(content).worksheets[0].values)

@@ -1,9 +1,19 @@
-"""Reviewers, a form's export, a market and arrivals, each from the home page to its answer."""
+"""Reviewers, a form's export and a market, each from the home page to its answer."""
 
 from playwright.sync_api import expect
 
 from evenhand.examples import example
-from tests.web.browser.phone import fill, follow, look, press, spreadsheet, unfold, upload
+from tests.web.browser.phone import (
+    choose,
+    fill,
+    follow,
+    look,
+    press,
+    spreadsheet,
+    table,
+    unfold,
+    upload,
+)
 
 FORM = b"""Timestamp,Name,1st choice,2nd choice
 2026/09/01 9:00:01,Ann,Pottery,Chess
@@ -12,19 +22,38 @@ FORM = b"""Timestamp,Name,1st choice,2nd choice
 """
 
 
+SUBMISSIONS = b"""#,Title,Authors,Pages
+1,Fair rents,Ann,12
+2,Cake cutting,Bo,9
+3,Kidney swaps,Cy,14
+4,Voting,Di,11
+"""
+
+
 def pairs(page):
-    return {row[:2] for row in spreadsheet(page)[1:]}
+    return {row[:2] for row in spreadsheet(page, "for yourself")[1:]}
 
 
-def test_a_chair_compares_forbids_a_pair_and_replaces_a_drop_out(visitor):
+def chair(visitor):
+    page = visitor()
+    press(page, "Try an example: Assign reviewers")
+    return page
+
+
+def test_a_chair_checks_the_reading_compares_and_forbids_a_pair(visitor):
     page = visitor()
     follow(page, "Assign reviewers")
     upload(page, "bids.csv", example("bids.csv"))
     fill(page, {"Reviews for each paper": 2})
     look(page, "reviewers-new")
-    press(page, "Assign reviewers")
-    look(page, "reviewers-question")
+    press(page, "Continue")
     expect(page.get_by_label("maybe", exact=True)).to_have_value("2")
+    look(page, "reviewers-question")
+    page.locator(".question [type=radio]").first.check()
+    press(page, "Continue")
+    expect(page.get_by_text("Read 6 people")).to_be_visible()
+    expect(page.get_by_label("What Auctions holds")).to_be_visible()
+    look(page, "reviewers-reading")
     press(page, "Assign reviewers")
     expect(page.get_by_role("heading", name="16 reviews for 8 papers")).to_be_visible()
     look(page, "reviewers-result")
@@ -33,27 +62,72 @@ def test_a_chair_compares_forbids_a_pair_and_replaces_a_drop_out(visitor):
     press(page, "Compare")
     look(page, "reviewers-compare")
     press(page, "Use this: Fair to papers")
+    press(page, "Publish")
     person, paper = min(pairs(page))
     unfold(page, "Fix or forbid a pair")
-    fill(page.locator("#pair"), {"Reviewer": person, "Paper": paper})
+    choose(page.locator("#pair"), {"Reviewer": person, "Paper": paper})
     press(page, "Forbid it")
+    press(page, "Publish")
+    assert (person, paper) not in pairs(page)
+
+
+def test_undoing_a_drop_out_or_running_again_gives_the_earlier_assignment(visitor):
+    page = chair(visitor)
     before = pairs(page)
-    assert (person, paper) not in before
-
     unfold(page, "Someone has dropped out")
-    fill(page, {"Who has dropped out?": "flo"})
+    choose(page, {"Who has dropped out?": "Flo"})
     press(page, "Reassign")
-    after = pairs(page)
-    assert before - after == {pair for pair in before if pair[0] == "Flo"}
-    assert len(after) == 16
     look(page, "reviewers-drop-out")
-
-    unfold(page, "Change a setting")
-    fill(page, {"Papers for each reviewer": 2})
+    press(page, "Publish")
+    assert before - pairs(page) == {pair for pair in before if pair[0] == "Flo"}
+    press(page, "Undo")
+    press(page, "Publish")
+    assert pairs(page) == before
+    follow(page, "Change a setting")
     press(page, "Run again")
-    expect(page.get_by_role("alert")).to_contain_text("No assignment meets")
+    expect(page.get_by_role("status")).to_contain_text(["Nothing was altered"])
+    assert pairs(page) == before
+
+
+def test_loads_that_are_too_high_get_the_librarys_arithmetic_beside_their_control(visitor):
+    page = chair(visitor)
+    follow(page, "Change a setting")
+    fill(page, {"Papers for each reviewer": "5-6"})
+    press(page, "Run again")
+    expect(page.get_by_role("alert")).to_contain_text("30")
+    expect(page.get_by_role("alert")).to_contain_text("16")
+    expect(page.get_by_label("Papers for each reviewer")).to_have_attribute("aria-invalid", "true")
     look(page, "reviewers-impossible")
-    assert pairs(page) == after
+    fill(page, {"Papers for each reviewer": "2-4"})
+    press(page, "Run again")
+    expect(page.locator("#draft")).to_contain_text("Nobody's result changes.")
+
+
+def test_a_bad_file_is_replaced_and_the_settings_stay(visitor):
+    page = visitor("/reviewers")
+    upload(page, "scan.pdf", b"%PDF-1.4\n\x00\x01")
+    fill(page, {"Reviews for each paper": 1, "Papers for each reviewer": "1-2"})
+    press(page, "Continue")
+    expect(page.get_by_role("alert")).to_contain_text("PDF")
+    upload(page, "bids.csv", b"who,a,b\nAnn,10,1O\nBo,7,5\n")
+    press(page, "Continue")
+    expect(page.locator("#typed")).to_contain_text("1O")
+    look(page, "reviewers-typo")
+    upload(page, "bids.csv", b"who,a,b\nAnn,10,20\nBo,7,5\n")
+    press(page, "Continue")
+    expect(page.get_by_label("Papers for each reviewer")).to_have_value("1-2")
+    unfold(page, "More settings")
+    upload(page, "conflicts.csv", b"reviewer,paper\nAnn,b\n", "File of conflicts")
+    press(page, "Assign reviewers")
+    assert pairs(page) == {("Ann", "a"), ("Bo", "b")}
+
+
+def test_a_list_of_submissions_is_not_taken_for_bids(visitor):
+    page = visitor("/reviewers")
+    upload(page, "submissions.csv", SUBMISSIONS)
+    press(page, "Continue")
+    expect(page.locator(".question, [role=alert]").first).to_be_visible()
+    expect(page.get_by_role("button", name="Assign reviewers")).to_have_count(0)
 
 
 def test_a_teacher_uploads_a_forms_export(visitor):
@@ -61,11 +135,13 @@ def test_a_teacher_uploads_a_forms_export(visitor):
     follow(page, "Give out choices")
     follow(page, "Upload its export")
     upload(page, "clubs.csv", FORM)
-    fill(page, {"Options with other places": "Pottery, 1\nChess, 1\nDrama, 1\nChoir, 1"})
-    fill(page, {"Class list": "Ann\nBo\nCy\nDi"})
+    table(
+        page, "Options with other places", *((x, 1) for x in ("Pottery", "Chess", "Drama", "Choir"))
+    )
+    table(page, "Class list", "Ann", "Bo", "Cy", "Di")
     look(page, "survey-new")
+    press(page, "Continue")
     press(page, "Give out the places")
-    expect(page.get_by_text("got a place that was left: Di")).to_be_visible()
     look(page, "survey-result")
     assert pairs(page) == {("Ann", "Pottery"), ("Bo", "Drama"), ("Cy", "Chess"), ("Di", "Choir")}
 
@@ -73,61 +149,20 @@ def test_a_teacher_uploads_a_forms_export(visitor):
 def test_a_market_asks_its_question_as_a_control(visitor):
     page = visitor(locale="ja-JP")
     follow(page, "入札で割り当てる")
-    upload(page, "ticks.csv", b"who,a,b,c\nAnn,X,,\nBo,X,X,\nCy,,X,X\n")
-    page.locator("#typed button").click()
-    page.get_by_label("希望の印として読む").check()
+    upload(page, "ticks.csv", b"who,a,b,c\nAnn,X,,\nBo,X,X,\nCy,,X,X\n", "ファイル")
+    press(page, "次へ")
+    page.locator(".question [type=radio]").first.check()
     look(page, "market-question-ja")
     press(page, "English")
+    press(page, "Continue")
     press(page, "Clear the market")
-    expect(page.get_by_text("The total value is 3")).to_be_visible()
+    expect(page.locator(".figures dd")).to_have_text("3")
     look(page, "market-result")
-    assert spreadsheet(page)[0] == ("bidder", "item", "price")
+    assert spreadsheet(page, "for yourself")[0] == ("Bidder", "Item", "Price")
 
 
-def offer(page, item, *values):
-    fill(page, {"Item": item})
-    for name, value in zip(("Shelter", "School", "Pantry"), values, strict=False):
-        if value == "x":
-            page.get_by_label(f"Cannot take: {name}").check()
-        else:
-            fill(page, {name: value})
-    press(page, "Decide and record")
-    return page.get_by_role("status").first
-
-
-def test_a_food_bank_undoes_overrides_and_changes_its_members(visitor):
+def test_the_example_of_arrivals_is_one_tap_away(visitor):
     page = visitor()
-    follow(page, "Share arrivals")
-    fill(page, {"Who receives the items?": "Shelter, 2\nSchool"})
-    look(page, "arrivals-new")
-    press(page, "Create the ledger")
-    expect(offer(page, "Milk", "x", 4)).to_contain_text("Milk goes to School.")
-    expect(offer(page, "Rice", 4000, 2)).to_contain_text("Rice goes to Shelter.")
-    press(page, "Undo")
-    expect(offer(page, "Rice", 40, 2)).to_contain_text("Rice goes to Shelter.")
-    look(page, "arrivals-decided")
-    unfold(page, "Give it to someone else")
-    press(page, "School")
-    expect(page.get_by_role("row", name="School 1 2 6")).to_be_visible()
-
-    unfold(page, "Someone joins or leaves")
-    fill(page, {"Who joins?": "Pantry"})
-    look(page, "arrivals-members")
-    press(page, "Add")
-    expect(offer(page, "Soap", 0, 1, 9)).to_contain_text("Soap goes to Pantry.")
-    unfold(page, "Someone joins or leaves")
-    page.get_by_label("Who leaves?").select_option("School")
-    press(page, "Mark as left")
-    expect(page.get_by_role("textbox", name="School")).to_have_count(0)
-    expect(page.locator(".chart polyline")).to_have_count(3)
-    look(page, "arrivals-ledger")
-
-
-def test_the_examples_are_one_tap_away(visitor):
-    page = visitor()
-    press(page, "Try an example: Assign reviewers")
-    expect(page.get_by_role("heading", name="16 reviews")).to_be_visible()
-    page.goto("/")
     press(page, "Try an example: Share arrivals")
     expect(page.get_by_role("status").first).to_contain_text("Bread goes to")
     look(page, "example-arrivals")

@@ -3,7 +3,18 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.web.browser.phone import fill, follow, look, press, spreadsheet, unfold
+from tests.web.browser.phone import (
+    choose,
+    fill,
+    follow,
+    links,
+    look,
+    press,
+    send,
+    spreadsheet,
+    table,
+    unfold,
+)
 
 ROOMS = ["Attic", "Garden room", "Box room"]
 BIDS = {"Ann": [1150, 1100, 750], "Bo": [1000, 1250, 750], "Cy": [1050, 1050, 900]}
@@ -11,17 +22,10 @@ BIDS = {"Ann": [1150, 1100, 750], "Bo": [1000, 1250, 750], "Cy": [1050, 1050, 90
 
 def new_house(page, mode):
     follow(page, "Split the rent")
-    fill(page, {"Rooms": "\n".join(ROOMS), "People": "\n".join(BIDS), "whole home": "€3,000"})
+    table(page, "Rooms", *ROOMS)
+    table(page, "People", *BIDS)
+    fill(page, {"whole home": "€3,000"})
     page.get_by_label(mode).check()
-
-
-def links(organiser, names):
-    return {name: organiser.get_by_label(f"Link for {name}").input_value() for name in names}
-
-
-def send(page):
-    press(page, "Check my answer")
-    press(page, "Send")
 
 
 def test_housemates_bid_in_private_across_a_restart(visitor, server):
@@ -30,6 +34,8 @@ def test_housemates_bid_in_private_across_a_restart(visitor, server):
     new_house(organiser, "Send each person a private link")
     look(organiser, "rent-new")
     press(organiser, "Continue")
+    look(organiser, "rent-check")
+    press(organiser, "Start the bidding")
     invitations = links(organiser, BIDS)
     pages = {name: visitor(link) for name, link in invitations.items()}
     ann, bo, cy = pages.values()
@@ -84,7 +90,10 @@ def test_housemates_bid_in_private_across_a_restart(visitor, server):
 def test_one_table_without_scripts(visitor):
     page = visitor(java_script_enabled=False)
     new_house(page, "Type everyone's bids here")
+    press(page, "More rows")
+    expect(page.get_by_role("textbox", name="People: Name 4")).to_be_visible()
     press(page, "Continue")
+    press(page, "Start the bidding")
     for name, bids in BIDS.items():
         typed = [bid + 10 * (name == "Bo") for bid in bids]
         fill(page.get_by_role("group", name=name), dict(zip(ROOMS, typed, strict=True)))
@@ -98,11 +107,14 @@ def test_one_table_without_scripts(visitor):
 
 def test_a_change_of_language_keeps_the_form_and_copy_needs_no_https(visitor):
     page = visitor("/rent", permissions=["clipboard-read", "clipboard-write"])
-    fill(page, {"Rooms": "和室\n洋室、2", "People": "佐藤\n鈴木\n高橋", "whole home": "12万円"})
+    table(page, "Rooms", "和室", "洋室、2")
+    table(page, "People", "佐藤", "鈴木", "高橋")
+    fill(page, {"whole home": "12万円"})
     press(page, "日本語")
     expect(page.locator("#total")).to_have_value("12万円")
     look(page, "rent-new-ja")
-    page.locator("#typed button").click()
+    press(page, "次へ")
+    page.locator("#typed button").first.click()
     # On plain HTTP a browser has no navigator.clipboard.
     page.locator(".people .link button").first.wait_for()
     page.evaluate("window.kept = navigator.clipboard; delete Navigator.prototype.clipboard")
@@ -119,11 +131,13 @@ def test_a_change_of_language_keeps_the_form_and_copy_needs_no_https(visitor):
 def test_heirs_with_unequal_shares_settle_in_cash(visitor):
     organiser = visitor()
     follow(organiser, "Share belongings or chores")
-    fill(organiser, {"Items": "Piano\nClock\nPainting", "People": "Ann, 2\nBo"})
+    table(organiser, "Items", "Piano", "Clock", "Painting")
+    table(organiser, "People", ("Ann", 2), "Bo")
     organiser.get_by_label("Cash evens things out").check()
     fill(organiser, {"Currency": "£"})
     look(organiser, "belongings-new")
     press(organiser, "Continue")
+    press(organiser, "Make the links")
     ann, bo = map(visitor, links(organiser, ["Ann", "Bo"]).values())
     fill(ann, {"Piano": "£1,200", "Clock": 150, "Painting": 450})
     look(ann, "belongings-prices")
@@ -146,9 +160,11 @@ def test_heirs_with_unequal_shares_settle_in_cash(visitor):
 
 def test_a_household_spreads_points_over_its_chores(visitor):
     organiser = visitor("/belongings")
-    organiser.get_by_label("Chores").check()
-    fill(organiser, {"Items": "Dishes\nBins\nLaundry\nShopping", "People": "Ann\nBo"})
+    organiser.get_by_role("radio", name="Chores").check()
+    table(organiser, "Items", "Dishes", "Bins", "Laundry", "Shopping")
+    table(organiser, "People", "Ann", "Bo")
     press(organiser, "Continue")
+    press(organiser, "Make the links")
     ann, bo = map(visitor, links(organiser, ["Ann", "Bo"]).values())
     ann.get_by_label("Slider for Dishes").fill("50")
     ann.get_by_label("Slider for Bins").fill("30")
@@ -164,24 +180,26 @@ def test_a_household_spreads_points_over_its_chores(visitor):
 def test_a_class_chooses_from_one_link_though_one_never_answers(visitor):
     teacher = visitor()
     follow(teacher, "Give out choices")
-    fill(teacher, {"What is it for?": "Friday clubs", "Names": "Ann\nBo\nCy"})
-    fill(teacher, {"Options": "Pottery, 1\nDrama, 1\nChess, 1"})
+    fill(teacher, {"What is it for?": "Friday clubs"})
+    table(teacher, "Names", "Ann", "Bo", "Cy")
+    table(teacher, "Options", ("Pottery", 1), ("Drama", 1), ("Chess", 1))
     look(teacher, "choices-new")
-    press(teacher, "Make the link")
+    press(teacher, "Continue")
+    press(teacher, "Make the links")
     link = teacher.get_by_role("textbox", name="The link for everyone").input_value()
     assert teacher.get_by_role("img", name="QR code").evaluate("x => x.decode().then(() => true)")
     orders = {"Ann": ["Pottery", "Drama", "Chess"], "Bo": ["Drama", "Chess", "Pottery"]}
     pupils = {"Ann": visitor(link), "Bo": visitor(link, java_script_enabled=False)}
     for name, page in pupils.items():
         page.get_by_label("Your name").select_option(label=name)
-        for nth, option in zip(("1st", "2nd", "3rd"), orders[name], strict=True):
-            page.get_by_label(f"{nth} choice").select_option(label=option)
+        for nth, option in zip(("First", "Second", "Third"), orders[name], strict=True):
+            choose(page, {f"{nth} choice": f"{option} (1 place)"})
         if name == "Ann":
             look(page, "choices-answer")
         send(page)
     joker = visitor(link)
     joker.get_by_label("Your name").select_option(label="Ann")
-    joker.get_by_label("1st choice").select_option(label="Chess")
+    choose(joker, {"First choice": "Chess"})
     press(joker, "Check my answer")
     expect(joker.get_by_role("alert")).to_contain_text("Ann has answered already")
 
@@ -190,7 +208,7 @@ def test_a_class_chooses_from_one_link_though_one_never_answers(visitor):
     press(teacher, "Close and give out the places")
     expect(teacher.get_by_text("2 of 2 got their first choice")).to_be_visible()
     look(teacher, "choices-result")
-    assert spreadsheet(teacher)[3] == ("Cy", "Chess", "Did not answer")
+    assert spreadsheet(teacher, "for yourself")[3] == ("Cy", "Chess", "Did not answer")
     expect(pupils["Ann"].locator("h1")).to_have_text("Ann, you get Pottery")
     look(pupils["Ann"], "choices-pupil")
 

@@ -18,18 +18,6 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
-class PolicyBody(Body):
-    policy: str = "adaptive"
-    epsilon: float | None = None
-    expected_items: int | None = None
-    expected_optimum: float | None = None
-    max_value: float = 1
-    floor: float | None = None
-    seed: int = 0
-    entitlements: list[Amount] | dict[str, Amount] | None = None
-    history: Table | None = Field(None, description="Earlier items × agents, for `plan`.")
-
-
 class Refused(BaseModel):
     """Bad input (422), a state that forbids it (409), too much (413), or a busy server (429)."""
 

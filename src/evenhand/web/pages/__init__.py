@@ -1,9 +1,9 @@
 """The pages. Every one works without JavaScript.
 
-``organiser`` and ``participant`` serve every round, and ``uploads`` serves every upload. What is
-particular to a flow is in the module, the folder of templates and the file of words of its name.
+``organiser`` and ``participant`` serve every division. What is particular to a kind is its
+``Flow``, in the module and the folder of templates of its name.
 """
 
-from evenhand.web.pages import arrivals, organiser, participant, uploads
+from evenhand.web.pages import arrivals, organiser, participant, site
 
-ROUTERS = (organiser.router, participant.router, uploads.router, arrivals.router)
+ROUTERS = (site.router, organiser.router, participant.router, arrivals.router)

@@ -1,193 +1,181 @@
 """Assign reviewers to papers, or give out choices from a form's export."""
 
-import json
-import secrets
 from abc import ABC
 from collections import Counter
-from functools import partial
+from collections.abc import Mapping
 from types import MappingProxyType
-from typing import ClassVar
 
 from fastapi import Request
 
 from evenhand.base.documents import Document
-from evenhand.reports.model import Figure, Table
-from evenhand.web import limits
-from evenhand.web.fields import count_of, figured_lines, names_of, range_of
-from evenhand.web.pages.forms import Form
+from evenhand.base.messages import Message
+from evenhand.web.divisions.assignments import Assignment, Reviewers, Survey
+from evenhand.web.divisions.view import View
+from evenhand.web.pages.choices import PLACES
+from evenhand.web.pages.controls import Control, SetupTable
+from evenhand.web.pages.flow import NAME
 from evenhand.web.pages.listing import listing
-from evenhand.web.pages.shared import Say
-from evenhand.web.pages.upload_flow import UploadFlow, switch
-from evenhand.web.refusals import RefusalError
-from evenhand.web.uploads.assignment import assign, compare
-from evenhand.web.uploads.reading import Job
-from evenhand.web.uploads.service import Upload
+from evenhand.web.pages.upload_flow import UploadFlow, controls_for
 
-#: What the organiser can do by hand. Each is kept as its kind, a person and an item.
-_CHANGES = ("fix", "forbid", "drop")
+_control = controls_for("assign")
+_SCORES = _control(
+    "scores",
+    Message("Points for words"),
+    hint=Message("Only if the answers are words, as in yes=3, maybe=2, no=0"),
+)
+_COSTS = _control("minimise", Message("Smaller numbers are better"))
+_RULES = _control("rules", Message("File of rules"))
 
 
-class _AssignmentFlow(UploadFlow, ABC):
-    """``OBJECTIVES`` gives the library's options for each that the page offers, the usual first."""
+def _objectives(*options: tuple[str, str, str]) -> Control:
+    return Control("objective", Message("What matters most?"), kind="radio", options=options)
 
-    SECTION: ClassVar[str]
-    OBJECTIVES: ClassVar[dict[str, Document]]
 
-    def revised(self, form: Form, upload: Upload) -> Form:
-        """A change by hand keeps the stored settings, and as much of the answer as it can."""
-        action, stored = form["action"], upload.settings
-        changes = changes_in(upload)
-        if action in _CHANGES:
-            person = _known(
-                form["person" if action != "drop" else "leaver"], upload, "bundles", action
-            )
-            item = "" if action == "drop" else _known(form["item"], upload, "holders", action)
-            changes = [x for x in changes if x[1:] != [person, item]] + [[action, person, item]]
-            if len(changes) > limits.RULES:
-                raise RefusalError("person", "too_many", most=limits.RULES)
-        elif "undo" in form.typed:
-            changes = [change for change in changes if "\t".join(change) != form["undo"]]
-        # The lots are drawn once, so that running again does not draw them again.
-        kept = {"changes": json.dumps(changes), "seed": stored.get("seed") or _new_seed()}
-        if action in _CHANGES or "undo" in form.typed:
-            return Form(stored | kept | {"previous": "on"})
-        if "use" in form.typed:
-            return Form(stored | kept | {"objective": form["use"], "action": "use"})
-        if action == "compare":
-            return Form(stored | kept | {"action": action})
-        return Form(form.typed | kept)
+class _AssignmentFlow(UploadFlow[Assignment], ABC):
+    def names(self, view: View) -> tuple[Mapping[str, object], Mapping[str, object]]:
+        result = view.summary.get("result", {})
+        people, items = ({x: x for x in result.get(key, ())} for key in ("bundles", "holders"))
+        return people, items
 
-    def _job(self, form: Form, upload: Upload, options: Document) -> Job:
-        changes = json.loads(form["changes"])
-        gone = {person for kind, person, _ in changes if kind == "drop"}
-        rules = [
-            {"people": [person], "items": [item], **({"min": 1} if kind == "fix" else {"max": 0})}
-            for kind, person, item in changes
-            if person not in gone
-        ]
-        people = [x for x in options.pop("people", ()) if x["name"] not in gone]
-        people += [{"name": name, "min": 0, "max": 0} for name in sorted(gone)]
-        objectives = self.OBJECTIVES
-        options |= objectives.get(form["objective"]) or next(iter(objectives.values()))
-        options |= {
-            "people": people or None,
-            "rules": rules or None,
-            "previous": upload.outcome["result"] if upload.outcome and form["previous"] else None,
-            "scores": form["scores"].strip() or None,
-            "seed": int(form["seed"]),
-        }
-        long, outcome = switch(form["long"]), upload.outcome or {}
-        if outcome and form["action"] == "compare":
-            variants = {name: options | changed for name, changed in objectives.items()}
-            return partial(compare, variants=variants, long=long, outcome=outcome)
-        comparison = outcome.get("comparison", {}) if form["action"] == "use" else {}
-        return partial(assign, options=options, long=long, comparison=comparison)
-
-    def facts(self, request: Request, outcome: Document) -> Document:
+    def facts(self, request: Request, view: View) -> Document:
         """A row is a name, and each of its pairs as a person, an item, a value and a choice."""
-        result = outcome["result"]
-        by_item = request.query_params.get("by") == "item"
-        rows: dict[str, list[list[str]]] = {
-            x: [] for x in result["holders" if by_item else "bundles"]
-        }
-        for pair in outcome["pairs"]:
+        by_item, pairs = request.query_params.get("by") == "item", view.summary.get("pairs", ())
+        rows: dict[str, list[list[str]]] = {name: [] for name in self.names(view)[by_item]}
+        for pair in pairs:
             rows[pair[by_item]].append(pair)
-        return {
+        found = listing(
+            request, list(rows.items()), lambda x: [x[0], *(p[not by_item] for p in x[1])]
+        )
+        choices = Counter(pair[3] for pair in pairs)
+        return super().facts(request, view) | {
             "by_item": by_item,
-            "rows": listing(
-                request, list(rows.items()), lambda x: [x[0], *(p[not by_item] for p in x[1])]
-            ),
-            "choices": Counter(pair[3] for pair in outcome["pairs"]),
+            "rows": found,
+            "choices": choices,
         }
-
-    def sheets(self, outcome: Document, t: Say) -> list[Table]:
-        value = "assign.score" if outcome["result"]["measure"] == "scores" else "choices.rank"
-        person, item = t(f"{self.SECTION}.person"), t(f"{self.SECTION}.item")
-        pairs = [[*pair[:2], Figure(pair[2]) if pair[2] else ""] for pair in outcome["pairs"]]
-        holders = outcome["result"]["holders"]
-        width = max(map(len, holders.values()))
-        by_item = [[name, *own, *[""] * (width - len(own))] for name, own in holders.items()]
-        headings = [item, *(f"{person} {k + 1}" for k in range(width))]
-        return [
-            Table(t(f"{self.SECTION}.by_person"), [person, item, t(value)], pairs),
-            Table(t(f"{self.SECTION}.by_item"), headings, by_item),
-        ]
 
 
 class ReviewersFlow(_AssignmentFlow):
-    SECTION = "reviewers"
-    EXAMPLES = MappingProxyType({"bids.csv": {"per_item": "2", "scores": "yes=3, maybe=2, no=0"}})
-    OBJECTIVES: ClassVar[dict[str, Document]] = {
-        "total": {"objective": "total", "fair_to": "people"},
-        "papers": {"objective": "maximin", "fair_to": "items"},
-        "reviewers": {"objective": "maximin", "fair_to": "people"},
-    }
-
-    def job(self, form: Form, upload: Upload) -> Job:
-        reviews = count_of(form["per_item"], "per_item")
-        if reviews is None:
-            raise RefusalError("per_item", "blank")
-        options = {
-            "per_item": reviews,
-            "per_person": range_of(form["per_person"], "per_person"),
-            "unlisted": "forbidden" if form["unlisted"] else "allowed",
+    TERMS = Reviewers
+    TITLE, LEAD, CREATE = (
+        Message("Assign reviewers"),
+        Message("Upload bids or scores, set the loads, and give every paper its reviewers."),
+        Message("Assign reviewers"),
+    )
+    EXAMPLES = MappingProxyType(
+        {
+            "bids.csv": (
+                Message("A small workshop"),
+                {"per_item": "2", "scores": "yes=3, maybe=2, no=0"},
+            )
         }
-        return self._job(form, upload, options)
+    )
+    CONTROLS = (
+        Control(
+            "file.table",
+            Message("Your file"),
+            Message(
+                "An export from HotCRP, EasyChair, OpenReview or CMT, or a spreadsheet "
+                "with a row for each reviewer and a column for each paper, where x is a "
+                "conflict."
+            ),
+            "file",
+        ),
+        _control(
+            "per_item",
+            Message("Reviews for each paper"),
+            hint=Message("Every paper gets exactly this many"),
+            kind="number",
+            default="3",
+        ),
+        _control(
+            "per_person",
+            Message("Papers for each reviewer"),
+            hint=Message("Such as 2-4, or 4 for up to four. Blank for even loads."),
+        ),
+        _objectives(
+            ("total", Message("The best match overall"), Message("The highest total score.")),
+            (
+                "papers",
+                Message("Fair to papers"),
+                Message("The worst-served paper does as well as it can."),
+            ),
+            (
+                "reviewers",
+                Message("Fair to reviewers"),
+                Message("The least happy reviewer does as well as they can."),
+            ),
+        ),
+        _control(
+            "unlisted", Message("Give people only papers that they bid on"), hint="", kind="tick"
+        ),
+    )
+    FOLDED = (
+        _SCORES,
+        _COSTS,
+        _control("conflicts", Message("File of conflicts")),
+        _control("people", Message("File of reviewers")),
+        _control("items", Message("File of papers")),
+        _RULES,
+    )
 
 
 class SurveyFlow(_AssignmentFlow):
-    SECTION = "survey"
-    EXAMPLES = MappingProxyType({"choices.csv": {}})
-    OBJECTIVES: ClassVar[dict[str, Document]] = {
-        name: {"objective": name} for name in ("leximin", "first-choices", "total")
-    }
+    TERMS = Survey
+    TITLE, LEAD, CREATE = (
+        Message("Choices from a form"),
+        Message("Upload the answers that a form collected, and give everyone one place."),
+        Message("Give out the places"),
+    )
+    EXAMPLES = MappingProxyType({"choices.csv": (Message("A class chooses its clubs"), {})})
+    CONTROLS = (
+        Control(
+            "file.table",
+            Message("Your file"),
+            Message(
+                "A form's export, with a row for each person: columns such as “First "
+                "choice” and “Second choice”, or a rank under each option."
+            ),
+            "file",
+        ),
+        _control(
+            "per_item",
+            Message("Places in each option"),
+            hint=Message("Such as 12, or 5-12 to run only with 5. Blank to spread people evenly."),
+        ),
+        SetupTable(
+            "items",
+            Message("Options with other places"),
+            Message("Optional. Add any that nobody chose."),
+            (NAME, PLACES),
+            figured=True,
+        ),
+        SetupTable(
+            "people",
+            Message("Class list"),
+            Message("Optional. Anyone here who did not answer gets a place that is left."),
+            (NAME,),
+        ),
+        _objectives(
+            (
+                "leximin",
+                Message("Nobody gets a low choice"),
+                Message("The worst-off do as well as they can."),
+            ),
+            (
+                "first-choices",
+                Message("The most first choices"),
+                Message("A few may get a much lower one."),
+            ),
+            ("total", Message("The best on average"), Message("Between the other two.")),
+        ),
+    )
+    FOLDED = (
+        _SCORES,
+        _COSTS,
+        _control("people", Message("File of people")),
+        _control("items", Message("File of options")),
+        _RULES,
+    )
 
-    def job(self, form: Form, upload: Upload) -> Job:
-        names, figures = figured_lines(form["items"])
-        names = names_of(names, "items", limits.OPTIONS, least=0)
-        each, places = (
-            range_of(form["per_item"], "per_item"),
-            [range_of(x, "items") for x in figures],
-        )
-        people = names_of(_numbered(form["people"].splitlines()), "people", limits.PUPILS, least=0)
-        items = [
-            {"name": name} | ({"min": pair[0], "max": pair[1]} if pair else {})
-            for name, pair in zip(names, places, strict=True)
-        ]
-        options = {
-            "per_item": each,
-            "items": items or None,
-            "people": [{"name": name} for name in people],
-            "may_close": any(pair and pair[0] for pair in (each, *places)),
-        }
-        return self._job(form, upload, options)
-
-
-def changes_in(upload: Upload) -> list[list[str]]:
-    changes: list[list[str]] = json.loads(upload.settings.get("changes", "[]"))
-    return changes
-
-
-def _numbered(lines: list[str]) -> list[str]:
-    """A class may have two of one name. The second becomes "Sam (2)"."""
-    seen: Counter[str] = Counter()
-    names = []
-    for name in filter(None, map(str.strip, lines)):
-        seen[name] += 1
-        names.append(f"{name} ({seen[name]})" if seen[name] > 1 else name)
-    return names
-
-
-def _new_seed() -> str:
-    return str(secrets.randbits(31))
-
-
-def _known(typed: str, upload: Upload, side: str, action: str) -> str:
-    """The name as the file spells it."""
-    field = "leaver" if action == "drop" else "person" if side == "bundles" else "item"
-    names = list(upload.outcome["result"][side]) if upload.outcome else []
-    for spell in (str, str.casefold):
-        for name in names:
-            if spell(name) == spell(typed.strip()):
-                return str(name)
-    raise RefusalError(field, "no_such_name" if typed.strip() else "blank", name=typed[:80])
+    def has_one_each(self, terms: Assignment) -> bool:
+        return True

@@ -1,50 +1,80 @@
 """Share belongings or chores."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from evenhand.base.documents import Document
-from evenhand.reports.model import Figure, Table
-from evenhand.web import limits
-from evenhand.web.fields import figured_lines, is_blank, money_of, names_of
+from evenhand.base.messages import Message
+from evenhand.web.divisions.balancing import scaled
+from evenhand.web.divisions.belongings import Belongings
+from evenhand.web.fields import is_blank, money_of, plain_money
+from evenhand.web.pages.controls import Control, SetupTable
+from evenhand.web.pages.flow import CURRENCY, NAME, Flow, example_form
 from evenhand.web.pages.forms import Form
-from evenhand.web.pages.round_flow import RoundFlow
-from evenhand.web.pages.shared import Say
-from evenhand.web.rounds.balancing import scaled
-from evenhand.web.rounds.belongings import Belongings
 
 _EXAMPLE = ((40, 10, 15, 20, 5, 10), (15, 35, 10, 10, 20, 10), (20, 10, 30, 10, 5, 25))
+_THINGS, _PEOPLE = (
+    Message("Piano\nOak table\nPhoto albums\nClock\nPainting\nGarden tools"),
+    Message("Ann\nBo\nCy"),
+)
 
 
-class BelongingsFlow(RoundFlow[Belongings]):
-    def start(self, form: Form) -> tuple[Belongings, list[str]]:
-        names, shares = figured_lines(form["people"])
-        chores, cash = form["what"] == "chores", form["cash"] == "prices"
-        terms = Belongings.of(form["things"].splitlines(), shares, chores, cash, form["currency"])
-        return terms, names_of(names, "people", limits.PEOPLE)
+class BelongingsFlow(Flow[Belongings]):
+    TERMS = Belongings
+    TITLE, LEAD = (
+        Message("Share belongings or chores"),
+        Message("An estate, a parting, or the housework: who gets what, with or without cash."),
+    )
+    PRIVACY = Message(
+        "everyone sees who gets what, and any payments. Each person's points or "
+        "prices stay their own, even from you."
+    )
+    CONTROLS = (
+        Control(
+            "chores",
+            Message("What are you sharing?"),
+            kind="radio",
+            options=(
+                ("", Message("Belongings"), Message("Things that people want.")),
+                ("on", Message("Chores"), Message("Jobs that someone has to do.")),
+            ),
+        ),
+        SetupTable("items", Message("Items"), "", (NAME,), example=_THINGS),
+        SetupTable(
+            "people",
+            Message("People"),
+            Message("For unequal shares, give each a number such as 2, or 50%."),
+            (NAME, Control("share", Message("Share"))),
+            figured=True,
+            example=_PEOPLE,
+        ),
+        Control(
+            "cash",
+            Message("May cash change hands?"),
+            kind="radio",
+            options=(
+                ("", Message("No cash"), Message("Each person spreads points over the items.")),
+                (
+                    "on",
+                    Message("Cash evens things out"),
+                    Message("Each person gives prices, and those who do best pay the others."),
+                ),
+            ),
+        ),
+        CURRENCY,
+    )
 
-    def example(self, t: Say) -> tuple[Form, list[Document | None]]:
-        typed = {"things": t("belongings.things_example"), "people": t("belongings.people_example")}
-        return Form(typed), [{"values": row} for row in _EXAMPLE]
+    def example(self, name: str) -> tuple[Form, Sequence[Document | None]]:
+        return example_form(items=_THINGS, people=_PEOPLE), [{"values": list(x)} for x in _EXAMPLE]
 
-    def given(self, terms: Belongings, form: Form) -> Document:
-        return {"values": form.numbered("values", len(terms.things))}
+    def given(self, terms: Belongings, form: Form, row: str = "") -> Document:
+        return {"values": list(map(plain_money, form.numbered("values", len(terms.items))))}
 
-    def balance(self, terms: Belongings, form: Form) -> None:
+    def balance(self, terms: Belongings, form: Form, row: str = "") -> None:
         """Blanks share what is left. With none, or nothing left, the points keep their ratios."""
-        names = [f"values.{k}" for k in range(len(terms.things))]
+        names = [f"values.{k}" for k in range(len(terms.items))]
         blanks = [name for name in names if is_blank(form[name])]
         points = {x: Fraction() if x in blanks else money_of(form[x], x) for x in names}
         if blanks and (left := terms.points - sum(points.values())) > 0:
             points |= dict.fromkeys(blanks, Fraction(left) / len(blanks))
         form.typed |= zip(names, map(str, scaled(list(points.values()), terms.points)), strict=True)
-
-    def sheets(self, terms: Belongings, people: list[Document], t: Say) -> list[Table]:
-        rows: list[list[str]] = []
-        for person in people:
-            rows += [[person["name"], thing, ""] for thing in person["things"]]
-            if terms.cash:
-                rows.append([person["name"], t("belongings.cash_row"), Figure(person["payment"])])
-        thing = t("belongings.chore" if terms.chores else "belongings.thing")
-        columns = [t("round.person"), thing, f"{t('belongings.pays')} {terms.currency}".strip()]
-        width = 3 if terms.cash else 2
-        return [Table(t("round.result"), columns[:width], [row[:width] for row in rows])]

@@ -1,55 +1,129 @@
 """Give out choices in a class or a club."""
 
+from collections.abc import Mapping, Sequence
+
 from evenhand.base.documents import Document
-from evenhand.reports.model import Figure, Table
-from evenhand.web import limits
-from evenhand.web.fields import figured_lines, is_blank, name_of, names_of
+from evenhand.base.messages import Message
+from evenhand.web.divisions.choices import Choices
+from evenhand.web.divisions.view import View
+from evenhand.web.pages.controls import Control, SetupTable
+from evenhand.web.pages.flow import NAME, Flow, example_form
 from evenhand.web.pages.forms import Form
-from evenhand.web.pages.round_flow import RoundFlow
-from evenhand.web.pages.shared import Say
-from evenhand.web.rounds.choices import Choices
-from evenhand.web.rounds.records import Round
 
 #: Each person's options in order. The last never answered.
 _EXAMPLE = ("012", "021", "013", "031", "102", "130", "203", "")
+_TITLE, _PEOPLE = Message("Friday clubs"), Message("Ann\nBo\nCy\nDi\nEd\nFlo\nGus\nHal")
+_OPTIONS = Message("Pottery\t2\nDrama\t2\nChess\t2\nFootball\t3")
+PLACES = Control("places", Message("Places"))
 
 
-class ChoicesFlow(RoundFlow[Choices]):
-    def start(self, form: Form) -> tuple[Choices, list[str]]:
-        title = "" if is_blank(form["title"]) else name_of(form["title"], "title")
-        options, places = figured_lines(form["options"])
-        names_of(options, "options", limits.OPTIONS)
-        people = names_of(form["people"].splitlines(), "people", limits.PUPILS)
-        return Choices.of(title, options, places, len(people), form["choices"]), people
+class ChoicesFlow(Flow[Choices]):
+    TERMS = Choices
+    TITLE, LEAD, PRIVACY = (
+        Message("Give out choices"),
+        Message("For a class or a club: everyone puts the options in order, and gets one place."),
+        Message(
+            "anyone with the link sees the names, and at the end who got what. You "
+            "also see which of their choices each person got. Nobody sees another's "
+            "list."
+        ),
+    )
+    CONTROLS = (
+        Control(
+            "title",
+            Message("What is it for?"),
+            Message("Optional, such as “{example}”", example=_TITLE),
+        ),
+        SetupTable(
+            "items",
+            Message("Options"),
+            Message(
+                "With places of 5-12, an option runs only if it has 5. With no number, people "
+                "are spread evenly."
+            ),
+            (NAME, PLACES),
+            figured=True,
+            example=_OPTIONS,
+        ),
+        SetupTable(
+            "people",
+            Message("Names"),
+            Message(
+                "You can paste columns from a spreadsheet. A year or class is optional, and is "
+                "spread evenly over the options."
+            ),
+            (
+                NAME,
+                Control("group", Message("Year or class")),
+                Control(
+                    "priority",
+                    Message("Priority"),
+                    Message("Priority 1 goes first, and a blank goes last."),
+                ),
+                Control(
+                    "email",
+                    Message("Email"),
+                    Message("An address is only put in the file for a mail merge."),
+                ),
+            ),
+            example=_PEOPLE,
+        ),
+        Control(
+            "choices",
+            Message("How many choices does each person give?"),
+            Message("Blank for five"),
+            "number",
+        ),
+        Control(
+            "personal",
+            Message("How will they answer?"),
+            kind="radio",
+            options=(
+                (
+                    "",
+                    Message("One link for everyone"),
+                    Message("Each person picks their own name."),
+                ),
+                (
+                    "on",
+                    Message("A personal link for each"),
+                    Message("Print a sheet of QR codes, or download a file for a mail merge."),
+                ),
+            ),
+        ),
+    )
+    FOLDED = (
+        Control(
+            "periods",
+            Message("Periods"),
+            Message("One on each line. Each person gets another option in each, from one list."),
+            "lines",
+        ),
+        Control("friend", Message("Each person may name a friend to be with"), kind="tick"),
+        Control(
+            "lottery",
+            Message("Announced seed"),
+            Message(
+                "Any text. Everyone is shown it, and can work out the order of the lots from it."
+            ),
+        ),
+    )
 
-    def example(self, t: Say) -> tuple[Form, list[Document | None]]:
-        typed = {key: t(f"choices.{key}_example") for key in ("title", "options", "people")}
-        answers: list[Document | None] = [{"order": list(x)} if x else None for x in _EXAMPLE]
-        return Form(typed | {"choices": "3"}), answers
+    @property
+    def labels(self) -> dict[str, str]:
+        places = {"per_item": PLACES.label, "priorities": Message("Priority")}
+        return super().labels | places | {"seed": Message("Announced seed")}
 
-    def given(self, terms: Choices, form: Form) -> Document:
-        return {"order": form.numbered("order", terms.choices)}
+    def example(self, name: str) -> tuple[Form, Sequence[Document | None]]:
+        form = example_form(title=_TITLE, items=_OPTIONS, people=_PEOPLE, choices="3")
+        return form, [{"order": list(order)} if order else None for order in _EXAMPLE]
 
-    def sheets(self, terms: Choices, people: list[Document], t: Say) -> list[Table]:
-        columns = [t("round.person"), t("choices.option")]
-        rows = [[person["name"], terms.options[person["option"]]] for person in people]
-        if all("rank" in person for person in people):
-            columns.append(t("choices.rank"))
-            for row, person in zip(rows, people, strict=True):
-                why = t("choices.unlisted" if person["answered"] else "choices.unanswered")
-                row.append(Figure(person["rank"]) if person["rank"] else why)
-        by_option = [row[1::-1] for row in rows]
-        by_option.sort(key=lambda row: terms.options.index(row[0]))
-        return [
-            Table(t("survey.by_person"), columns, rows),
-            Table(t("survey.by_item"), columns[1::-1], by_option),
-        ]
+    def given(self, terms: Choices, form: Form, row: str = "") -> Document:
+        return {"order": form.numbered("order", terms.choices), "friend": form["friend"]}
 
+    def names(self, view: View) -> tuple[Mapping[str, object], Mapping[str, object]]:
+        people, items = view.terms.people, view.terms.items
+        return {x["name"]: x["id"] for x in people}, {x["name"]: x["id"] for x in items}
 
-def amended(form: Form, round_: Round) -> tuple[Choices, list[str]]:
-    """The organiser changes the places, or adds people who were left off the list."""
-    terms = round_.terms
-    assert isinstance(terms, Choices)
-    people = names_of([*round_.names, *form["people"].splitlines()], "people", limits.PUPILS)
-    places = form.numbered("places", len(terms.options))
-    return terms.with_places(places, len(people)), people[len(round_.names) :]
+    def has_one_each(self, terms: Choices) -> bool:
+        return len(terms.periods) < 2

@@ -49,7 +49,8 @@ class Control:
 
     def typed(self, value: object, prefix: str = "") -> dict[str, str]:
         """The fields that ``read`` would take this value from."""
-        return {prefix + self.name: "on" if value is True else str(value or "")}
+        text = "\n".join(value) if isinstance(value, list) else str(value or "")
+        return {prefix + self.name: "on" if value is True else text}
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ class SetupTable:
     columns: Sequence[Control]
     figured: bool = False
     example: str = ""
-    kind = "table"
+    kind: Literal["table"] = "table"
 
     def read(self, typed: MutableMapping[str, str]) -> list[Document]:
         """Each row by column, with the ``id`` of one that was there before.

@@ -1,22 +1,20 @@
-"""The flows that are rounds, and those that start from an upload."""
+"""The flow of each kind of division, in the order of the home page."""
 
 from typing import Any
 
 from evenhand.web.pages.assignments import ReviewersFlow, SurveyFlow
 from evenhand.web.pages.belongings import BelongingsFlow
 from evenhand.web.pages.choices import ChoicesFlow
+from evenhand.web.pages.flow import Flow
 from evenhand.web.pages.market import MarketFlow
 from evenhand.web.pages.rent import RentFlow
-from evenhand.web.pages.round_flow import RoundFlow
-from evenhand.web.pages.upload_flow import UploadFlow
 
-ROUNDS: dict[str, RoundFlow[Any]] = {
-    "rent": RentFlow(),
-    "belongings": BelongingsFlow(),
-    "choices": ChoicesFlow(),
-}
-UPLOADS: dict[str, UploadFlow] = {
-    "reviewers": ReviewersFlow(),
-    "survey": SurveyFlow(),
-    "market": MarketFlow(),
-}
+_ALL: tuple[Flow[Any], ...] = (
+    RentFlow(),
+    BelongingsFlow(),
+    ChoicesFlow(),
+    ReviewersFlow(),
+    SurveyFlow(),
+    MarketFlow(),
+)
+FLOWS = {flow.TERMS.KIND: flow for flow in _ALL}

@@ -1,36 +1,70 @@
 """Clear a market."""
 
 from fractions import Fraction
-from functools import partial
 from types import MappingProxyType
 
 from fastapi import Request
 
 from evenhand.base.documents import Document
-from evenhand.web.fields import count_of
-from evenhand.web.pages.forms import Form
+from evenhand.base.messages import Message
+from evenhand.web.divisions.market import Market
+from evenhand.web.divisions.view import View
+from evenhand.web.pages.controls import Control
 from evenhand.web.pages.listing import listing
-from evenhand.web.pages.upload_flow import UploadFlow, switch
-from evenhand.web.uploads.market import clear
-from evenhand.web.uploads.reading import Job
-from evenhand.web.uploads.service import Upload
+from evenhand.web.pages.upload_flow import UploadFlow, controls_for
+
+_control = controls_for("market")
 
 
-class MarketFlow(UploadFlow):
-    EXAMPLES = MappingProxyType({"papers.csv": {}, "studio.json": {}})
-
-    def job(self, form: Form, upload: Upload) -> Job:
-        options = {
-            "capacity": count_of(form["capacity"], "capacity"),
-            "copies": count_of(form["copies"], "copies") or 1,
-            "allocate_all": bool(form["allocate_all"]),
-            "scores": form["scores"].strip() or None,
+class MarketFlow(UploadFlow[Market]):
+    TERMS = Market
+    TITLE, LEAD, CREATE = (
+        Message("Clear a market"),
+        Message(
+            "Give seats or goods to those who value them most, with prices at which "
+            "everyone has their best buy."
+        ),
+        Message("Clear the market"),
+    )
+    EXAMPLES = MappingProxyType(
+        {
+            "papers.csv": (Message("Papers for reviewers"), {}),
+            "studio.json": (Message("Equipment in a shared studio"), {}),
         }
-        return partial(clear, options=options, long=switch(form["long"]))
+    )
+    CONTROLS = (
+        Control(
+            "file.table",
+            Message("Your file"),
+            Message(
+                "A spreadsheet with a row for each bidder and a column for each item, "
+                "where x forbids a pair. Lists of bids, PrefLib, CATS and JSON work too."
+            ),
+            "file",
+        ),
+        _control(
+            "capacity", Message("Most items for one bidder"), hint=Message("Blank for no limit")
+        ),
+        _control("copies", Message("Copies of each item"), hint=Message("Blank for one")),
+        _control("allocate_all", Message("Every item must go to someone"), hint=""),
+    )
+    FOLDED = (
+        _control("scores", Message("Points for words")),
+        _control(
+            "prices",
+            Message("Which prices"),
+            kind="select",
+            options=(
+                ("", Message("Automatic")),
+                ("lowest", Message("The lowest")),
+                ("highest", Message("The highest")),
+            ),
+        ),
+    )
 
-    def facts(self, request: Request, outcome: Document) -> Document:
+    def facts(self, request: Request, view: View) -> Document:
         """A row is a name, those it is paired with, a value and a price."""
-        result = outcome["result"]
+        result = view.summary.get("result", {})
         bundles, prices = result.get("bundles") or {}, result.get("prices") or {}
         rows: list[tuple[str, list[str], str | None, Fraction | str | None]] = []
         if by_item := request.query_params.get("by") == "item":
@@ -43,4 +77,5 @@ class MarketFlow(UploadFlow):
             for bidder, items in bundles.items():
                 cost = sum((Fraction(prices[x]) for x in items), Fraction()) if prices else None
                 rows.append((bidder, items, result["values"][bidder], cost))
-        return {"by_item": by_item, "rows": listing(request, rows, lambda x: [x[0], *x[1]])}
+        found = listing(request, rows, lambda x: [x[0], *x[1]])
+        return super().facts(request, view) | {"by_item": by_item, "rows": found}

@@ -1,141 +1,286 @@
-"""A round as its organiser sees it: starting it, handing out links, closing it."""
+"""A division as its organiser sees it: setting it up, revising it and publishing it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
+from evenhand.base.messages import Message, speaking
+from evenhand.examples import example
+from evenhand.web.divisions.assignments import Assignment
+from evenhand.web.divisions.links import path_of
+from evenhand.web.divisions.setup import first_terms
+from evenhand.web.divisions.view import View
+from evenhand.web.downloads import download
 from evenhand.web.guard import local_path
-from evenhand.web.pages.choices import amended
-from evenhand.web.pages.flows import ROUNDS
+from evenhand.web.language import language_of
+from evenhand.web.pages.division_pages import address_of, as_typed, division_page, file_of, qr_code
+from evenhand.web.pages.flow import Flow
+from evenhand.web.pages.flows import FLOWS
 from evenhand.web.pages.forms import Form, Posted
-from evenhand.web.pages.rent import RentFlow
-from evenhand.web.pages.round_pages import as_typed, path_of, result_sheet, round_page
-from evenhand.web.pages.shared import render, see, speaking
-from evenhand.web.refusals import RefusalError
-from evenhand.web.rounds.choices import Choices
-from evenhand.web.rounds.rent import Rent
-from evenhand.web.rounds.service import invitation, shared_link
-from evenhand.web.rounds.view import View
-from evenhand.web.services import Served
+from evenhand.web.pages.recall import unfinished
+from evenhand.web.pages.shared import render, see
+from evenhand.web.refusals import RefusalError, not_found
+from evenhand.web.services import Served, Services
+from evenhand.web.store import new_token
 
 _new, _existing = APIRouter(), APIRouter()
 
 
 @_new.get("")
 def start(request: Request) -> Response:
-    return _new_page(request, {}, None)
+    return _start_page(request, Form(unfinished(request)), None)
 
 
 @_new.post("")
 def create(request: Request, form: Posted, services: Served) -> Response:
-    flow = ROUNDS[_kind(request)]
+    """A round is checked before it exists. An upload is kept first, and shows its reading."""
+    flow, action = FLOWS[_first_step(request)[1:]], form["action"]
+    kind = flow.TERMS
 
     def act() -> Response:
-        if form["action"] == "example":
-            filled, answers = flow.example(speaking(request))
-            token = services.rounds.create(*flow.start(filled), sealed=False)
-            services.rounds.answer_for_all(token, answers)
+        if action == "edit":
+            return _start_page(request, form, None)
+        if action == "example" or form["example"]:
+            with speaking(language_of(request)):
+                filled, answers = flow.example(form["example"])
+            setup, files = flow.setup(filled, None), flow.files(filled)
+            token = services.divisions.create(kind, setup, files, sealed=False, closed=not answers)
+            if answers:
+                services.divisions.answer_for_all(token, None, answers)
+        elif action == "check" and kind.HAS_LINKS:
+            return _start_page(request, form, None, terms=first_terms(kind, flow.setup(form, None)))
         else:
-            token = services.rounds.create(*flow.start(form), sealed=form["mode"] != "table")
-        return see(request, f"{flow.organiser_path}/{token}")
+            token = services.divisions.create(
+                kind,
+                flow.setup(form, None),
+                flow.files(form),
+                sealed=form["mode"] != "table",
+                closed=not kind.HAS_LINKS and action != "check",
+                key=form["key"],
+            )
+        return see(request, f"{path_of(kind, organiser=True)}/{token}")
 
-    return form.submit(act, partial(_new_page, request, form.typed))
+    if action == "language" and form["checking"]:
+        action = form.typed["action"] = "check"
+    return form.submit(act, partial(_start_page, request, form))
+
+
+@_new.get("/examples/{name}")
+def example_file(request: Request, name: str) -> Response:
+    if name not in getattr(FLOWS[_first_step(request)[1:]], "EXAMPLES", ()):
+        raise not_found()
+    return download(example(name), name, "text/plain")
 
 
 @_existing.get("/{token}")
 def show(request: Request, token: str, services: Served) -> Response:
-    view = services.rounds.view(token, organiser=True)
-    return _page(request, view, token, _table_as_typed(view), None)
+    view = _view(request, token, services)
+    if not view.terms.HAS_LINKS and view.status not in ("divided", "working") and not view.is_draft:
+        return _edit_page(request, token, services, None, None)
+    chosen = {key: request.query_params.get(key, "") for key in ("person", "item")}
+    typed = _all_answers(view) | chosen
+    if "editing" in request.query_params or view.status == "open":
+        typed |= unfinished(request)
+    return _page(request, token, services, typed, None)
 
 
 @_existing.post("/{token}")
 def change(request: Request, token: str, form: Posted, services: Served) -> Response:
-    view, action = services.rounds.view(token, organiser=True), form["action"]
-    page = partial(_page, request, view, token, form.typed)
+    view, action, divisions = _view(request, token, services), form["action"], services.divisions
+    flow, revision = FLOWS[view.terms.KIND], form.position("revision")
+    page = partial(_page, request, token, services, form.typed)
+    plain: dict[str, Callable[..., None]] = {
+        "publish": divisions.publish,
+        "discard": divisions.discard,
+        "close": divisions.close,
+        "resume": divisions.reopen,
+        "retry": divisions.retry,
+        "afresh": partial(divisions.revise, changes={}, afresh=True),
+        "restore": partial(divisions.restore, number=form.position("number") or 0),
+        "ask": partial(divisions.ask_again, person=form.position("person") or 0),
+        "relink": partial(divisions.replace_link, person=form.position("person") or 0),
+    }
 
     def act() -> Response:
-        if action in ("close", "resume"):
-            services.rounds.set_closed(token, action == "close")
-        elif action == "retry":
-            services.rounds.retry(token)
-        elif isinstance(view.terms, Choices) and action == "amend":
-            services.rounds.amend(token, partial(amended, form))
-        elif isinstance(view.terms, Rent):
-            flow, rows = RentFlow(), [f".{k}" for k in range(len(view.people))]
+        if action in plain:
+            plain[action](token, revision)
+        elif action in ("fix", "forbid", "drop", "undo"):
+            divisions.revise(token, revision, {"pins": flow.pinned(form, view.latest)})
+        elif action == "compare" and isinstance(view.terms, Assignment):
+            return page(None, comparison=divisions.work_out(token, Assignment.compared))
+        elif action in ("answers", "balance") and view.terms.KIND == "rent":
+            rows = [f".{k}" for k in range(len(view.people))]
             if action == "balance":
                 for row in rows:
                     flow.balance(view.terms, form, row)
                 return page(None)
-            services.rounds.answer_for_all(token, [flow.given(view.terms, form, x) for x in rows])
+            divisions.answer_for_all(
+                token, revision, [flow.given(view.terms, form, x) for x in rows]
+            )
         else:
-            raise RefusalError("body", "bad_request")
-        return see(request, path_of(view, token))
+            raise RefusalError(
+                "body", Message("This request could not be understood. Go back and try again.")
+            )
+        return see(request, address_of(view, token))
 
     return form.submit(act, page)
 
 
-@_existing.post("/{token}/reopen")
-def clear(request: Request, token: str, form: Posted, services: Served) -> Response:
-    view = services.rounds.view(token, organiser=True)
+@_existing.get("/{token}/edit")
+def edit(request: Request, token: str, services: Served) -> Response:
+    return _edit_page(request, token, services, None, None)
+
+
+@_existing.post("/{token}/edit")
+def revise(request: Request, token: str, form: Posted, services: Served) -> Response:
+    view = _view(request, token, services)
+    flow, is_upload = FLOWS[view.terms.KIND], not view.terms.HAS_LINKS
 
     def act() -> Response:
-        services.rounds.clear(token, form.position("person"))
-        return see(request, path_of(view, token))
+        setup, is_read = flow.setup(form, view.latest), form["action"] == "read"
+        revision, afresh = form.position("revision"), bool(form["afresh"])
+        closed = not is_read if is_upload else None
+        services.divisions.revise(
+            token, revision, setup, flow.files(form), closed=closed, afresh=afresh
+        )
+        now = services.divisions.view(token, organiser=True)
+        if is_upload and (is_read or now.latest.status not in ("divided", "working")):
+            return see(request, f"{address_of(view, token)}/edit")
+        is_same = not now.draft and not view.draft and view.status == "divided"
+        return see(request, address_of(view, token) + "?unchanged=1" * is_same)
 
-    return form.submit(act, partial(_page, request, view, token, {}))
+    return form.submit(act, partial(_edit_page, request, token, services, form))
 
 
-@_existing.get("/{token}/result.xlsx")
-def sheet(request: Request, token: str, services: Served) -> Response:
-    return result_sheet(request, services.rounds.view(token, organiser=True))
+@_existing.post("/{token}/reopen")
+def clear(request: Request, token: str, form: Posted, services: Served) -> Response:
+    view = _view(request, token, services)
+
+    def act() -> Response:
+        services.divisions.clear(token, form.position("revision"), form.position("person"))
+        return see(request, address_of(view, token))
+
+    return form.submit(act, partial(_page, request, token, services, {}))
 
 
 @_existing.post("/{token}/delete")
 def delete(request: Request, token: str, services: Served) -> Response:
-    services.rounds.delete(token)
+    _view(request, token, services)
+    services.divisions.delete(token)
     return see(request, "/")
 
 
-def _kind(request: Request) -> str:
-    return local_path(request.scope).lstrip("/")
+@_existing.get("/{token}/codes")
+def codes(request: Request, token: str, services: Served) -> Response:
+    view = _view(request, token, services)
+    if not view.people or "link" not in view.people[0]:
+        raise not_found()
+    return division_page(request, "codes", view, token, subpage="/codes", qr_code=qr_code)
 
 
-def _new_page(request: Request, typed: Mapping[str, str], refusal: RefusalError | None) -> Response:
-    return render(request, f"{_kind(request)}/new.html", refusal, typed, flow=_kind(request))
+@_existing.get("/{token}/{name}")
+def file(request: Request, token: str, name: str, services: Served) -> Response:
+    return file_of(request, _view(request, token, services), name)
 
 
-def _page(
-    request: Request, view: View, token: str, typed: Mapping[str, str], refusal: RefusalError | None
+def _first_step(request: Request) -> str:
+    return "/" + local_path(request.scope).split("/")[1]
+
+
+def _view(request: Request, token: str, services: Services) -> View:
+    """The published version, or the one that the address asks for."""
+    number = (
+        Form(dict(request.query_params)).position("version") if request.method == "GET" else None
+    )
+    view = services.divisions.view(token, True, number)
+    if path_of(view.terms, organiser=True) != _first_step(request):
+        raise not_found()
+    return view
+
+
+def _start_page(
+    request: Request, form: Form, refusal: RefusalError | None, **facts: Any
 ) -> Response:
-    start = ROUNDS[view.terms.KIND].participant_path
-    return round_page(
+    flow = FLOWS[kind := _first_step(request)[1:]]
+    template = "check" if facts else "new"
+    return render(
         request,
-        "round/organiser.html",
-        view,
-        token,
+        f"division/{template}.html",
         refusal,
-        typed,
-        shared=f"{start}/{shared_link(token)}",
-        invitation=lambda position: f"{start}/{invitation(token, position)}",
-        editing="editing" in typed or "editing" in request.query_params,
+        {"key": new_token()} | _tidied(flow, form),
+        money=facts["terms"].money if facts else ("", None),
+        labels=flow.labels,
+        flow=flow,
+        kind=kind,
+        **facts,
     )
 
 
-def _table_as_typed(view: View) -> dict[str, str]:
-    """The form that an organiser may change: the places, or everyone's bids."""
-    if isinstance(view.terms, Choices):
-        ranges = [f"{low}-{high}" if low else high for low, high in view.terms.places]
-        return as_typed({"places": ranges})
-    form = Form()
-    for k, person in enumerate(view.people if isinstance(view.terms, Rent) else ()):
-        if answer := person.get("answer"):
-            form.typed |= as_typed({f"bids.{k}": answer["bids"], f"budgets.{k}": answer["budget"]})
+def _page(
+    request: Request,
+    token: str,
+    services: Services,
+    typed: Mapping[str, str],
+    refusal: RefusalError | None,
+    **facts: Any,
+) -> Response:
+    view = _view(request, token, services)
+    flow = FLOWS[view.terms.KIND]
+    if refusal and refusal.field == "revision":
+        typed = _all_answers(view)
+    return division_page(
+        request,
+        "organiser",
+        view,
+        token,
+        refusal,
+        flow.typed(view.latest.terms) | dict(typed),
+        revision=view.revision,
+        editing="editing" in typed or "editing" in request.query_params,
+        names=flow.names(view.latest if view.latest.status == "divided" else view),
+        **facts,
+    )
+
+
+def _edit_page(
+    request: Request,
+    token: str,
+    services: Services,
+    form: Form | None,
+    refusal: RefusalError | None,
+) -> Response:
+    """A form that was meant for an earlier revision starts again from what is there now."""
+    view = _view(request, token, services)
+    flow, form = FLOWS[view.terms.KIND], form or Form(unfinished(request))
+    typed = flow.typed(view.latest.terms)
+    if form.typed and form.position("revision") in (None, view.revision):
+        typed = typed | form.typed if form["only"] else _tidied(flow, form)
+    refusal = refusal or view.latest.refusal
+    return division_page(
+        request, "edit", view.latest, token, refusal, typed, "/edit", revision=view.revision
+    )
+
+
+def _tidied(flow: Flow[Any], form: Form) -> dict[str, str]:
+    for control in flow.controls.values():
+        if control.kind == "table":
+            control.tidy(form.typed)
     return form.typed
 
 
+def _all_answers(view: View) -> dict[str, str]:
+    """Everyone's bids, as the form of a house that is not sealed holds them."""
+    typed: dict[str, str] = {}
+    for k, person in enumerate(view.people):
+        if "bids" in (answer := person.get("answer") or {}):
+            typed |= as_typed({f"bids.{k}": answer["bids"], f"budgets.{k}": answer["budget"]})
+    return typed
+
+
 router = APIRouter()
-for _name in ROUNDS:
-    router.include_router(_new, prefix=f"/{_name}")
-for _path in dict.fromkeys(flow.organiser_path for flow in ROUNDS.values()):
+for _kind in FLOWS:
+    router.include_router(_new, prefix=f"/{_kind}")
+for _path in dict.fromkeys(path_of(flow.TERMS, organiser=True) for flow in FLOWS.values()):
     router.include_router(_existing, prefix=_path)

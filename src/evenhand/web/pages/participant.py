@@ -7,18 +7,21 @@ use the same tablet.
 """
 
 from collections.abc import Mapping
-from functools import partial
 
 from fastapi import APIRouter, Request, Response
 
 from evenhand.base.documents import Document
-from evenhand.web.pages.flows import ROUNDS
+from evenhand.base.messages import Message
+from evenhand.web.divisions.answering import taken, too_late
+from evenhand.web.divisions.links import own_link
+from evenhand.web.divisions.view import View
+from evenhand.web.guard import origin
+from evenhand.web.pages.division_pages import address_of, as_typed, division_page, file_of, qr_code
+from evenhand.web.pages.flows import FLOWS
 from evenhand.web.pages.forms import Form, Posted
-from evenhand.web.pages.round_pages import as_typed, path_of, qr_code, result_sheet, round_page
+from evenhand.web.pages.recall import unfinished
 from evenhand.web.pages.shared import remember, see
 from evenhand.web.refusals import RefusalError
-from evenhand.web.rounds.service import own_link, taken
-from evenhand.web.rounds.view import View
 from evenhand.web.services import Served
 from evenhand.web.store import new_token
 
@@ -27,40 +30,51 @@ _routes = APIRouter()
 
 @_routes.get("/{token}")
 def show(request: Request, token: str, services: Served) -> Response:
-    view, key = services.rounds.view(token, organiser=False), new_token()
-    if view.role == "invitation" and view.you is not None:
+    view, key = services.divisions.view(token, organiser=False), new_token()
+    you = {} if view.you is None else view.people[view.you]
+    if view.role == "invitation":
         key = request.cookies.get("key") or key
         # Browsers that bid under format 1 hold the link itself.
-        for own in (own_link(key, token, view.you), request.cookies.get("own", "")):
-            if view.people[view.you]["answered"] and services.rounds.is_own(own):
-                return see(request, path_of(view, own))
-    answer = None if view.you is None else view.people[view.you].get("answer")
-    typed = as_typed(answer) | {"key": key}
+        for own in (own_link(key, token, you["id"]), request.cookies.get("own", "")):
+            if services.answering.is_own(own):
+                return see(request, address_of(view, own))
+    typed = unfinished(request)
+    if typed.get("version") != str(view.number):
+        typed = as_typed(you.get("answer")) | {"key": key}
     response = _page(request, view, token, typed, None, "editing" in request.query_params)
     if view.role == "invitation":
-        remember(request, response, "key", key, path_of(view, token))
+        remember(request, response, "key", key, address_of(view, token))
     return response
 
 
 @_routes.post("/{token}")
 def answer(request: Request, token: str, form: Posted, services: Served) -> Response:
-    view, action = services.rounds.view(token, organiser=False), form["action"]
-    flow = ROUNDS[view.terms.KIND]
+    view, action = services.divisions.view(token, organiser=False), form["action"]
+    flow, number = FLOWS[view.terms.KIND], form.position("version")
     key = form.typed["key"] = form["key"] or request.cookies.get("key") or new_token()
-    page = partial(_page, request, view, token, form.typed, editing=True)
+
+    def page(refusal: RefusalError | None, draft: Document | None = None) -> Response:
+        now, typed = services.divisions.view(token, organiser=False), form.typed
+        if refusal and refusal.field == "version":  # Its numbers may be for other items now.
+            own = None if now.you is None else now.people[now.you].get("answer")
+            typed = form.typed = as_typed(own) | {"key": key}
+        return _page(request, now, token, typed, refusal, action != "give-up", draft)
 
     def act() -> Response:
-        if action == "review":
-            return page(None, draft=_draft(view, form))
-        if action == "balance":
-            flow.balance(view.terms, form)
-        if action in ("balance", "edit"):
-            return page(None)
+        if action == "give-up":
+            services.answering.give_up(token, number)
+            return see(request, address_of(view, token))
+        if action in ("review", "balance", "edit"):
+            if not view.may_answer:
+                raise too_late(view.terms)
+            if action == "balance":
+                flow.balance(view.terms, form)
+            return page(None, _draft(view, form) if action == "review" else None)
         given = flow.given(view.terms, form)
-        own = services.rounds.answer(token, given, key, form.position("person"))
-        response = see(request, path_of(view, own))
+        own = services.answering.answer(token, given, key, form.position("person"), number)
+        response = see(request, address_of(view, own))
         if view.role == "invitation":
-            remember(request, response, "key", key, path_of(view, token))
+            remember(request, response, "key", key, address_of(view, token))
         return response
 
     if action == "language" and form["reviewing"]:
@@ -70,22 +84,24 @@ def answer(request: Request, token: str, form: Posted, services: Served) -> Resp
 
 @_routes.get("/{token}/qr.svg")
 def code(request: Request, token: str, services: Served) -> Response:
-    return qr_code(request, path_of(services.rounds.view(token, organiser=False), token))
+    path = address_of(services.divisions.view(token, organiser=False), token)
+    return Response(qr_code(origin(request) + path), media_type="image/svg+xml")
 
 
 @_routes.get("/{token}/result.xlsx")
 def sheet(request: Request, token: str, services: Served) -> Response:
-    return result_sheet(request, services.rounds.view(token, organiser=False))
+    return file_of(request, services.divisions.view(token, organiser=False), "result.xlsx")
 
 
 def _draft(view: View, form: Form) -> Document:
     """The answer as it would be stored, with whose it is."""
-    position = form.position("person") if view.you is None else view.you
-    if position is None or position >= len(view.people):
-        raise RefusalError("person", "who")
-    if view.role != "own" and view.people[position]["answered"]:
-        raise taken(view.role, view.people[position]["name"])
-    given = ROUNDS[view.terms.KIND].given(view.terms, form)
+    chosen = (k for k, person in enumerate(view.people) if person["id"] == form.position("person"))
+    if (position := next(chosen, None) if view.you is None else view.you) is None:
+        raise RefusalError("person", Message("Please choose your name."))
+    person = view.people[position]
+    if view.role != "own" and person["answered"] and not person["asked"]:
+        raise taken(view.role, person["name"])
+    given = FLOWS[view.terms.KIND].given(view.terms, form)
     return view.terms.checked(given) | {"position": position}
 
 
@@ -99,19 +115,13 @@ def _page(
     draft: Document | None = None,
 ) -> Response:
     you = None if view.you is None else view.people[view.you]
-    is_open = view.status == "open" or not view.sealed
-    if view.role == "shared":
-        step = "answer" if view.status == "open" else "look"
-    elif you and not you["answered"]:
-        step = "answer" if view.status == "open" or (is_open and editing) else "look"
-    else:
-        step = "answer" if is_open and editing and view.role == "own" else "look"
+    is_due = view.status == "open" and not (you and you["answered"] and view.role == "own")
+    is_used = you and you["answered"] and not you["asked"] and view.role != "own"
+    step = "answer" if view.may_answer and (is_due or editing) and not is_used else "look"
     step = "review" if draft and step == "answer" else step
-    return round_page(
-        request, f"round/{step}.html", view, token, refusal, typed, you=you, draft=draft
-    )
+    return division_page(request, step, view, token, refusal, typed, you=you, draft=draft)
 
 
 router = APIRouter()
-for _path in dict.fromkeys(flow.participant_path for flow in ROUNDS.values()):
+for _path in ("/bid", "/answer"):
     router.include_router(_routes, prefix=_path)

@@ -1,55 +1,97 @@
 """Split the rent."""
 
-import re
+from collections.abc import Sequence
 from fractions import Fraction
 
 from evenhand.base.amounts import format_amount
 from evenhand.base.documents import Document
-from evenhand.reports.model import Figure, Table
-from evenhand.web import limits
-from evenhand.web.fields import figured_lines, is_blank, money_of, names_of
-from evenhand.web.money import currency_in, usual_unit
+from evenhand.base.messages import Message
+from evenhand.web.divisions.balancing import shifted
+from evenhand.web.divisions.rent import Rent
+from evenhand.web.divisions.terms import Setup
+from evenhand.web.divisions.view import View
+from evenhand.web.fields import is_blank, money_of, plain_money
+from evenhand.web.pages.controls import Control, SetupTable
+from evenhand.web.pages.flow import CURRENCY, NAME, Flow, example_form
 from evenhand.web.pages.forms import Form
-from evenhand.web.pages.round_flow import RoundFlow
-from evenhand.web.pages.shared import Say
-from evenhand.web.rounds.balancing import shifted
-from evenhand.web.rounds.rent import Rent
 
-_COUPLE = re.compile(r"\S\s*[&+＆＋]\s*\S")
 #: In thousandths of the rent.
 _EXAMPLE = ((385, 365, 250), (330, 420, 250), (350, 350, 300))
+_ROOMS, _PEOPLE, _TOTAL = (
+    Message("Attic\nGarden room\nBox room"),
+    Message("Ann\nBo\nCy"),
+    Message("£2,000"),
+)
 
 
-class RentFlow(RoundFlow[Rent]):
-    organiser_path, participant_path = "/house", "/bid"
+class RentFlow(Flow[Rent]):
+    TERMS = Rent
+    TITLE, LEAD, PRIVACY = (
+        Message("Split the rent"),
+        Message("Who gets which room, at what rent, so that no one would swap."),
+        Message(
+            "everyone sees the rooms and rents at the end. With private links, each "
+            "person's bids and budget stay their own."
+        ),
+    )
+    CREATE = Message("Start the bidding")
+    CONTROLS = (
+        SetupTable(
+            "items",
+            Message("Rooms"),
+            Message("Give a number only where two or more may share. Spare rooms are fine."),
+            (NAME, Control("beds", Message("Sleeps"))),
+            figured=True,
+            example=_ROOMS,
+        ),
+        SetupTable(
+            "people",
+            Message("People"),
+            Message("A couple goes in one row, as “Ann & Bo”."),
+            (NAME,),
+            example=_PEOPLE,
+        ),
+        Control(
+            "total",
+            Message("Rent for the whole home"),
+            Message("Such as {example}", example=_TOTAL),
+            "money",
+        ),
+        CURRENCY,
+        Control(
+            "unit",
+            Message("Round rents to"),
+            Message("Blank for the smallest coin"),
+            "money",
+        ),
+    )
 
-    def start(self, form: Form) -> tuple[Rent, list[str]]:
-        rooms, beds = figured_lines(form["rooms"])
-        rooms = names_of(rooms, "rooms", limits.PEOPLE)
-        people = names_of(form["people"].splitlines(), "people", limits.PEOPLE)
-        money_of(form["total"], "total")
-        currency = form["currency"].strip() or currency_in(form["total"])
-        unit = form["unit"] or usual_unit(currency)
-        sleeps = dict(zip(rooms, beds, strict=True))
-        couples = list(filter(_COUPLE.search, people))
-        return Rent.of(rooms, people, form["total"], unit, currency, sleeps, couples), people
+    def setup(self, form: Form, view: View | None) -> Setup:
+        """A name says whether it is a couple's, unless it has not changed."""
+        setup = super().setup(form, view)
+        known = {person["name"]: person["couple"] for person in view.terms.people} if view else {}
+        for person in setup.get("people", ()):
+            person["couple"] = known.get(person["name"])
+        return setup
 
-    def example(self, t: Say) -> tuple[Form, list[Document | None]]:
-        typed = {key: t(f"rent.{key}_example") for key in ("rooms", "people", "total")}
-        part = money_of(typed["total"], "total") / 1000
-        return Form(typed), [{"bids": [k * part for k in row], "budget": None} for row in _EXAMPLE]
+    def example(self, name: str) -> tuple[Form, Sequence[Document | None]]:
+        form = example_form(items=_ROOMS, people=_PEOPLE, total=_TOTAL)
+        part = money_of(form["total"], "total") / 1000
+        return form, [{"bids": [k * part for k in row], "budget": None} for row in _EXAMPLE]
 
     def given(self, terms: Rent, form: Form, row: str = "") -> Document:
-        """``row`` says whose bids, in a form that holds everyone's."""
-        budget = form[f"budgets{row}" if row else "budget"]
-        return {"bids": form.numbered(f"bids{row}", len(terms.rooms)), "budget": budget}
+        budget = plain_money(form[f"budgets{row}" if row else "budget"])
+        bids = form.numbered(f"bids{row}", len(terms.items))
+        return {"bids": list(map(plain_money, bids)), "budget": budget}
 
     def balance(self, terms: Rent, form: Form, row: str = "") -> None:
         """Blanks share what is left. With none, or nothing left, every bid moves alike."""
-        names = [f"bids{row}.{k}" for k in range(len(terms.rooms))]
+        names = [f"bids{row}.{k}" for k in range(len(terms.items))]
         blanks = [name for name in names if is_blank(form[name])]
         bids = {
-            x: Fraction() if x in blanks else max(money_of(form[x], x, True), Fraction())
+            x: Fraction()
+            if x in blanks
+            else max(money_of(plain_money(form[x]), x, True), Fraction())
             for x in names
         }
         left = Fraction(terms.total) - sum(bids.values())
@@ -58,8 +100,3 @@ class RentFlow(RoundFlow[Rent]):
         moved = shifted(amounts, sum(amounts, left), Fraction(terms.unit))
         bids |= dict(zip(moving, moved, strict=True))
         form.typed |= {name: format_amount(bid) for name, bid in bids.items()}
-
-    def sheets(self, terms: Rent, people: list[Document], t: Say) -> list[Table]:
-        rent = " ".join(filter(None, [t("rent.rent"), terms.currency and f"({terms.currency})"]))
-        rows = [[person["name"], person["room"], Figure(person["rent"])] for person in people]
-        return [Table(t("rent.rent"), [t("round.person"), t("rent.room"), rent], rows)]

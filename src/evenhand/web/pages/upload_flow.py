@@ -1,90 +1,185 @@
 """What the pages of an upload need from each of its flows, and the controls that all share."""
 
-import json
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from contextlib import suppress
-from typing import ClassVar
+from abc import ABC
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, TypeVar
 
 from fastapi import Request
 
 from evenhand.base.documents import Document
+from evenhand.base.messages import Message
 from evenhand.base.scores import split_scores
-from evenhand.reports.model import Table
+from evenhand.examples import example
+from evenhand.files.options import ReadOptions
+from evenhand.jobs import job_named
+from evenhand.jobs.option import Option
+from evenhand.jobs.reading import LONG, READING
+from evenhand.web.divisions.service import Files
+from evenhand.web.divisions.terms import Setup
+from evenhand.web.divisions.uploads import Upload
+from evenhand.web.divisions.view import View
+from evenhand.web.pages.controls import Control
+from evenhand.web.pages.flow import Flow
 from evenhand.web.pages.forms import Form
-from evenhand.web.pages.shared import Say
-from evenhand.web.uploads.reading import Job
-from evenhand.web.uploads.service import Upload
+from evenhand.web.refusals import refusing
 
-_TEXTS = ("decimal", "separator", "sheet", "encoding", "columns")
-_SWITCHES = ("transpose", "header", "names", "ranks", "hidden")
-_LISTS = ("ignore", "keep")
+_Upload = TypeVar("_Upload", bound=Upload)
+_SWITCH = (("", Message("Work it out")), ("yes", Message("Yes")), ("no", Message("No")))
+_READING_LABELS = {
+    "sheet": Message("Sheet"),
+    "ignore": Message("Rows or columns to leave out"),
+    "keep": Message("Rows or columns to read as values"),
+    "transpose": Message("Swap rows and columns"),
+    "header": Message("First row holds names"),
+    "names": Message("First column holds names"),
+    "ranks": Message("Cells are ranks, with 1 the best"),
+    "long": Message("Each row is one person and one item"),
+    "hidden": Message("Read hidden rows and columns"),
+    "decimal": Message("Decimal mark"),
+    "separator": Message("Separator"),
+    "encoding": Message("Text encoding"),
+}
 
 
-class UploadFlow(ABC):
-    """Turns a flow's settings into a job, and its outcome into what the page shows.
+def control_of(option: Option, label: str, **changes: Any) -> Control:
+    """The control for one of a job's options. Its hint is the option's help by default."""
+    control, flag = Control(option.name, label, option.help), option.kind.flag
+    if option.kind.metavar == "FILE":
+        control = replace(control, name=f"file.{option.name}", kind="file")
+    elif flag is bool and option.default is None:
+        control = replace(control, kind="select", options=_SWITCH, hint="")
+    elif flag is bool:
+        control = replace(control, kind="tick")
+    elif flag in (int, float):
+        control = replace(control, kind="number")
+    elif flag == list[str]:
+        control = replace(control, kind="lines", hint=Message("One on each line"))
+    return replace(control, **changes)
 
-    Its template is ``parts.html``, with the macros that ``upload/`` calls.
+
+def controls_for(job: str) -> Any:
+    """Gives the control for an option of this job, from its name and a label."""
+    options = job_named(job).by_name
+    return lambda name, label, **changes: control_of(options[name], label, **changes)
+
+
+READING_CONTROLS = [
+    control_of(option, label)
+    for name, label in _READING_LABELS.items()
+    for option in (*READING, LONG)
+    if option.name == name
+]
+
+
+class UploadFlow(Flow[_Upload], ABC):
+    """Its controls are the job's settings, its files as ``file.NAME``, and any typed-in tables.
 
     Attributes
     ----------
     EXAMPLES
-        The settings for each file in ``examples`` that the flow offers.
+        The title and the settings of each file in ``examples`` that the flow offers.
     """
 
-    EXAMPLES: ClassVar[Mapping[str, Mapping[str, str]]]
+    PRIVACY = Message(
+        "the file is kept on this server, behind a link that only you are given. "
+        "Whoever has that link sees the answer and the start of the file."
+    )
+    EXAMPLES: ClassVar[Mapping[str, tuple[Message, Mapping[str, str]]]]
+    READING: ClassVar[Sequence[Control]] = READING_CONTROLS
 
-    def revised(self, form: Form, upload: Upload) -> Form:
-        """The settings to run with, given a form that may hold only a change to them."""
-        return form
+    @property
+    def labels(self) -> dict[str, str]:
+        files = {name.removeprefix("file."): x for name, x in super().labels.items()}
+        return (
+            files
+            | super().labels
+            | _READING_LABELS
+            | {"columns": Message("What each column holds")}
+        )
 
-    @abstractmethod
-    def job(self, form: Form, upload: Upload) -> Job: ...
+    def setup(self, form: Form, view: View | None) -> Setup:
+        """The controls come first, then the columns' roles, and then an answer to a question."""
+        old = vars(view.terms) if view else {}
+        given = super().setup(form, view)
+        given = {
+            **given,
+            **({} if form["only"] else {x.name: _read(x, form) for x in self.READING}),
+        }
+        tables = {key: given.get(key) for key in ("people", "items") if key in given}
+        settings = {key: x for key, x in given.items() if key in self.TERMS.SETTINGS}
+        settings |= {"long": form["long"]} if "long" in settings else {}
+        reading = {key: x for key, x in given.items() if key in _READING_LABELS and key != "long"}
+        reading = {key: x for key, x in (old.get("reading", {}) | reading).items() if x is not None}
+        if (
+            "file.table" in form.files
+        ):  # What was said of one file's columns is not true of another's.
+            reading = {key: x for key, x in reading.items() if key in _READING_LABELS}
+        with refusing("reading", reading):
+            options = ReadOptions.from_recorded(reading)
+            for file, seen in ((view and view.summary.get("read")) or {}).items():
+                for letter, _, role in () if f"file.{file}" in form.files else seen["columns"]:
+                    if (chosen := form[f"role.{file}.{letter}"]) not in ("", role):
+                        options = options.with_role(letter, chosen, file=file)
+            for answer in _answers(form, view):
+                options = options.answered(answer)
+                settings |= {key: x for key, x in answer.items() if key in self.TERMS.SETTINGS}
+        return tables | {
+            "settings": old.get("settings", {}) | settings,
+            "reading": options.recorded(),
+        }
 
-    @abstractmethod
-    def facts(self, request: Request, outcome: Document) -> Document:
-        """For the template's ``result`` macro."""
+    def facts(self, request: Request, view: View) -> Document:
+        return {"questions": questions_in(view.summary)}
 
-    def sheets(self, outcome: Document, t: Say) -> list[Table]:
-        """The spreadsheet, unless the job made its own."""
-        return []
+    def files(self, form: Form) -> Files:
+        dropped = {name: None for name in self.TERMS.SIDE_FILES if form[f"drop.{name}"]}
+        return dropped | {name.removeprefix("file."): file for name, file in form.files.items()}
 
+    def typed(self, terms: _Upload) -> dict[str, str]:
+        typed = self.filled(vars(terms)) | terms.settings
+        for control in self.READING:
+            if isinstance(value := terms.reading.get(control.name), bool):
+                value = "yes" if value else "no"
+            typed = control.typed(value) | typed
+        return typed
 
-def switch(text: str) -> bool | None:
-    return {"yes": True, "on": True, "no": False}.get(text)
+    def example(self, name: str) -> tuple[Form, Sequence[Document | None]]:
+        name = name if name in self.EXAMPLES else next(iter(self.EXAMPLES))
+        return Form(dict(self.EXAMPLES[name][1]), {"file.table": (name, example(name))}), ()
 
-
-def reading_of(form: Form) -> Document:
-    """The fields of ``ReadOptions``."""
-    return {
-        **{key: form[key].strip() or None for key in _TEXTS},
-        **{key: switch(form[key]) for key in _SWITCHES},
-        **{key: tuple(filter(None, map(str.strip, form[key].splitlines()))) for key in _LISTS},
-    }
-
-
-def words_to_score(question: Document, scores: str) -> dict[str, str]:
-    """Each word that the reader asks about or that has ``scores``, with its points so far."""
-    if question.get("kind") != "words":
-        return {}
-    entries = split_scores(question["choices"][0]["options"]["scores"]) + split_scores(scores)
-    parts = (entry.rpartition("=") for entry in entries)
-    return {word.strip().casefold(): points.strip("… ") for word, sign, points in parts if sign}
+    @staticmethod
+    def words_to_score(scores: str) -> list[tuple[str, str]]:
+        """Each word that the reader proposes points for, with those points."""
+        parts = (entry.rpartition("=") for entry in split_scores(scores))
+        return [(word.strip(), points.strip("… ")) for word, sign, points in parts if sign]
 
 
-def take_answer(form: Form) -> None:
-    """Move the answer to a reader's question into the controls, where it can be seen and undone."""
-    scored = {
-        form.typed.pop(name): form.typed.pop(name.replace("word", "points"), "").strip()
-        for name in list(form.typed)
-        if name.startswith("word.")
-    }
-    if scored:
-        form.typed["scores"] = ", ".join(f"{word}={x}" for word, x in scored.items() if x)
-    options = None
-    with suppress(ValueError, RecursionError):
-        options = json.loads(form.typed.pop("answer", ""))
-    for key, value in options.items() if isinstance(options, dict) else ():
-        text = ("yes" if value else "no") if isinstance(value, bool) else str(value)
-        joiner = "\n" if key in _LISTS else "," if key == "columns" else None
-        form.typed[key] = f"{form[key].strip()}{joiner}{text}" if joiner and form[key] else text
+def _read(control: Control, form: Form) -> object:
+    text = form[control.name].strip()
+    if control.kind == "lines":
+        return [line.strip() for line in text.splitlines() if line.strip()] or None
+    return {"yes": True, "no": False}.get(text) if control.options else text or None
+
+
+def _answers(form: Form, view: View | None) -> list[Document]:
+    """The options of each choice that was made among the reader's questions."""
+    answers = []
+    for key, question in questions_in(view.summary).items() if view else ():
+        chosen = form.position(f"answer.{key}")
+        if chosen is not None and chosen < len(question["choices"]):
+            options = dict(question["choices"][chosen][1])
+            if words := UploadFlow.words_to_score(str(options.get("scores", ""))):
+                points = form.numbered(f"points.{key}.{chosen}", len(words))
+                scored = zip((word for word, _ in words), map(str.strip, points), strict=True)
+                options["scores"] = ", ".join(f"{word}={x}" for word, x in scored if x)
+            answers.append(options)
+    return answers
+
+
+def questions_in(summary: Document) -> dict[str, Document]:
+    """What the reader asks, and each of its doubts, by the name of its control."""
+    found = {"question": summary["question"]} if "question" in summary else {}
+    for file, seen in summary.get("read", {}).items():
+        found |= {f"{file}.{k}": doubt for k, doubt in enumerate(seen["doubts"])}
+    return found
