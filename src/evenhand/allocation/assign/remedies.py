@@ -6,7 +6,7 @@ import numpy as np
 
 from evenhand.allocation.assign.documents import Party, Shortage
 from evenhand.allocation.assign.limits import span
-from evenhand.allocation.assign.members import SIDE_NAMES, count_of
+from evenhand.allocation.assign.members import count_of
 from evenhand.allocation.assign.question import Question
 from evenhand.allocation.assign.shortage import closing_gap
 from evenhand.allocation.assign.wording import rule_named
@@ -261,28 +261,23 @@ def _party(question: Question, party: Party, first: bool = False) -> Message:
     parts: list[str] = []
     for side in SIDES:
         names, opens = party[side], first and not parts
-        counts = {"count": len(names), "side": SIDE_NAMES[side]}
+        count = count_of(len(names), side)
         if len(names) == len(question.problem.names(side)) > 2:
-            parts.append(Message("{the} {count:,} {side}", the=_THE[opens], **counts))
-        elif len(names) > 4:
             parts.append(
-                Message(
-                    "{these} {count:,} {side} ({names:and})",
-                    these=_THESE[opens],
-                    names=names,
-                    **counts,
-                )
+                Message("The {all}", all=count) if opens else Message("the {all}", all=count)
+            )
+        elif len(names) > 4:
+            some = Message("{name} ({items})", name=count, items=listed(names))
+            parts.append(
+                Message("These {some}", some=some) if opens else Message("these {some}", some=some)
             )
         else:
             parts += names
-    for number in party["rules"]:
+    for rule in (_rule(question, number) for number in party["rules"]):
+        opens = first and not parts
         parts.append(
-            Message(
-                "{the} rule {rule}", the=_THE[first and not parts], rule=_rule(question, number)
-            )
+            Message("The rule {rule}", rule=rule)
+            if opens
+            else Message("the rule {rule}", rule=rule)
         )
     return listed(parts)
-
-
-#: Within a sentence, and at its start. A language with no articles leaves their blanks out.
-_THE, _THESE = ("the", "The"), ("these", "These")
