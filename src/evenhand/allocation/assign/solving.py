@@ -13,6 +13,7 @@ from evenhand.allocation.assign.facts import facts_of, first_level
 from evenhand.allocation.assign.question import Question
 from evenhand.allocation.assign.result import AssignResult
 from evenhand.allocation.assign.shortage import closing_gap
+from evenhand.allocation.assign.timetabling import timetabled
 from evenhand.allocation.cliques import with_cliques
 from evenhand.allocation.methods import choose
 from evenhand.allocation.methods.method import InfeasibleError, Request, Solution
@@ -30,7 +31,9 @@ def solve(
         raise InfeasibleError
     seed = as_number(options["seed"])
     problem, pairs = shuffled(with_cliques(question.problem), seed)
-    found = choose(problem, objective).solve(Request(problem, objective, deadline, seed))
+    method, request = choose(problem, objective), Request(problem, objective, deadline, seed)
+    is_timetable = question.slots and method.name == "program"
+    found = timetabled(question, request, method) if is_timetable else method.solve(request)
     chosen = np.sort(pairs[found.chosen])
     return result_of(question, objective, options, replace(found, chosen=chosen))
 
