@@ -28,7 +28,7 @@ from evenhand.jobs.option import (
     Table,
     word,
 )
-from evenhand.jobs.reading import LONG
+from evenhand.jobs.reading import LONG, attributes_named
 
 if TYPE_CHECKING:
     from evenhand.base.verdict import Audit
@@ -96,21 +96,23 @@ def _added(paths: list[str], reading: ReadOptions) -> object:
     from evenhand.files.preferences import read_preferences
     from evenhand.files.source import Source
 
-    own = ReadOptions(encoding=reading.encoding)
-    return [partial(read_preferences, Source.open(path), own) for path in paths]
+    return [
+        partial(read_preferences, Source.open(path), reading.aimed_at(f"add{k if k > 1 else ''}"))
+        for k, path in enumerate(paths, 1)
+    ]
 
 
 def _read(path: str, reading: ReadOptions, given: Given) -> object:
     from evenhand.allocation.assign.adding import sharing_scores
-    from evenhand.files.assign import read_list
+    from evenhand.files.assign import read_roster
     from evenhand.files.preferences import read_preferences
     from evenhand.files.source import Source
 
     if given.get("teams"):
-        return read_list("people", Source.open(path), reading)
+        return read_roster(Source.open(path), reading, attributes_named(given))
     own = {name: given[name] for name in ("scores", "minimise", "long") if name in given}
     with sharing_scores(bool(given.get("add"))):
-        return read_preferences(Source.open(path), reading, **own)
+        return read_preferences(Source.open(path), reading, known=attributes_named(given), **own)
 
 
 def _check(data: object, document: Document, audit: "Audit") -> None:

@@ -10,8 +10,7 @@ from evenhand.allocation.assign.rows import read_members
 from evenhand.base.feedback import note
 from evenhand.base.messages import bad_input
 from evenhand.base.options import option
-from evenhand.base.preferences import Preferences, as_preferences
-from evenhand.base.ranks import SURE_RANKS, rank_evidence
+from evenhand.base.preferences import SURE_RANKS, Preferences, as_preferences, rank_evidence
 from evenhand.base.scores import Scores
 
 
