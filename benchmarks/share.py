@@ -87,7 +87,68 @@ def nash_by_chords(values: Ints) -> bool:
 
 def run() -> Iterator[Row]:
     yield from proofs()
+    yield from estates()
     yield from minimums()
+
+
+def estate(seed: int, spread: float, savings: float, house: bool) -> dict[str, dict[str, object]]:
+    """Five heirs and 40 items, of which two may be sold. ``savings`` is a part of their worth."""
+    random = np.random.default_rng(seed)
+    worth = random.lognormal(7, 1, 40)
+    worth[0] = worth.sum() / 2 if house else worth[0]
+    values = np.rint(worth[:, None] * random.lognormal(0, spread, (40, 5))).astype(int).tolist()
+    table: dict[str, dict[str, object]] = {
+        f"item {k}": dict(zip("ABCDE", row, strict=True)) for k, row in enumerate(values)
+    }
+    for k in (0, 1):
+        table[f"item {k}"]["price"] = int(worth[k] * random.uniform(0.7, 1.2))
+    return table | {"savings": {"price": int(worth.sum() * savings), "divisible": "yes"}}
+
+
+def estate_by_highs(table: dict[str, dict[str, object]], seconds: float) -> int | None:
+    """The largest minimum in whole units, or None if HiGHS does not prove it in time.
+
+    The variables are each item's takers, of whom the last is a sale; the money; and the minimum.
+    """
+    gains = np.array(
+        [[row.get(k, 0) for k in (*"ABCDE", "price")] for row in table.values()], float
+    )
+    allowed = np.array(
+        [[k in row for k in (*"ABCDE", "price")] for row in table.values()]
+    ).T.ravel()
+    money = np.vstack([np.eye(5), -np.ones(5)])
+    least = np.append(-np.ones(5), 0)[:, None]
+    owned = sparse.kron(np.ones((1, 6)), sparse.eye(len(gains)))
+    totals = sparse.block_diag([own[None] for own in gains.T])
+    rows = sparse.bmat([[owned, None, None], [totals, money, least]])
+    lower, upper = (np.append(np.ones(len(gains)), np.full(6, end)) for end in (0, np.inf))
+    found = milp(
+        np.append(np.zeros(rows.shape[1] - 1), -1),
+        constraints=LinearConstraint(rows, lower, upper),
+        integrality=np.ones(rows.shape[1]),
+        bounds=Bounds(0, np.append(allowed, np.full(6, np.inf))),
+        options={"time_limit": seconds, "mip_rel_gap": 0},
+    )
+    return round(-found.fun) if found.success else None
+
+
+def estates() -> Iterator[Row]:
+    """Every level for us, and only the minimum for HiGHS, on four seeds of each kind."""
+    evenhand.share_items(estate(0, 0.3, 0.1, False))  # Loads the linear solver.
+    for spread, savings, house in ((0.3, 0.1, False), (0.05, 0.01, False), (0.1, 0.1, True)):
+        tables = [estate(seed, spread, savings, house) for seed in range(10, 14)]
+        runs = [timed(partial(evenhand.share_items, table), 1, False) for table in tables]
+        peers = [timed(partial(estate_by_highs, table, 3), 1, False) for table in tables]
+        proven = sum(run.value.proven_levels == 5 for run in runs)
+        longest, theirs = (duration(max(run.seconds for run in each)) for each in (runs, peers))
+        finished = sum(peer.value is not None for peer in peers)
+        yield Row(
+            f"Estate, 5 heirs, 40 items{', a house' * house}, {savings:.0%} savings, 2 for sale, "
+            f"{spread:.0%} noise",
+            f"{proven} of 4 proven, longest {longest}; HiGHS {finished} of 4, longest {theirs}",
+            "proven in 10 s",
+            proven == len(tables),
+        )
 
 
 def proofs() -> Iterator[Row]:

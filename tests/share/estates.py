@@ -70,6 +70,25 @@ class Case:
     def key(self, finals):
         return key(self.options["objective"], finals, list(map(Fraction, self.entitlements)))
 
+    def finals(self, document):
+        """What everyone ends with; or None unless its owners and its money keep every rule."""
+        outcome = self.outcome(dict(zip(self.rows, document["owners"], strict=True)))
+        paid = document.get("payments", dict.fromkeys(self.people, 0))
+        parts = tuple(Fraction(document["money"][k]) - Fraction(paid[k]) for k in self.people)
+        if outcome is None or parts not in self.splits(*outcome):
+            return None
+        return list(map(sum, zip(outcome[0], parts, strict=True)))
+
+    def is_true(self, document):
+        """Whether a result keeps every rule, and is as good as it says."""
+        if document["status"] == "impossible":
+            return self.best() is None
+        if (finals := self.finals(document)) is None:
+            return False
+        levels = 2 if document.get("total_proven") else document["proven_levels"]
+        stated = [document["running"][name] for name in self.people] == finals
+        return stated and self.key(finals)[:levels] == self.best()[:levels]
+
     def best(self):
         """The best key; None if no division exists, and () if Nash has none with a meaning."""
         takers = product([*self.people, None], repeat=len(self.rows))

@@ -5,6 +5,7 @@ from functools import partial
 import pytest
 
 from evenhand import share_items, verify
+from tests.share.estates import Case
 from tests.share.reference import is_true
 from tests.verify.mutation import assert_mutants_are_caught
 
@@ -32,3 +33,17 @@ def test_a_share(values, options):
     result = share_items(values, **options)
     assert verify(values, result).complete
     assert_mutants_are_caught(values, result, partial(is_true, values), donors=donors)
+
+
+def test_an_estate():
+    rows = {
+        "Car": {"Ann": 9, "Bo": 3, "price": 4},
+        "Loan": {"Ann": -2, "Bo": -2, "with": "Car", "price": -2},
+        "Boat": {"Ann": "x", "Bo": 1, "price": 2},
+        "Ring": {"Ann": 2, "Bo": 3, "to": "Ann"},
+    }
+    options = {"objective": "leximin", "cash": True, "unit": 1}
+    own = Case(["Ann", "Bo"], rows, {"Ann": 1}, {"Ann": 2}, options)
+    result = share_items(own.table, **options)
+    assert (result.sold, result.payments["Ann"]) == (("Boat",), 2)
+    assert_mutants_are_caught(own.table, result, own.is_true)
