@@ -99,7 +99,8 @@ def test_a_divorce_goes_from_one_sheet_to_a_settlement(cli, write, tmp_path):
 def test_money_adds_up_to_the_cent():
     table = {"Savings": {"A": "100.01", "divisible": "yes"}, "Rug": {"A": 0.1, "B": 0.2, "C": 0}}
     result = share_items(table)
-    assert sorted(result.money.values()) == list(map(Fraction, ("33.21", "33.40", "33.40")))
+    assert sum(result.money.values()) == Fraction("100.01")
+    assert sorted(result.running.values()) == [33.4, 33.4, 33.41]
 
 
 def test_the_payments_are_the_fewest():

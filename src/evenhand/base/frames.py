@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self, TypeAlias
 
-from evenhand.base.entries import frame_entries, is_sparse
+from evenhand.base.adaptors import is_sparse, listed_pairs
 from evenhand.base.feedback import note
 from evenhand.base.grid import Grid, Shape, as_grid
 from evenhand.base.options import note_no_effect, option
@@ -42,7 +42,7 @@ class Labels:
         """``None`` stands for an axis whose names are its positions from 1."""
         if hasattr(data, "source"):
             return cls()
-        if hasattr(data, "iloc") and frame_entries(data):
+        if hasattr(data, "iloc") and listed_pairs(data):
             flat = data.reset_index(allow_duplicates=True) if data.index.nlevels > 1 else data
             return cls(*(_by_name(flat.iloc[:, k].unique()) for k in _name_columns(flat, data)))
         down, across = _axes(data)
@@ -60,7 +60,7 @@ def _is_turned(data: Any, rows: Rows | None, usual: Rows) -> bool:
     if (rows or _named_rows(data) or usual) == usual:
         return False
     # A list of pairs, such as a long frame, has no rows to turn.
-    return isinstance(data, Grid) or not (hasattr(data, "source") or frame_entries(data))
+    return isinstance(data, Grid) or not (hasattr(data, "source") or listed_pairs(data))
 
 
 def _named_rows(data: Any) -> Rows | None:
@@ -96,7 +96,7 @@ def _axis(axis: Any) -> Mapping[str, object] | None:
 
 def _name_columns(flat: Any, data: Any) -> list[int]:
     """Which columns of a long frame hold its people and its items."""
-    entries: Any = frame_entries(data)
+    entries: Any = listed_pairs(data)
     columns = [tuple(map(str, flat.iloc[:, k].unique())) for k in range(flat.shape[1])]
     return [columns.index(tuple(names)) for names in (entries.people, entries.items)]
 
