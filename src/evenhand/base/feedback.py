@@ -27,24 +27,26 @@ class Listener:
         return nullcontext(Task())
 
 
-#: The notes that each line of a caller's code has had. Keeping the code keeps its ``id`` its own.
-_given: dict[tuple[int, int, str], object] = {}
-_MOST_REMEMBERED = 10_000
+#: For each line of a caller's code and each kind of note: a mark of the call that first gave it,
+#: and the code, which is kept so that its ``id`` stays its own.
+_given: dict[tuple[int, int, str], tuple[object, object]] = {}
 
 
 def _is_repeat(text: str) -> bool:
-    """Whether the calling line has had this note before, as in a loop, like ``warnings``."""
-    caller = frame = sys._getframe()
+    """Whether an earlier call from the same line gave a note of this kind, as in a loop."""
+    entry = frame = sys._getframe()
     while frame.f_back:
         if frame.f_globals.get("__name__", "").partition(".")[0] == "evenhand":
-            caller = frame.f_back
+            entry = frame
         frame = frame.f_back
-    if (place := (id(caller.f_code), caller.f_lineno, str(text))) in _given:
-        return True
-    if len(_given) == _MOST_REMEMBERED:
-        _given.clear()
-    _given[place] = caller.f_code
-    return False
+    caller, call = entry.f_back or entry, entry.f_locals.setdefault("__call__", object())
+    place = id(caller.f_code), caller.f_lineno, _kind(text)
+    return _given.setdefault(place, (call, caller.f_code))[0] is not call
+
+
+def _kind(text: str) -> str:
+    """A note's wording, without its figures."""
+    return "".join(letter for letter in text if not letter.isdigit())
 
 
 class NoteCollector(Listener):

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from functools import partial
 from importlib import import_module
 from typing import Annotated, Any, NoReturn
 
@@ -20,6 +21,7 @@ from evenhand.base.messages import (
 )
 from evenhand.base.options import as_flag, one_of, option
 from evenhand.cli import COMMANDS
+from evenhand.cli.asking import run_asking
 from evenhand.cli.console import TerminalListener, say
 from evenhand.cli.groups import as_epilog, with_groups
 from evenhand.cli.jobs import command_for
@@ -43,7 +45,7 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
             examples = job.examples
         else:
             module = import_module(f"evenhand.cli.{name}")
-            command, examples = module.command, getattr(module, "EXAMPLES", ())
+            command, examples = module.command, module.EXAMPLES
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name, epilog=as_epilog(examples))
         else:
@@ -66,7 +68,7 @@ def _run(arguments: list[str], language: str) -> int:
             try:
                 command = typer.main.get_command(build_app(wanted or COMMANDS))
                 _polish_help(command)
-                command(arguments, prog_name="evenhand")
+                run_asking(partial(command, prog_name="evenhand"), arguments)
             finally:
                 sys.stdout.flush()
     except SystemExit as ending:

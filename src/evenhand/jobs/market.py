@@ -35,7 +35,8 @@ def _pairs(path: str, reading: ReadOptions) -> object:
     from evenhand.files.sheet import load_sheet
     from evenhand.files.source import Source
 
-    alike = ReadOptions(decimal=reading.decimal, encoding=reading.encoding)
+    alike = reading.aimed_at("pairs")
+    alike = replace(alike, decimal=alike.decimal or reading.decimal)
     return read_pairs(load_sheet(Source.open(path), alike), alike) if path else None
 
 

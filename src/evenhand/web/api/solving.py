@@ -22,9 +22,9 @@ from evenhand.jobs.option import Kind, Option
 from evenhand.web import limits
 from evenhand.web.api.bodies import body_of
 from evenhand.web.api.shared import AsciiJson
-from evenhand.web.refusals import RefusalError, refusing
+from evenhand.web.divisions.market import cleared
+from evenhand.web.refusals import refusing, too_many
 from evenhand.web.services import Served
-from evenhand.web.uploads.market import clear
 
 router = APIRouter(tags=["solve"])
 
@@ -98,7 +98,7 @@ def _answer(name: str, table: Any, given: Given) -> Document:
     """It may run in a worker. The job goes by name, so that the server never loads its solvers."""
     if name == "market":
         source = Source("market.json", json.dumps(table).encode(), limits.FILES)
-        outcome, _ = clear(source, ReadOptions(), dict(given))
+        outcome = cleared(source, ReadOptions(), dict(given))
         return {**outcome["result"], "verification": outcome["verdict"]}
     try:
         with listening(NoteCollector()):
@@ -135,7 +135,7 @@ def _require_size(job: Job, table: Any, given: Given) -> None:
     }
     for size, most in sizes[job.name]:
         if size > most:
-            raise RefusalError(job.table.name, "too_many", 413, most=most)
+            raise too_many(job.table.name, most, 413)
 
 
 def _shape(table: Any) -> tuple[int, int]:
