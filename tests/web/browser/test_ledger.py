@@ -39,15 +39,12 @@ def record(page, item, amount, date=None):
 
 def send_twice(page, button):
     """The first tap reaches the server, and the browser shows the answer to the second."""
-    page.get_by_role("button", name=button).evaluate(
-        """(button) => {
-            button.form.addEventListener("submit", (event) => {
-                const first = new XMLHttpRequest();
-                first.open("POST", button.form.action, false);
-                first.send(new URLSearchParams(new FormData(button.form, button)));
-            });
-        }"""
-    )
+
+    def twice(route):
+        assert route.fetch(max_redirects=0).status == 303
+        route.continue_()
+
+    page.route("**/arrivals/**", twice, times=1)
     press(page, button)
 
 
