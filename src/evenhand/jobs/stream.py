@@ -82,7 +82,7 @@ def _policy_name(policy: object) -> object:
 
 
 def _read(path: str, reading: ReadOptions, given: Given) -> object:
-    return later("files.stream:read_again")(path, {**given, **reading.recorded()})
+    return later("files.stream:read_again")(path, given, reading)
 
 
 def _report(result: Any, given: Given, in_full: bool) -> "Report":
