@@ -11,7 +11,7 @@ import numpy as np
 from evenhand.base.amounts import Amount, to_amount
 from evenhand.base.feedback import note
 from evenhand.base.grid import Grid
-from evenhand.base.messages import bad_input, listed, quoted
+from evenhand.base.messages import Message, bad_input, listed, quoted
 from evenhand.base.options import by_label, option
 from evenhand.base.text import counted, normalised, suggestion
 from evenhand.errors import InputError
@@ -84,7 +84,7 @@ def read_entitlements(given: object, names: Sequence[str]) -> tuple[Fraction, ..
             field=_FIELD,
         )
     return tuple(
-        read_entitlement(value, f"{place}: the entitlement of {quoted(name)}", _FIELD)
+        read_entitlement(value, _place(name), _FIELD)
         for name, value in zip(names, given, strict=True)
     )
 
@@ -98,7 +98,7 @@ def read_entitlement(value: object, place: str, field: str | None = None) -> Fra
     except InputError:
         amount = Fraction(0)
     if isinstance(value, bool) or not Fraction(1, _WIDEST) <= amount <= _WIDEST:
-        found = "blank" if value is None or value == "" else quoted(value)
+        found = Message("blank") if value is None or value == "" else quoted(value)
         raise bad_input(
             "{place} is {found}; enter a number above 0, such as 2, 1/4 or 25%, or leave out "
             "someone who is to get nothing.",
@@ -147,7 +147,7 @@ def _in_order(pairs: Sequence[tuple[str, object]], names: Sequence[str]) -> list
             )
         values[name] = value
     if missing := [name for name in names if name not in values]:
-        stated = [read_entitlement(v, f"{place}: {quoted(n)}", _FIELD) for n, v in values.items()]
+        stated = [read_entitlement(v, _place(n), _FIELD) for n, v in values.items()]
         if any(amount < 1 for amount in stated):
             raise bad_input(
                 "{place} gives fractions, but none for {missing}; give one for everyone.",
@@ -161,6 +161,10 @@ def _in_order(pairs: Sequence[tuple[str, object]], names: Sequence[str]) -> list
             missing=listed(missing),
         )
     return [values.get(name, 1) for name in names]
+
+
+def _place(name: str) -> Message:
+    return Message("{option.entitlements}: the entitlement of {name:quoted}", name=name)
 
 
 def _example(names: Sequence[str]) -> str:

@@ -65,7 +65,8 @@ def _totals(result: ShareResult, figure: Figures) -> list[Block]:
         columns[Message("Had before")] = [figure(reason.start) for reason in reasons]
     if any(result.money.values()):
         columns[Message("Money")] = [figure(reason.money) for reason in reasons]
-    if payments := result.payments:
+    payments = result.payments if plain or any((result.payments or {}).values()) else None
+    if payments:
         columns[Message("Pays")] = [figure(x) if x > 0 else "" for x in payments.values()]
         columns[Message("Receives")] = [figure(-x) if x < 0 else "" for x in payments.values()]
     if payments or any(reason.start or reason.money for reason in reasons):
@@ -149,6 +150,9 @@ def _settlement(result: ShareResult, figure: Figures) -> Iterator[Block]:
             yield Paragraph(Message("{payer} pays {amount} of the estate's debts.", **parts))
         else:
             yield Paragraph(Message("{payer} pays {payee} {amount}.", **parts))
+    for (name, reason), budget in zip(result.reasons.items(), estate.budgets, strict=True):
+        if estate.cash and budget and (reason.payment or 0) - reason.money == table.amount(budget):
+            yield Paragraph(Message("{name} pays all that their budget allows.", name=name))
 
 
 def _decisions(result: ShareResult, figure: Figures) -> Table:

@@ -72,8 +72,12 @@ def fairness(result: ShareResult) -> Iterator[Paragraph]:
         names=listed(short),
     )
     advice = Message("With values in money, {cash} would make that up.", cash=option("cash", True))
-    helps = estate.is_plain and not any(reason.empty for reason in result.reasons.values())
-    yield Paragraph(sentences([said, advice if helps else ""]))
+    if not estate.is_plain:
+        advice = Message(
+            "With {cash}, payments between people might make that up.", cash=option("cash", True)
+        )
+    told = estate.cash or (estate.is_plain and any(x.empty for x in result.reasons.values()))
+    yield Paragraph(sentences([said, "" if told else advice]))
 
 
 def empty_handed(result: ShareResult) -> Iterator[Paragraph]:

@@ -14,6 +14,7 @@ from evenhand.allocation.share.narrowing import Multipliers, SearchRound
 from evenhand.allocation.share.scaled import Incumbent
 from evenhand.base.deadline import Deadline
 from evenhand.base.feedback import progress
+from evenhand.base.messages import Message
 
 #: On a table of more cells than this, what follows the minimum gets only a little work: so many
 #: cells searched for each second of the time limit.
@@ -71,7 +72,10 @@ class Climb:
         self._polish(trades.fairer, deadline)
         with progress("Searching", deadline.seconds) as task:
             while (level := self.proven) < levels:
-                task.update(deadline.elapsed, f"{level} of {levels} levels proven")
+                task.update(
+                    deadline.elapsed,
+                    Message("{level} of {levels} totals proven", level=level, levels=levels),
+                )
                 if self.best.levels[level] < self._ceilings[level] and not any(
                     self._raise_level(level, effort, deadline) for effort in self._efforts(deadline)
                 ):
