@@ -48,7 +48,7 @@ def _terms(function: str) -> Callable[..., Any]:
 
 
 def _spans(name: str, help: Message) -> Option:
-    meaning = partial(_terms("read_spans"), keyword=name)
+    meaning = partial(later("allocation.assign.spans:read_spans"), keyword=name)
     form = ([_COUNT], {str: [_COUNT]})
     return _limit(name, Kind(str, _Span | dict[str, _Span], form, "N|A-B", meaning=meaning), help)
 
@@ -71,7 +71,7 @@ def _members(name: str) -> Option:
         Message("Rows of name, min and max. Any other column is an attribute."),
         list[str | dict[str, Any]],
         [form_of(Member)],
-        partial(_terms("read_members"), keyword=name),
+        partial(later("allocation.assign.rows:read_members"), keyword=name),
     )
 
 
@@ -168,7 +168,7 @@ JOB = Job(
             Message("Rows of people, items, each, min, max, sum and soft."),
             list[dict[str, Any]],
             [form_of(RuleRow)],
-            _terms("read_rules"),
+            later("allocation.assign.rows:read_rules"),
         ),
         _side_file(
             "conflicts",

@@ -5,32 +5,21 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, Literal, cast
 
-from evenhand.allocation.assign.documents import RuleRow, SpreadKind, Terms, Unlisted
+from evenhand.allocation.assign.documents import SpreadKind, Terms, Unlisted
 from evenhand.allocation.assign.rows import (
-    PlacedRow,
     is_frame,
     names_in,
     read_members,
     read_rules,
     split,
 )
-from evenhand.allocation.assign.spans import read_spans, written_spans
+from evenhand.allocation.assign.spans import read_spans
 from evenhand.allocation.carry import read_carry
 from evenhand.allocation.model.problem import SIDES
 from evenhand.base.amounts import format_amount
 from evenhand.base.messages import bad_input
 from evenhand.base.options import one_of, option, whole_number
 from evenhand.base.scores import Scores, read_scores
-
-__all__ = [
-    "PlacedRow",
-    "RuleRow",
-    "Terms",
-    "read_members",
-    "read_rules",
-    "read_spans",
-    "written_spans",
-]
 
 _MOST_PERIODS = 400
 _SPREAD_KINDS: tuple[SpreadKind, ...] = ("categories", "mean")

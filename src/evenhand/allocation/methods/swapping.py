@@ -24,6 +24,8 @@ from evenhand.base.arrays import Bools, Floats, Ints
 from evenhand.base.deadline import Deadline
 from evenhand.solvers.splitmix import new_state
 
+#: Below this, the integer program ends sooner than the kernels can load.
+_FEWEST_CELLS = 60
 _MOST_CELLS, _NO_LIMIT = 20_000_000, 2**62
 #: The chains in one turn, and for each chosen pair in the first round and in the longest.
 _TURN, _FIRST_ROUND, _LONGEST_ROUND = 100_000, 250, 16_000
@@ -84,9 +86,9 @@ def swap_search(
 
 
 def _tables(problem: Problem, objective: Objective, chosen: Ints) -> Tables | None:
-    """None if the table is too large, or a constraint other than friends needs helpers."""
+    """None if the table is too small or too large, or a constraint other than friends needs helpers."""
     people, items, pairs = len(problem.people), len(problem.items), len(problem.person)
-    if people * items > _MOST_CELLS:
+    if not _FEWEST_CELLS < people * items <= _MOST_CELLS:
         return None
     friends = [each for each in problem.wishes if isinstance(each, Friends)]
     hard = [
