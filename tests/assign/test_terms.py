@@ -11,7 +11,7 @@ from itertools import combinations, product
 import pytest
 
 from evenhand import ImpossibleError, InputError, assign_items, verify
-from evenhand.allocation.assign import solving
+from evenhand.allocation.assign import lazy_rules, solving, timetabling
 from evenhand.allocation.methods import choose, dynamic
 
 PEOPLE, ITEMS = ["Ann", "Bo", "Cy", "Di"], ["Art", "Chess", "Judo"]
@@ -250,3 +250,52 @@ def test_a_frame_with_items_in_rows_keeps_its_own_labels():
     assert result.to_frame(labels=True)[["person", "item"]].values.tolist() == [[10, 0], [20, 1]]
     assert "2 people (10, 20)" in str(result).splitlines()[0]
     assert verify(frame, result).complete
+
+
+def test_counts_that_are_left_out_at_first_change_nothing(monkeypatch):
+    draw = random.Random(5)
+    table = {f"R{i}": {f"P{j}": draw.randint(0, 9) for j in range(20)} for i in range(12)}
+    people = [{"name": name, "school": k % 3} for k, name in enumerate(table)]
+    solve = partial(assign_items, table, (2, 6), 2, people=people)
+    rules = [{"each": "item;school", "max": 1}]
+    whole = solve(rules=rules)
+    for name, value in {"_MANY_COUNTS": 0, "_MANY_PAIRS": 0, "_NEAR": 1}.items():
+        monkeypatch.setattr(lazy_rules, name, value)
+    lazy = solve(rules=rules)
+    assert lazy.total == whole.total < solve().total
+    assert verify(table, lazy).complete
+
+
+@pytest.mark.parametrize("objective", ["total", "maximin", "leximin", "first-choices"])
+def test_dealing_items_out_among_periods_loses_nothing(objective, monkeypatch):
+    for seed in range(4):
+        draw, items = random.Random(seed), ["Art", "Band", "Chess", "Drama"]
+        choices = {f"P{k}": draw.sample(items, 3) for k in range(7)}
+        terms = {"per_item": draw.choice([(0, 2), (1, 3)]), "periods": 3, "objective": objective}
+        terms |= {"items": [{"name": "Art", "period": "Period 1;Period 3", "max": 3}] * (seed % 2)}
+        terms |= {"fix": "P0=Band", "apart": "P1;P2"} if seed > 1 else {}
+        dealt = assign_items(choices, ranks=True, **terms)
+        with monkeypatch.context() as patch:
+            patch.setattr(timetabling, "_by_items_first", lambda *_: None)
+            direct = assign_items(choices, ranks=True, **terms)
+        keys = (r._objective.full_key(r._question.problem, r._chosen) for r in (dealt, direct))
+        assert len(set(keys)) == 1 and dealt.fully_proven
+        assert verify(choices, dealt).accepted
+
+
+def test_swaps_keep_what_must_hold_and_find_planted_teams():
+    """Six teams of six exist in which everyone has their friend and the grades add up alike."""
+    grades = [50 + sign * (k + team) for team in range(6) for k in (1, 8, 20) for sign in (1, -1)]
+    people = [
+        {
+            "name": f"S{k}",
+            "grade": grade,
+            "sex": "FM"[k % 2],
+            "with": f"S{k // 6 * 6 + (k + 1) % 3}",
+        }
+        for k, grade in enumerate(grades)
+    ]
+    terms = {"teams": 6, "together": "S3;S4", "apart": "S5;S11", "spread": ["sex", "grade"]}
+    result = assign_items(people, **terms)
+    assert (result.wishes_broken, result.gaps, result.status) == ((), {"grade": 0}, "optimal")
+    assert verify(people, result).accepted

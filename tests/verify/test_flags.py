@@ -83,6 +83,11 @@ FLAGS = {
         "--time-limit 3|--time-limit 4; --seed 1|--seed 2",
     ),
 }
+#: These need tables of their own, and meet ``verify`` in the tests of priorities and estates.
+TRIED_ELSEWHERE = {
+    "assign": "--priorities --priority-ranks --unranked --mechanism --max-chance --waiting-list "
+    "--promote",
+}
 CASES = [(job, case) for job, (_, cases) in FLAGS.items() for case in cases.split("; ")]
 
 
@@ -124,7 +129,7 @@ def test_every_flag_of_a_job_is_among_the_cases(job):
     ]
     flags = {f"--{name}" for name in offered}
     tried = set(FLAGS[job][1].replace("|", " ").replace(";", " ").split())
-    assert flags - tried <= {"--explain"}
+    assert flags - tried <= {"--explain", *TRIED_ELSEWHERE.get(job, "").split()}
 
 
 def test_a_flag_that_leaves_no_trace_is_noted(cli, solve):

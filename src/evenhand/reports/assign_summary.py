@@ -62,7 +62,10 @@ def _choices(result: AssignResult) -> Iterator[Message]:
     )
     if result.timetable is not None:
         start = Message("{start} in at least one period", start=start)
-    surprised, empty = len(result.unlisted.keys() - silent), len(set(result.unassigned) - silent)
+    surprised, empty = (
+        len(result.unlisted.keys() - silent),
+        len(set(_empty_handed(result)) - silent),
+    )
     rest = [
         plural(
             "{count:,} has an item that they did not list",
@@ -255,6 +258,12 @@ def proven_part(result: AssignResult) -> Message:
     return about_worst(objective.first_level, WORST[result.fair_to])
 
 
+def _empty_handed(result: AssignResult) -> list[str]:
+    """Someone whose maximum is 0 has dropped out, and does not count."""
+    most, people = result._question.problem.per_person.upper, result._question.people
+    return [name for name in result.unassigned if most[people.add(name)]]
+
+
 def _left_out(result: AssignResult) -> Iterator[Message]:
     silent, closed = set(result.unanswered), set(result.closed)
     surprised = [
@@ -268,7 +277,7 @@ def _left_out(result: AssignResult) -> Iterator[Message]:
     for label, names in (
         (Message("Given an item that they did not list"), surprised),
         (Message("Did not answer"), result.unanswered),
-        (Message("Given nothing"), result.unassigned),
+        (Message("Given nothing"), _empty_handed(result)),
         (Message("Closed"), result.closed),
         (Message("Taken by nobody"), empty),
     ):

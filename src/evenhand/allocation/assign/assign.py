@@ -227,7 +227,7 @@ def assign_items(
         if not is_plain:
             from evenhand.allocation.priorities import assign_by_priority
 
-            by_priority["preferences"] = preferences
+            by_priority |= {"preferences": preferences, "previous": previous}
             return replace(assign_by_priority(question, aim, options, by_priority), _labels=labels)
         result = solve(question, aim, options, deadline := Deadline(seconds))
     except InfeasibleError:

@@ -5,6 +5,7 @@ be coloured so that each vertex has the same number of every colour, give or tak
 choice of items that fits the places of all periods together can be dealt out among them.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from evenhand.allocation.assign.question import Question
 from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.methods import choose
 from evenhand.allocation.methods.circulation import best_flow
-from evenhand.allocation.methods.method import Method, Request, Solution
+from evenhand.allocation.methods.method import Request, Solution
 from evenhand.allocation.model.constraints import Rule
 from evenhand.allocation.model.objectives.goals import EvenLoads, Profile, Sum
 from evenhand.allocation.model.problem import Problem, Ranges
@@ -24,12 +25,14 @@ from evenhand.base.arrays import Ints
 _DEALINGS = 12
 
 
-def timetabled(question: Question, request: Request, method: Method) -> Solution:
-    """What ``method`` would find for a problem with periods, and far sooner if they are alike."""
+def timetabled(
+    question: Question, request: Request, solve: Callable[[Request], Solution]
+) -> Solution:
+    """What ``solve`` would find for a problem with periods, and far sooner if they are alike."""
     problem, objective = request.problem, request.objective
     if (found := _by_items_first(question, request)) is None:
-        return method.solve(request)
-    if not all(isinstance(goal, Sum | EvenLoads | Profile) for goal in objective.goals(problem)):
+        return solve(request)
+    if not is_a_sum(request):
         return found
     # Without the periods' own limits it is a flow, whose prices prove whatever does as well.
     rules = (
@@ -41,7 +44,13 @@ def timetabled(question: Question, request: Request, method: Method) -> Solution
         best = flow.solve(replace(request, problem=relaxed))
         if objective.full_key(problem, best.chosen) == objective.full_key(problem, found.chosen):
             return replace(best, chosen=found.chosen)
-    return method.solve(replace(request, start=found.chosen))
+    return solve(replace(request, start=found.chosen))
+
+
+def is_a_sum(request: Request) -> bool:
+    """Whether it asks only for sums over the pairs, which flows can give and prove."""
+    goals = request.objective.all_goals(request.problem)
+    return bool(goals) and all(isinstance(goal, Sum | EvenLoads | Profile) for goal in goals)
 
 
 def _is_timed(rule: Rule, question: Question) -> bool:

@@ -86,7 +86,7 @@ def swap_search(
 
 
 def _tables(problem: Problem, objective: Objective, chosen: Ints) -> Tables | None:
-    """None if the table is too small or too large, or a constraint other than friends needs helpers."""
+    """None if the table is too small or too large, or a constraint needs unknown helpers."""
     people, items, pairs = len(problem.people), len(problem.items), len(problem.person)
     if not _FEWEST_CELLS < people * items <= _MOST_CELLS:
         return None
