@@ -5,7 +5,6 @@ from typing import Any, Literal
 
 from evenhand.allocation.evaluation.judging import judged
 from evenhand.allocation.evaluation.result import Evaluation
-from evenhand.base.feedback import NoteCollector, listening
 from evenhand.base.messages import bad_input
 from evenhand.base.options import one_of, option
 from evenhand.base.text import suggestion
@@ -87,9 +86,7 @@ def evaluate(
     defaults = {keyword: own.default for keyword, own in described.recorded.items()}
     answer["options"] = defaults | answer["options"]
     case_of = import_module(f"evenhand.allocation.evaluation.{job}").case_of
-    with listening(NoteCollector()):  # The job has given its notes on the table.
-        case = case_of(values, allocation, answer)
-    return judged(case, answer["options"]["time_limit"])
+    return judged(case_of(values, allocation, answer), answer["options"]["time_limit"])
 
 
 def terms_of(job: str) -> list[Option]:

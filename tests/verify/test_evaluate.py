@@ -129,7 +129,7 @@ def test_an_unlisted_item_or_none_is_worse_than_the_last_choice():
         "Ann,Chess\nBo,Art\nCy,Drama\nDi,Drama\n",
         "Club,Pupil,Notes\nchess,ann,late\nArt,Bo,\nDrama,Cy; Di,\n",
         "Art,Chess,Drama\nBo,Ann,Cy\n,,Di\n",
-        "No.,Name,Goes to\n1,Ann,Chess\n2,Bo,Art\n3,Cy,Drama\n4,Di,Drama\n",
+        "Clubs\n\nNo.,Name,Goes to\n1,Ann,Chess\n2,Bo,Art\n3,Cy,Drama\n4,Di,Drama\nTotal,4\n",
     ],
 )
 def test_the_command_reads_a_list_as_people_make_it_and_writes_a_better_one(cli, write, text):

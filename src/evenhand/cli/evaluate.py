@@ -13,9 +13,10 @@ from evenhand.cli.jobs import files_among
 from evenhand.cli.output import Output
 from evenhand.cli.reading import Reading
 from evenhand.evaluation import JOBS, evaluate, terms_of
+from evenhand.files.options import ReadOptions
 from evenhand.jobs import job_named
 from evenhand.jobs.job import Job
-from evenhand.jobs.option import loaded
+from evenhand.jobs.reading import read_inputs
 
 EXAMPLES = (
     "assign choices.csv --items workshops.csv -o groups.csv",
@@ -43,8 +44,8 @@ def _command_for(job: Job) -> Callable[..., None]:
         from evenhand.reports.evaluation import evaluation_report
 
         with output.answering(file, allocation, *files_among(job, flags)) as destination:
-            given = loaded(job.options, flags, reading)
-            data, rows = job.read(file, reading, given), _rows(allocation, reading.encoding)
+            data, given = read_inputs(job, file, reading, flags)
+            rows = _rows(allocation, reading.aimed_at("allocation"))
             found = evaluate(job.name, data, rows, **job.used_as("keyword", given))  # type: ignore[arg-type]
             path = destination.path
             if path and path.suffix.lower() in (".csv", ".xlsx") and not found.helped:
@@ -58,18 +59,16 @@ def _command_for(job: Job) -> Callable[..., None]:
     return judge
 
 
-def _rows(path: str, encoding: str | None) -> object:
+def _rows(path: str, options: ReadOptions) -> object:
     from evenhand.files.cells import as_name
     from evenhand.files.json_text import is_json, read_json
-    from evenhand.files.options import ReadOptions
     from evenhand.files.sheet import load_sheet
     from evenhand.files.source import Source
 
     source = Source.open(path)
     if is_json(source.name, source.data):
         return read_json(source)
-    sheet = load_sheet(source, ReadOptions(encoding=encoding))
-    return [list(map(as_name, cells)) for _, cells in sheet.records]
+    return [list(map(as_name, cells)) for _, cells in load_sheet(source, options).records] or [[]]
 
 
 _SUBCOMMANDS = {

@@ -22,6 +22,13 @@ def evaluation_report(found: Evaluation) -> Report:
     better = found.witnesses.get("pareto_optimal")
     opening = Paragraph(found.summary, "warning" if found.broken or better else "good")
     blocks: list[Block] = [opening, Paragraph(_against_the_best(found))]
+    if found._unlisted:
+        unlisted = plural(
+            "It gives out {count} item that someone did not list, which counts in no total.",
+            "It gives out {count:,} items that people did not list, which count in no total.",
+            found._unlisted,
+        )
+        blocks.append(Paragraph(unlisted, "warning"))
     if found.wishes_broken is not None:
         count = len(found.wishes_broken)
         blocks.append(
@@ -57,11 +64,13 @@ def evaluation_report(found: Evaluation) -> Report:
 def _against_the_best(found: Evaluation) -> Message:
     value = _figure(found.value)
     here = {
-        "total": Message("Its total is {value}.", value=value),
+        "total": Message("Its ranks add up to {value}.", value=value)
+        if found._by_choices
+        else Message("Its total is {value}.", value=value),
         "maximin": Message("Its worst-off has {value}.", value=value),
         "leximin": Message("Its worst-off has {value}.", value=value),
         "nash": Message("The geometric mean of its totals is {value}.", value=value),
-        "first-choices": Message("Its first choices number {value}.", value=value),
+        "first-choices": Message("The number of first choices is {value}.", value=value),
     }.get(found.objective) or Message(
         "Its value by {name} is {value}.", name=found.objective, value=value
     )
@@ -69,10 +78,12 @@ def _against_the_best(found: Evaluation) -> Message:
         return here
     if found.best_proven:
         return Message(
-            "{here} In the best allocation, it is {best}.", here=here, best=_figure(found.best)
+            "{here} On the same terms, the best allocation has {best}.",
+            here=here,
+            best=_figure(found.best),
         )
     return Message(
-        "{here} In the best found in time, it is {best}.", here=here, best=_figure(found.best)
+        "{here} The best that was found in time has {best}.", here=here, best=_figure(found.best)
     )
 
 

@@ -17,6 +17,7 @@ from evenhand.allocation.evaluation.judging import Case, Figures, geometric_mean
 from evenhand.allocation.evaluation.subject import Pairs, Subject
 from evenhand.base.arrays import Ints
 from evenhand.base.documents import Document
+from evenhand.base.feedback import NoteCollector, listening
 from evenhand.base.frames import oriented
 from evenhand.base.messages import Message
 
@@ -24,12 +25,13 @@ from evenhand.base.messages import Message
 def case_of(data: object, allocation: object, answer: Document) -> Case:
     """``answer`` is the job's own, whose options say what all the terms came to."""
     options = answer["options"]
-    data = data if options["teams"] else oriented(data, options["rows"], "people")
+    with listening(NoteCollector()):  # The job has given its notes on the table.
+        data = data if options["teams"] else oriented(data, options["rows"], "people")
     instance = instance_of(data, options)
     pairs = pairs_of(allocation, instance.people, instance.items)
     value, outside = _utilities(instance)
     problem = replace(problem_of(instance), value=value, start=None, ranked=False)
-    objective, wishes = options["objective"], None
+    objective, wishes, blocking = options["objective"], None, None
     figures, best = partial(_figures, instance, objective), None
     if answer["status"] != "impossible":
         best = figures(pairs_of(answer, instance.people, instance.items)).value
@@ -37,13 +39,12 @@ def case_of(data: object, allocation: object, answer: Document) -> Case:
         wishes = tuple(broken_wishes(instance, Holdings(instance, pairs)))
     subject = Subject(problem, pairs, outside, partial(_violations, instance))
     proven, by_choices = answer["status"] == "optimal", instance.measure == "ranks"
-    blocking = None if instance.options["priorities"] is None else _blocking(instance, pairs)
-    return Case("assign", subject, objective, figures, best, proven, by_choices, wishes, blocking)
-
-
-def _blocking(instance: Instance, pairs: Pairs) -> list[list[str]]:
-    blocking = blocking_pairs(instance, (found := _found(instance, pairs))[found >= 0])
-    return list(map(list, blocking))
+    if options["priorities"] is not None:
+        blocking = list(map(list, blocking_pairs(instance, _chosen(instance, pairs))))
+    unlisted = int((~instance.listed[_chosen(instance, pairs)]).sum()) * (instance.sign < 0)
+    return Case(
+        "assign", subject, objective, figures, best, proven, by_choices, unlisted, wishes, blocking
+    )
 
 
 def _utilities(instance: Instance) -> tuple[Ints, int]:
@@ -63,6 +64,12 @@ def _found(instance: Instance, pairs: Pairs) -> Ints:
     return instance.find(*np.array(pairs, np.int64).reshape(-1, 2).T)
 
 
+def _chosen(instance: Instance, pairs: Pairs) -> Ints:
+    """Without the forbidden ones."""
+    found = _found(instance, pairs)
+    return found[found >= 0]
+
+
 def _violations(instance: Instance, pairs: Pairs) -> list[Violation]:
     found = list(violations_of(instance, Holdings(instance, pairs)))
     if instance.slots:  # Each period's own limits say the same, and more plainly.
@@ -76,7 +83,7 @@ def _violations(instance: Instance, pairs: Pairs) -> list[Violation]:
 
 def _figures(instance: Instance, objective: str, pairs: Pairs) -> Figures:
     """A forbidden pair adds nothing."""
-    chosen = (found := _found(instance, pairs))[found >= 0]
+    chosen = _chosen(instance, pairs)
     totals, amount = instance.totals(chosen), cache(instance.amount)
     if objective == "nash":
         running = list(map(amount, instance.running(totals)[instance.judged].tolist()))

@@ -3,11 +3,12 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import zip_longest
+from itertools import chain, product, starmap, zip_longest
 from typing import Any, TypeGuard
 
 from evenhand.allocation.check.assign.members import loose, parts
-from evenhand.base.messages import Message, bad_input
+from evenhand.base.feedback import note
+from evenhand.base.messages import Message, bad_input, listed
 from evenhand.base.text import suggestion
 from evenhand.base.vocabulary import ITEM, PERSON
 
@@ -32,6 +33,11 @@ class Lookup:
             return [cell]
         pieces = ([part] if part in self else re.split("[,、]", part) for part in parts(cell))
         return [name.strip() for own in pieces for name in own if name.strip()]
+
+    def known(self, cells: Iterable[str]) -> float:
+        """The part of the names in these cells that are here."""
+        names = [name for cell in cells for name in self.split(cell)]
+        return sum(name in self for name in names) / max(len(names), 1)
 
     def index(self, name: str) -> int:
         if name not in self:
@@ -61,7 +67,7 @@ def pairs_of(given: object, people: Sequence[str], items: Sequence[str]) -> list
             (_text(person), item) for person, own in given.items() for item in _bundle(own)
         )
     elif _is_list(given) and all(map(_is_list, rows := list(given))):
-        named = _from_rows([list(map(_text, row)) for row in rows], who, what)
+        named = _from_rows([list(map(_text, row)) for row in rows], who, what) if rows else ()
     else:
         raise bad_input(
             "The allocation is {given:quoted}; give each person's items in a dict, or rows of a "
@@ -79,59 +85,50 @@ def _bundle(own: object) -> list[str]:
 
 
 def _from_rows(rows: list[list[str]], who: Lookup, what: Lookup) -> Iterator[tuple[str, str]]:
-    """The table's own names show which column is which, where no heading does."""
-    columns = list(zip_longest(*(row for row in rows if any(row)), fillvalue=""))
-    heads = [column[0] for column in columns]
-    if all(head in what and head not in who for head in heads if head):
-        # A list of people under each item.
-        yield from ((name, head) for head, *names in columns for name in names if name)
-        return
-    headed = not any(name in who or name in what for head in heads for name in parts(head))
-    if headed and len(columns[0]) == 1 and not any(map(PERSON.hints, heads)):
-        headed = False
-    heads, columns = (
-        (heads, [own[1:] for own in columns]) if headed else ([""] * len(heads), columns)
-    )
-    places = range(len(columns))
-    person = max(
-        places,
-        key=lambda k: (
-            _known(columns[k], who) > 0.5,
-            PERSON.hints(heads[k]),
-            _known(columns[k], who),
-        ),
-    )
-    periods = next((own for own, h in zip(columns, heads, strict=True) if loose(h) == "period"), ())
-
-    def items_in(k: int) -> list[list[str]]:
-        """Row by row. A heading, or a column of periods, may complete an item's name."""
-        cells = zip_longest(columns[k], periods, fillvalue=heads[k])
-        return [
-            [
-                timed if (timed := f"{name} ({period})") in what else name
-                for name in what.split(cell)
-            ]
-            for cell, period in cells
-        ]
-
-    found = {k: items_in(k) for k in places if k != person}
-    share = {k: _known([name for own in cells for name in own], what) for k, cells in found.items()}
-    if not found:
+    """The table's own names show where the list is, and which column is which."""
+    rows = [row for row in rows if any(row)]
+    named = [k for k, row in enumerate(rows) if who.known(row) or what.known(row)]
+    if not named or max(map(len, rows)) < 2:
         raise bad_input(
-            "The allocation has one column; give rows of a person and an item.", field="allocation"
+            "The allocation has no row of one of the table's people and an item; use its names.",
+            field="allocation",
         )
-    best = max(found, key=lambda k: (share[k] > 0.5, ITEM.names(heads[k]), share[k]))
+    for row in rows[named[-1] + 1 :]:
+        note(
+            "The allocation's row {row:quoted} has none of the table's names, and is left out.",
+            row=listed(filter(None, row), "comma"),
+        )
+    top = rows[named[0] - 1] if named[0] else []
+    heads, *body = zip(
+        *zip_longest(top, *rows[named[0] : named[-1] + 1], fillvalue=""), strict=True
+    )
+    columns = list(zip(*body, strict=True))
+    if all(cell in what and cell not in who for cell in body[0] if cell):
+        # A list of people under each item.
+        yield from ((name, item) for item, *names in columns for name in names if name)
+        return
+    known = list(map(who.known, columns))
+    person = max(
+        range(len(heads)), key=lambda k: (known[k] > 0.5, PERSON.hints(heads[k]), known[k])
+    )
+    periods = next((columns[k] for k, head in enumerate(heads) if loose(head) == "period"), ())
+
+    def items_in(cell: str, period: str) -> list[str]:
+        """A heading, or a column of periods, may complete an item's name."""
+        return [timed if (timed := f"{x} ({period})") in what else x for x in what.split(cell)]
+
+    items = {
+        k: list(starmap(items_in, zip_longest(column, periods, fillvalue=heads[k])))
+        for k, column in enumerate(columns)
+        if k != person
+    }
+    share = {k: what.known(chain.from_iterable(cells)) for k, cells in items.items()}
+    best = max(items, key=lambda k: (share[k] > 0.5, ITEM.names(heads[k]), share[k]))
     # Further columns hold further items, unless they could as well be scores.
-    others = [k for k in found if share[k] > 0.5 and not "".join(columns[k]).isdigit()]
-    for k in {best, *others * (not ITEM.names(heads[best]))}:
-        for cell, items in zip(columns[person], found[k], strict=True):
-            yield from ((name, item) for name in who.split(cell) for item in items)
-
-
-def _known(cells: Sequence[str], lookup: Lookup) -> float:
-    """The part of the names in these cells that the table has."""
-    names = [name for cell in cells for name in lookup.split(cell)]
-    return sum(name in lookup for name in names) / max(len(names), 1)
+    further = [k for k in items if share[k] > 0.5 and not "".join(columns[k]).isdigit()]
+    for k in [best] if heads[best] == "item" else {best, *further}:
+        for cell, own in zip(columns[person], items[k], strict=True):
+            yield from product(who.split(cell), own)
 
 
 def _text(cell: object) -> str:

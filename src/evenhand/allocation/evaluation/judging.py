@@ -39,6 +39,7 @@ class Case:
     best: Value | None
     best_proven: bool
     by_choices: bool = False
+    unlisted: int = 0
     wishes_broken: tuple[dict[str, Any], ...] | None = None
     blocking: list[list[str]] | None = None
 
@@ -82,6 +83,7 @@ def judged(case: Case, seconds: float) -> Evaluation:
         if of_people
         else counted(len(helped), "item"),
         _by_choices=case.by_choices and of_people,
+        _unlisted=case.unlisted,
         _everyone_judged=all(settled.values()),
     )
 

@@ -78,6 +78,7 @@ class Evaluation(Printable):
     _violations: tuple[Violation, ...]
     _count_helped: Message
     _by_choices: bool
+    _unlisted: int
     _everyone_judged: bool
 
     @property

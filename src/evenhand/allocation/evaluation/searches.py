@@ -1,5 +1,6 @@
 """The search for an allocation that is better for someone and worse for nobody."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,51 +17,68 @@ from evenhand.base.deadline import Deadline
 from evenhand.base.feedback import NoteCollector, listening
 from evenhand.errors import InputError
 
+#: Flows and integer programs are given values up to this, and finer ones are rounded for them.
+_FINEST = 2**32
 
-def solved(problem: Problem, objective: Objective, deadline: Deadline) -> Solution | None:
+
+def solved(
+    problem: Problem, objective: Objective, deadline: Deadline, start: Ints | None = None
+) -> Solution | None:
     """None if no method takes the problem, or none finds an allocation in time."""
     try:
         with listening(NoteCollector()):
-            method = choose(
-                problem, objective, prefer=("share_branching",) * (objective is MAXIMIN)
-            )
-            return method.solve(Request(problem, objective, deadline, 0))
+            method = choose(problem, objective, prefer=["share_branching"])
+            return method.solve(Request(problem, objective, deadline, 0, start=start))
     except InputError:
         return None
 
 
 def pareto(subject: Subject, deadline: Deadline) -> tuple[bool | None, Pairs | None]:
     """Whether the allocation is Pareto optimal, or None if that is open; and a better one."""
-    plain = replace(subject.problem, entitlements=None, start=None, wishes=(), spreads=())
-    now = subject.totals(subject.pairs)
-    # With one good each, replacing one is all that can be done. Otherwise it is a quick first try.
-    attempts = [(_one_replaced(subject, plain), TOTAL, plain.one_each)]
-    if not plain.one_each:
-        # From these starts, a standing is a gain. No loss comes first, and then the most gain.
-        attempts.append((replace(plain, start=-now, priorities=()), MAXIMIN, True))
-    for problem, objective, is_exact in attempts:
+    now, is_valid = subject.totals(subject.pairs), not subject.violations(subject.pairs)
+    ends = np.array(subject.pairs, np.int64).reshape(-1, 2).T
+    for problem, objective, part, settles in _attempts(subject):
+        start = problem.find(*ends) if is_valid else None
         try:
-            found = solved(problem, objective, deadline if is_exact else deadline.part(0.3))
+            found = solved(problem, objective, deadline.part(part), start)
         except InfeasibleError:
-            if is_exact:
+            if settles:
                 return True, None
             continue
         if found is None:
             continue
-        ends = (members[found.chosen].tolist() for members in (problem.person, problem.item))
-        pairs = list(zip(*ends, strict=True))
+        members = (own[found.chosen].tolist() for own in (problem.person, problem.item))
+        pairs = list(zip(*members, strict=True))
         gains = (subject.totals(pairs) - now)[subject.judged]
         if gains.min() >= 0 and gains.max() > 0 and not subject.violations(pairs):
             return False, pairs
-        needed = 2 if objective is MAXIMIN and gains.min() == 0 else 1
-        if is_exact and found.proven >= needed:
+        # Nothing gains in all; or, by maximin, nothing is without a loss.
+        no_gain = gains.sum() <= 0 and found.proven >= (1 if objective is TOTAL else 2)
+        if settles and (no_gain or (objective is MAXIMIN and found.proven and gains.min() < 0)):
             return True, None
     return None, None
 
 
-def _one_replaced(subject: Subject, problem: Problem) -> Problem:
+def _attempts(subject: Subject) -> Iterator[tuple[Problem, Objective, float, bool]]:
+    """Each with its part of the time left, and whether it can show that nothing is better."""
+    exact = replace(
+        subject.problem, entitlements=None, start=None, wishes=(), spreads=(), priorities=()
+    )
+    unit = int(np.abs(exact.value).max(initial=0)) // _FINEST + 1
+    rounded = replace(exact, value=(exact.value // unit).astype(np.int64))
+    rough = replace(subject, problem=rounded, outside=subject.outside // unit)
+    yield _one_replaced(rough), TOTAL, 1 if exact.one_each else 0.3, exact.one_each and unit == 1
+    yield rounded, TOTAL, 0.2, unit == 1
+    # From these starts, a standing is a gain. No loss comes first, and then the most gain.
+    if unit > 1:
+        yield replace(rounded, start=-rough.totals(subject.pairs)), MAXIMIN, 0.4, False
+    yield replace(exact, start=-subject.totals(subject.pairs)), MAXIMIN, 1, True
+
+
+def _one_replaced(subject: Subject) -> Problem:
     """Each agent may have a good as good as their worst in its place. Ties move the fewest."""
-    side, (agents, found, values) = problem.fair_to, subject.valued(subject.pairs)
+    problem, (agents, found, values) = subject.problem, subject.valued(subject.pairs)
+    side = problem.fair_to
     order = np.argsort(values, kind="stable")
     holding, first = np.unique(agents[order], return_index=True)
     worst = np.zeros(len(subject.agents), values.dtype)

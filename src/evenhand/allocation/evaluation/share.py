@@ -1,9 +1,11 @@
 """An allocation of ``share``, read with the checker's definitions."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from operator import truediv
 
 import numpy as np
 
@@ -18,13 +20,15 @@ from evenhand.allocation.model.problem import Problem
 from evenhand.allocation.share.build import build_problem
 from evenhand.allocation.share.table import POT, ShareTable
 from evenhand.base.documents import Document
+from evenhand.base.feedback import NoteCollector, listening
 from evenhand.base.messages import Message, bad_input
 from evenhand.base.verdict import Audit
 
 
 def case_of(data: object, allocation: object, answer: Document) -> Case:
     """``answer`` is the job's own, whose options say what all the terms came to."""
-    terms, table = read_question(data, answer["options"], Audit())
+    with listening(NoteCollector()):  # The job has given its notes on the table.
+        terms, table = read_question(data, answer["options"], Audit())
     if table.estate.has_pot:
         raise bad_input(
             "A list of people and items does not say who gets how much money, and {items:and} can "
@@ -33,8 +37,10 @@ def case_of(data: object, allocation: object, answer: Document) -> Case:
             items=[table.items[k] for k in np.flatnonzero(table.estate.allowed[:, POT])],
         )
     pairs = pairs_of(allocation, table.people, table.items)
-    subject = Subject(_with_every_pair(table), pairs, 0, partial(_violations, table))
-    figures = partial(_figures, table, subject, terms.objective)
+    # No property depends on the scale of someone's values.
+    problem = _with_every_pair(replace(table, normalise=False))
+    subject = Subject(problem, pairs, 0, partial(_violations, table))
+    figures = partial(_figures, table, terms.objective)
     best = answer.get("nash_welfare" if terms.objective == "nash" else "minimum")
     return Case("share", subject, terms.objective, figures, best, answer["status"] == "optimal")
 
@@ -48,7 +54,7 @@ def _with_every_pair(table: ShareTable) -> Problem:
         for k, own in enumerate(barred)
         if own.any()
     ]
-    value = table.judged.values[item, person].astype(problem.value.dtype)
+    value = table.values[item, person].astype(problem.value.dtype)
     # Each person has as many of an item as of the first of its lot.
     items = np.arange(len(table.items))
     lots = tuple(
@@ -74,14 +80,16 @@ def _violations(table: ShareTable, pairs: Pairs) -> list[Violation]:
     return [Violation("rule", None, None, text) for text in (*shared, *violations(table, owners))]
 
 
-def _figures(table: ShareTable, subject: Subject, objective: str, pairs: Pairs) -> Figures:
-    problem, totals = subject.problem, subject.totals(pairs)
-    amounts = [Fraction(0)] * len(table.people)
-    for person, item in pairs:
-        amounts[person] += table.amount(table.values[item, person])
-    value = minimum = float(Fraction(min(problem.standings(totals))) / problem.scale)
-    if objective == "nash":
-        running = [Fraction(own, problem.scale) for own in problem.running(totals).tolist()]
-        value = geometric_mean(running, subject.entitlements.tolist())
+def _figures(table: ShareTable, objective: str, pairs: Pairs) -> Figures:
+    def totals(own: ShareTable, start: Sequence[int]) -> list[Fraction]:
+        sums = list(start)
+        for person, item in pairs:
+            sums[person] += int(own.values[item, person])
+        return list(map(own.amount, sums))
+
+    amounts = totals(table, [0] * len(table.people))
+    running = totals(table.judged, table.judged.estate.start)
+    minimum = float(min(map(truediv, running, table.entitlements)))
+    value = geometric_mean(running, table.entitlements) if objective == "nash" else minimum
     utilities = dict(zip(table.people, map(float, amounts), strict=True))
     return Figures(utilities, float(sum(amounts)), minimum, value)

@@ -26,10 +26,10 @@ class Shares:
 
     def __init__(self, subject: Subject, agent: int) -> None:
         problem, count = subject.problem, len(subject.judged)
-        self._subject, self._due = subject, subject.entitlements[agent]
+        self._subject, self._due = subject, subject.entitlements.item(agent)
         self._dues = subject.entitlements[problem.judged]
         self._values, allowed = subject.row(agent)
-        self._own = self._values[list(subject.bundles[agent])].sum() + subject.start[agent]
+        self._own = int(self._values[list(subject.bundles[agent])].sum() + subject.start[agent])
         self._starts = subject.start[problem.judged]
         mine, theirs = problem.ranges(problem.fair_to), problem.ranges(subject.goods)
         self._least, self._most = int(mine.lower[agent]), int(mine.upper[agent])
@@ -49,18 +49,22 @@ class Shares:
     def has_proportional(self) -> bool:
         whole = self.copies.astype(object) @ self._values.astype(object) + int(self._starts.sum())
         own, due = np.array([[self._own], [self._due]], object)
-        return not Views(own, due, own[None], due).below_share(whole, self._dues.sum()).any()
+        return (
+            not Views(own, due, own[None], due).below_share(whole, sum(self._dues.tolist())).any()
+        )
 
     def has_maximin(self, deadline: Deadline) -> bool | None:
         """None means that it was not settled in time. It is never above the proportional share."""
-        own, count = Fraction(int(self._own)) / self._due, len(self._dues)
+        own, count = Fraction(self._own) / self._due, len(self._dues)
         if self._most == 1 and self._subject.problem.level_start:
             taken = self._values[self.copies > 0].tolist() + [0] * int(self.copies.sum() < count)
             return bool(own >= min(taken))
+        if deadline.expired:
+            return None
         if self._dealt_above(own):
             return False
         goods = np.flatnonzero(self._supply.upper)
-        if count * len(goods) > _MOST_PAIRS or deadline.expired:
+        if count * len(goods) > _MOST_PAIRS:
             return None
         problem = self._alike(goods)
         try:
@@ -79,16 +83,18 @@ class Shares:
         if self.copies.sum() > _MOST_PAIRS or (self._values < 0).any():
             return False
         pairs = zip(self._starts.tolist(), self._dues.tolist(), strict=True)
-        lots = sorted((Fraction(start) / due, 0, due) for start, due in pairs)
-        full: list[tuple[Fraction, int, Fraction]] = []
+        # Each lot is its standing, roughly, and then its total, its size and its entitlement.
+        lots = sorted((start / float(due), start, 0, due) for start, due in pairs)
+        full: list[tuple[float, int, int, Fraction]] = []
         for good in np.argsort(-self._values, kind="stable").tolist():
             takers = [heapq.heappop(lots) for _ in range(min(self.copies[good], len(lots)))]
             if len(takers) < self._supply.lower[good]:
                 return False
-            for standing, size, due in takers:
-                lot = standing + Fraction(int(self._values[good])) / due, size + 1, due
+            for _, before, size, due in takers:
+                total = before + int(self._values[good])
+                lot = total / float(due), total, size + 1, due
                 heapq.heappush(lots if size + 1 < self._most else full, lot)
-        return all(standing > own and size >= self._least for standing, size, _ in lots + full)
+        return all(total > own * due and size >= self._least for _, total, size, due in lots + full)
 
     def _alike(self, goods: Ints) -> Problem:
         count, dues = len(self._dues), self._subject.problem.entitlements

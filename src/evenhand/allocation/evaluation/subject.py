@@ -54,7 +54,7 @@ class Subject:
 
     @cached_property
     def start(self) -> Ints:
-        return self.problem.running(np.zeros(len(self.agents), np.int64))
+        return self.problem.running(np.zeros(len(self.agents), self.problem.value.dtype))
 
     @cached_property
     def bundles(self) -> list[tuple[int, ...]]:
