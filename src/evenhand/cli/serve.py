@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from evenhand.base.messages import bad_input
+from evenhand.base.messages import Message, bad_input, worded
 from evenhand.cli.console import say
 
 EXAMPLES = (
@@ -18,23 +18,28 @@ EXAMPLES = (
 
 def command(
     port: Annotated[
-        int, Option(metavar="P", min=0, max=65535, help="0 takes any free port.")
+        int, Option(metavar="P", min=0, max=65535, help=Message("0 takes any free port."))
     ] = 8000,
-    db: Annotated[Path, Option(metavar="FILE", help="Where everything is kept.")] = Path(
+    db: Annotated[Path, Option(metavar="FILE", help=Message("Where everything is kept."))] = Path(
         "evenhand.db"
     ),
     host: Annotated[
-        str, Option(metavar="ADDRESS", help="Any other than this machine's needs HTTPS in front.")
+        str,
+        Option(
+            metavar="ADDRESS", help=Message("Any other than this machine's needs HTTPS in front.")
+        ),
     ] = "127.0.0.1",
     base_url: Annotated[
         str | None,
-        Option(metavar="URL", help="The address that visitors use, if a proxy is in front."),
+        Option(
+            metavar="URL", help=Message("The address that visitors use, if a proxy is in front.")
+        ),
     ] = None,
     expire_after: Annotated[
         float | None,
         Option(
             metavar="DAYS",
-            help="Delete rounds and uploads that nobody has changed for this long. Ledgers stay.",
+            help=Message("Delete divisions that nobody has changed for this long. Ledgers stay."),
         ),
     ] = None,
 ) -> None:
@@ -48,7 +53,8 @@ def command(
         listener = socket.create_server((host, port), family=family)
     except OSError as error:
         raise bad_input(
-            "cannot listen on {host}, port {port} ({strerror}); choose another --port or --host.",
+            "cannot listen on {host}, port {port} ({strerror}); choose another {option.port} or "
+            "{option.host}.",
             host=host,
             port=port,
             strerror=error.strerror,
@@ -57,9 +63,10 @@ def command(
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         app = create_app(db, warm_up=True, base_url=base_url, expire_after=expire_after)
         address = f"[{host}]" if ":" in host else host
-        say(f"evenhand is at http://{address}:{listener.getsockname()[1]} (Ctrl-C stops it).")
+        url = f"http://{address}:{listener.getsockname()[1]}"
+        say(worded(Message("evenhand is at {url} (Ctrl-C stops it).", url=url)))
         if base_url:
-            say(f"Its links start with {base_url}.")
+            say(worded(Message("Its links start with {url}.", url=base_url)))
         # No access log: a link is a secret, and it is in the path.
         settings = uvicorn.Config(
             app, log_level="warning", access_log=False, timeout_graceful_shutdown=5

@@ -27,11 +27,15 @@ def spreadsheet(report: Report, name: str) -> Response:
 def download_of(view: View, name: str, origin: str) -> Response:
     """``result``, ``handout``, ``changes`` or ``links``, as ``.xlsx`` or ``.csv``.
 
-    An upload also has ``result.json``. To a participant, the result is the handout.
+    An upload also has ``result.json`` and ``export``. To a participant, the result is the handout.
     """
     stem, _, ending = name.partition(".")
     if name == "result.json" and "result" in view.summary:
         return download(json.dumps(view.summary["result"]).encode(), name, "application/json")
+    if stem == "export" and view.summary.get("export"):
+        text = view.summary["export"]
+        ending = {"<": "xml", "{": "json", "[": "json"}.get(text.lstrip("\ufeff")[:1], "csv")
+        return download(text.encode(), f"assignments.{ending}", "text/plain")
     tables = _tables(view, "result" if stem == "allocation" else stem, origin)
     if not tables or ending not in ("xlsx", "csv"):
         raise not_found()

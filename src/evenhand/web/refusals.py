@@ -10,8 +10,7 @@ from evenhand.errors import InputError
 class RefusalError(Exception):
     """``field`` names the control, or the key of a JSON body, that would mend it."""
 
-    def __init__(self, field: str, message: Message, status: int = 422, most: int = 0) -> None:
-        message = too_many(field, most).message if most else message
+    def __init__(self, field: str, message: Message, status: int = 422) -> None:
         super().__init__(field, message)
         self.field, self.message, self.status = field, message, status
 

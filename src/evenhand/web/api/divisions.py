@@ -107,7 +107,7 @@ class GiveUpBody(Body):
 def create(body: DivisionBody, services: Served) -> Document:
     """Gives the organiser's `token`, and either a `shared` token or a `link` for each person."""
     kind = KINDS[body.kind]
-    closed, files = body.solve and not kind.HAS_LINKS, _files(body.files)
+    closed, files = (body.solve or not body.files) and not kind.HAS_LINKS, _files(body.files)
     token = services.divisions.create(
         kind, body.terms.setup(), files, sealed=body.sealed, closed=closed, key=body.key
     )
@@ -123,7 +123,7 @@ def show(token: str, services: Served) -> Document:
 @router.patch("/{token}", summary="Draft a change")
 def change(token: str, body: ChangeBody, services: Served) -> Document:
     """The `draft` lists its `changes`. An upload with no result yet is changed at once."""
-    closed = None if services.divisions.view(token, True).terms.HAS_LINKS else body.solve
+    closed = body.solve if services.divisions.view(token, True).terms.stored_files else None
     setup, files = body.terms.setup(), _files(body.files)
     services.divisions.revise(token, body.revision, setup, files, closed=closed, afresh=body.afresh)
     return _division(services, token)

@@ -2,19 +2,23 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 from evenhand.allocation.assign import AssignResult, assign_items
+from evenhand.allocation.assign.adding import sharing_scores
 from evenhand.base.amounts import format_amount
 from evenhand.base.documents import Document
 from evenhand.base.feedback import NoteCollector, listening
 from evenhand.base.messages import message_of
 from evenhand.base.preferences import Preferences
 from evenhand.errors import ImpossibleError, InputError
+from evenhand.files.assign import read_files
+from evenhand.files.preferences import read_preferences
+from evenhand.reports.assign_exports import exported
 from evenhand.reports.assign_summary import summary
 from evenhand.verification import verify
 from evenhand.web import limits
 from evenhand.web.divisions.assignments import Assignment
-from evenhand.web.divisions.interim import read_files
 from evenhand.web.divisions.judging import judged
 from evenhand.web.divisions.terms import Case
 from evenhand.web.divisions.uploads import notes_in
@@ -46,6 +50,7 @@ def assigned(terms: Assignment, case: Case) -> Document:
         ],
         "reasons": {name: result.explain(name) for name in result.bundles if result.reasons(name)},
         "figures": _figures(result),
+        "export": _export(result, terms.settings.get("export")),
     }
 
 
@@ -53,6 +58,13 @@ def compared(terms: Assignment, case: Case) -> Document:
     data, options = _read(terms, case)
     aims = terms.OBJECTIVES.items()
     return {name: _figures(_solved(terms, data, options | aim)) for name, aim in aims}
+
+
+def _export(result: AssignResult, system: str | None) -> str | None:
+    try:
+        return exported(result, system).decode() if system else None
+    except InputError as error:
+        raise RefusalError("export", message_of(error)) from None
 
 
 def _has_same_aim(terms: Assignment, earlier: object) -> bool:
@@ -68,10 +80,12 @@ def _read(terms: Assignment, case: Case) -> tuple[Preferences, Document]:
     """The table, and every option for it: the settings, the side files and the pins."""
     sides, options = dict(case.files), terms.keywords()
     own = {key: options.pop(key) for key in ("scores", "long") if key in options}
+    source, added, reading = sides.pop("table"), sides.pop("add", None), terms.read_options
+    options["add"] = added and [partial(read_preferences, added, reading.aimed_at("add"))]
+    options.pop("export", None)
     try:
-        data, lists = read_files(
-            sides.pop("table"), sides, terms.read_options, minimise="minimise" in options, **own
-        )
+        with sharing_scores(added is not None):
+            data, lists = read_files(source, sides, reading, minimise="minimise" in options, **own)
     except InputError as error:
         raise terms.refusal(error) from None
     gone = {person for kind, person, _ in terms.pins if kind == "drop"}

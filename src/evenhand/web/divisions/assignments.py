@@ -4,12 +4,13 @@ from abc import ABC
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import ClassVar, Self
 
 from evenhand.base.documents import Document
 from evenhand.base.messages import Message
 from evenhand.base.options import one_of, option
-from evenhand.reports.model import Figure, Table
+from evenhand.reports.model import Figure, Table, amount_figure
 from evenhand.web.divisions.terms import Case, Lot, Setup
 from evenhand.web.divisions.uploads import Upload
 from evenhand.web.fields import count_of, range_of
@@ -64,7 +65,11 @@ class Assignment(Upload, ABC):
             sheets.append(_by_item(Message("Waiting lists"), item, person, result["waiting"]))
         if private and result.get("chances"):
             chances = result["chances"].items()
-            rows = [[name, *pair] for name, own in chances for pair in own.items()]
+            rows = [
+                [name, x, amount_figure(Fraction(chance))]
+                for name, own in chances
+                for x, chance in own.items()
+            ]
             sheets.append(Table(Message("Chances"), [person, item, Message("Chance")], rows))
         return sheets
 
@@ -72,8 +77,17 @@ class Assignment(Upload, ABC):
 @dataclass(frozen=True, kw_only=True)
 class Reviewers(Assignment):
     KIND = "reviewers"
-    SETTINGS = ("per_item", "per_person", "scores", "objective", "unlisted", "minimise", "long")
-    SIDE_FILES = ("people", "items", "conflicts", "rules")
+    SETTINGS: ClassVar[tuple[str, ...]] = (
+        "per_item",
+        "per_person",
+        "scores",
+        "objective",
+        "unlisted",
+        "minimise",
+        "long",
+    )
+    SETTINGS += ("weights", "max_chance", "waiting_list", "export")
+    SIDE_FILES = ("people", "items", "conflicts", "rules", "add")
     OBJECTIVES: ClassVar[dict[str, Document]] = {
         "total": {"objective": "total", "fair_to": "people"},
         "papers": {"objective": "maximin", "fair_to": "items"},

@@ -197,7 +197,8 @@ class Choices(Terms):
                     if person["answered"]
                     else Message("Did not answer")
                 )
-                row += [Figure(rank) if rank else why for rank in person["ranks"]]
+                ranks = person["ranks"] or [None] * len(person["items"])
+                row += [Figure(rank) if rank else why for rank in ranks]
             waiting = sorted(
                 (k, place, x["name"]) for x in people for k, place in x["waiting"] or ()
             )

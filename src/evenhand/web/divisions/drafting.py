@@ -96,10 +96,9 @@ class Drafting:
         for number in range(1, division.latest.number + 1):
             version = self.records.version(division.id, number)
             assert version is not None
-            shown = version.terms.PUBLIC + version.terms.FOR_ORGANISER
             parts = (version.outcome or {}).get("people", ())
             for row, part in zip(version.terms.people, parts, strict=False):
-                for key in part.keys() - shown if row["id"] in people else ():
+                for key in part.keys() - version.terms.PUBLIC if row["id"] in people else ():
                     del part[key]
             kept = {key: answer for key, answer in version.answers.items() if key not in people}
             self.records.put_version(division.id, version := replace(version, answers=kept))

@@ -17,8 +17,6 @@ from evenhand.web.divisions.terms import Case, Setup, Terms, pins_of, require_kn
 from evenhand.web.fields import count_of, range_text
 from evenhand.web.refusals import RefusalError, refusing
 
-_CELL_LENGTH = 40
-
 
 @dataclass(frozen=True, kw_only=True)
 class Upload(Terms, ABC):
@@ -53,7 +51,7 @@ class Upload(Terms, ABC):
     def of(cls, setup: Setup) -> Self:
         files, settings = setup.get("files") or {}, setup.get("settings") or {}
         if not files.get("table", {}).get("digest"):
-            raise RefusalError("table", Message("Please choose a file, or take an example."))
+            raise RefusalError("file.table", Message("Please choose a file, or take an example."))
         require_known(files, ("table", *cls.SIDE_FILES), "files")
         require_known(settings, cls.SETTINGS, "settings")
         with refusing("reading", setup.get("reading") or ()):
@@ -94,15 +92,16 @@ class Upload(Terms, ABC):
         return found
 
     def preview(self, case: Case) -> Document:
-        from evenhand.web.divisions.interim import preview
+        from evenhand.files.preview import preview
 
-        sides, given = dict(case.files), self.keywords()
+        sides = {key: file for key, file in case.files.items() if key != "add"}
+        given = self.keywords()
         own = {key: given[key] for key in ("scores", "minimise") if key in given}
         seen = preview(self.JOB, sides.pop("table"), self.read_options, sides, **own)
         files = {
             key: {
-                "rows": [[cell[:_CELL_LENGTH] for cell in row] for row in file.rows],
-                "columns": [[x.letter, x.heading[:_CELL_LENGTH], x.role] for x in file.columns],
+                "rows": file.rows,
+                "columns": file.columns,
                 "roles": list(file.roles.items()),
                 "said": [file.account.summary, file.account.read_back] if file.account else [],
                 "doubts": list(map(asked, file.account.doubts)) if file.account else [],

@@ -116,6 +116,39 @@ class ReviewersFlow(_AssignmentFlow):
         _control("people", Message("File of reviewers")),
         _control("items", Message("File of papers")),
         _RULES,
+        _control(
+            "add",
+            Message("File of further scores"),
+            hint=Message("Such as affinities. They are added to those in your file."),
+        ),
+        _control(
+            "weights",
+            Message("Weights"),
+            hint=Message("For your file and then the further scores, as in 1, 0.5"),
+        ),
+        _control(
+            "max_chance",
+            Message("Cap on any pair's chance"),
+            hint=Message(
+                "Such as 0.5. The assignment is then a draw, so nobody can make sure of a paper "
+                "by bidding."
+            ),
+        ),
+        _control(
+            "waiting_list",
+            Message("Alternates for each paper"),
+            hint=Message("How many to list, in case a reviewer declines"),
+        ),
+        _control(
+            "export",
+            Message("Also write a file for"),
+            hint="",
+            kind="select",
+            options=(
+                ("", "—"),
+                *((x.lower(), x) for x in ("HotCRP", "EasyChair", "OpenReview", "CMT")),
+            ),
+        ),
     )
 
 

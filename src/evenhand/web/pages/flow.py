@@ -44,6 +44,7 @@ class Flow(ABC, Generic[_Terms]):
     PRIVACY: ClassVar[Message]
     CREATE: ClassVar[Message] = Message("Make the links")
     CONTROLS: ClassVar[Sequence[Control | SetupTable]]
+    IS_UPLOAD: ClassVar[bool] = False
     FOLDED: ClassVar[Sequence[Control | SetupTable]] = ()
 
     @property

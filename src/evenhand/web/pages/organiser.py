@@ -49,7 +49,7 @@ def create(request: Request, form: Posted, services: Served) -> Response:
             token = services.divisions.create(kind, setup, files, sealed=False, closed=not answers)
             if answers:
                 services.divisions.answer_for_all(token, None, answers)
-        elif action == "check" and kind.HAS_LINKS:
+        elif action == "check" and not flow.IS_UPLOAD:
             return _start_page(request, form, None, terms=first_terms(kind, flow.setup(form, None)))
         else:
             token = services.divisions.create(
@@ -136,17 +136,19 @@ def edit(request: Request, token: str, services: Served) -> Response:
 @_existing.post("/{token}/edit")
 def revise(request: Request, token: str, form: Posted, services: Served) -> Response:
     view = _view(request, token, services)
-    flow, is_upload = FLOWS[view.terms.KIND], not view.terms.HAS_LINKS
+    flow = FLOWS[view.terms.KIND]
 
     def act() -> Response:
         setup, is_read = flow.setup(form, view.latest), form["action"] == "read"
         revision, afresh = form.position("revision"), bool(form["afresh"])
-        closed = not is_read if is_upload else None
+        closed = not is_read if flow.IS_UPLOAD else None
         services.divisions.revise(
             token, revision, setup, flow.files(form), closed=closed, afresh=afresh
         )
         now = services.divisions.view(token, organiser=True)
-        if is_upload and (is_read or now.latest.status not in ("divided", "working")):
+        if not view.terms.HAS_LINKS and (
+            is_read or now.latest.status not in ("divided", "working")
+        ):
             return see(request, f"{address_of(view, token)}/edit")
         is_same = not now.draft and not view.draft and view.status == "divided"
         return see(request, address_of(view, token) + "?unchanged=1" * is_same)

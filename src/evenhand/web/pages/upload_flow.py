@@ -1,7 +1,7 @@
 """What the pages of an upload need from each of its flows, and the controls that all share."""
 
 from abc import ABC
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, TypeVar
 
@@ -30,6 +30,9 @@ _READING_LABELS = {
     "sheet": Message("Sheet"),
     "ignore": Message("Rows or columns to leave out"),
     "keep": Message("Rows or columns to read as values"),
+    "lines": Message("Lines that hold the table"),
+    "blank": Message("Words that mean no answer"),
+    "same": Message("Words that mean another"),
     "transpose": Message("Swap rows and columns"),
     "header": Message("First row holds names"),
     "names": Message("First column holds names"),
@@ -81,6 +84,7 @@ class UploadFlow(Flow[_Upload], ABC):
         The title and the settings of each file in ``examples`` that the flow offers.
     """
 
+    IS_UPLOAD = True
     PRIVACY = Message(
         "the file is kept on this server, behind a link that only you are given. "
         "Whoever has that link sees the answer and the start of the file."
@@ -95,39 +99,19 @@ class UploadFlow(Flow[_Upload], ABC):
             files
             | super().labels
             | _READING_LABELS
-            | {"columns": Message("What each column holds")}
+            | dict.fromkeys(("columns", "side", "twice"), Message("What each column holds"))
         )
 
     def setup(self, form: Form, view: View | None) -> Setup:
-        """The controls come first, then the columns' roles, and then an answer to a question."""
-        old = vars(view.terms) if view else {}
-        given = super().setup(form, view)
-        given = {
-            **given,
-            **({} if form["only"] else {x.name: _read(x, form) for x in self.READING}),
-        }
-        tables = {key: given.get(key) for key in ("people", "items") if key in given}
-        settings = {key: x for key, x in given.items() if key in self.TERMS.SETTINGS}
-        settings |= {"long": form["long"]} if "long" in settings else {}
-        reading = {key: x for key, x in given.items() if key in _READING_LABELS and key != "long"}
-        reading = {key: x for key, x in (old.get("reading", {}) | reading).items() if x is not None}
-        if (
-            "file.table" in form.files
-        ):  # What was said of one file's columns is not true of another's.
-            reading = {key: x for key, x in reading.items() if key in _READING_LABELS}
-        with refusing("reading", reading):
-            options = ReadOptions.from_recorded(reading)
-            for file, seen in ((view and view.summary.get("read")) or {}).items():
-                for letter, _, role in () if f"file.{file}" in form.files else seen["columns"]:
-                    if (chosen := form[f"role.{file}.{letter}"]) not in ("", role):
-                        options = options.with_role(letter, chosen, file=file)
-            for answer in _answers(form, view):
-                options = options.answered(answer)
-                settings |= {key: x for key, x in answer.items() if key in self.TERMS.SETTINGS}
-        return tables | {
-            "settings": old.get("settings", {}) | settings,
-            "reading": options.recorded(),
-        }
+        given = dict(super().setup(form, view))
+        settings, reading = (view.terms.settings, view.terms.reading) if view else ({}, {})  # type: ignore[attr-defined]
+        if view and not form["only"]:
+            with refusing("reading", _READING_LABELS):
+                reading, answered = _corrected(form, reading, view.summary)
+            given |= {"long": form["long"]} | answered
+        settings = settings | {key: x for key, x in given.items() if key in self.TERMS.SETTINGS}
+        tables = {key: given[key] for key in ("people", "items") if key in given}
+        return tables | {"settings": settings, "reading": reading}
 
     def facts(self, request: Request, view: View) -> Document:
         return {"questions": questions_in(view.summary)}
@@ -162,19 +146,35 @@ def _read(control: Control, form: Form) -> object:
     return {"yes": True, "no": False}.get(text) if control.options else text or None
 
 
-def _answers(form: Form, view: View | None) -> list[Document]:
-    """The options of each choice that was made among the reader's questions."""
-    answers = []
-    for key, question in questions_in(view.summary).items() if view else ():
+def _corrected(form: Form, reading: Document, summary: Document) -> tuple[Document, Document]:
+    """The reading after its controls, the columns' roles and the answers; and those answers."""
+    typed = {} if form["forget"] else {x.name: _read(x, form) for x in READING_CONTROLS}
+    # What was said of one file's columns is not true of another's.
+    is_new = form["forget"] or "file.table" in form.files
+    given = typed if is_new else reading | typed
+    options = ReadOptions.from_recorded({key: x for key, x in given.items() if x is not None})
+    answered: Document = {}
+    if not form["forget"] and not form.files:
+        for file, seen in summary.get("read", {}).items():
+            for letter, _, role in seen["columns"]:
+                if (chosen := form[f"role.{file}.{letter}"]) not in ("", role):
+                    options = options.with_role(letter, chosen, file)
+        for answer in _answers(form, summary):
+            options, answered = options.answered(answer), answered | answer
+    return options.recorded(), answered
+
+
+def _answers(form: Form, summary: Document) -> Iterator[Document]:
+    """The options of each choice that was made. A doubt's first is how it is read already."""
+    for key, question in questions_in(summary).items():
         chosen = form.position(f"answer.{key}")
-        if chosen is not None and chosen < len(question["choices"]):
+        if chosen in range(key != "question", len(question["choices"])):
             options = dict(question["choices"][chosen][1])
             if words := UploadFlow.words_to_score(str(options.get("scores", ""))):
                 points = form.numbered(f"points.{key}.{chosen}", len(words))
                 scored = zip((word for word, _ in words), map(str.strip, points), strict=True)
                 options["scores"] = ", ".join(f"{word}={x}" for word, x in scored if x)
-            answers.append(options)
-    return answers
+            yield options
 
 
 def questions_in(summary: Document) -> dict[str, Document]:
