@@ -68,6 +68,7 @@ class EstateColumns:
         follows = {
             k: _only(cell, grid.rows, place) for k, cell, place in _filled(sides.get("with"))
         }
+        self._for_sale = set(self.prices)
         self.lots, self.is_money = np.arange(items), np.zeros(items, bool)
         for item, other in follows.items():
             first, last = sorted(self.lots[[item, other]])
@@ -78,8 +79,9 @@ class EstateColumns:
                 # A legacy, or a loan that goes with its car, stays in one piece.
                 self.is_money[item] = item not in self.bequests and item not in follows
         self.allowed = np.column_stack([~refused, np.zeros(items, bool)])
-        for item in sorted({*self.prices, *self.bequests, *follows, *np.nonzero(refused)[0]}):
-            self._settle(np.flatnonzero(self.lots == self.lots[item]).tolist(), terms)
+        special = {*self.prices, *self.bequests, *follows, *np.nonzero(refused)[0].tolist()}
+        for first in np.unique(self.lots[list(special)]):
+            self._settle(np.flatnonzero(self.lots == first).tolist(), terms)
         self.prices = {k: price for k, price in self.prices.items() if self.allowed[k, POT]}
         if self.prices:
             self._require_money(terms)
@@ -105,25 +107,22 @@ class EstateColumns:
 
     def _has_price(self, lot: list[int]) -> bool:
         """Whether all of it has one. A debt on which everyone agrees is paid off in the sale."""
-        if not self.prices.keys() & set(lot):
+        if not self._for_sale & set(lot):
             return False
         for item in lot:
             if item not in self.prices:
                 agreed = self._stated(item) or {Fraction()}
                 if len(agreed) > 1 or min(agreed) > 0:
-                    if item == next(k for k in lot if k not in self.prices):
-                        self._note_unsold(item, lot)
+                    note(
+                        "{prefix}{names} go together, and are not sold, because {item:quoted} "
+                        "has no price.",
+                        prefix=self._grid.prefix,
+                        names=listed(self._grid.rows[k] for k in lot),
+                        item=self._grid.rows[item],
+                    )
                     return False
                 self.prices[item] = agreed.pop()
         return True
-
-    def _note_unsold(self, item: int, lot: list[int]) -> None:
-        note(
-            "{prefix}{names} go together, and are not sold, because {item:quoted} has no price.",
-            prefix=self._grid.prefix,
-            names=listed(self._grid.rows[k] for k in lot),
-            item=self._grid.rows[item],
-        )
 
     def _stated(self, item: int) -> set[Fraction]:
         row = self._grid.take([item], np.flatnonzero(~self._refused[item]).tolist())

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from evenhand.base.documents import Document
 from evenhand.base.messages import Message
+from evenhand.base.scores import forbids
 from evenhand.web.divisions.balancing import scaled
 from evenhand.web.divisions.belongings import Belongings
 from evenhand.web.fields import is_blank, money_of, plain_money
@@ -27,7 +28,7 @@ class BelongingsFlow(Flow[Belongings]):
     )
     PRIVACY = Message(
         "everyone sees who gets what, and any payments. Each person's points or "
-        "prices stay their own, even from you."
+        "prices, and any budget, stay their own, even from you."
     )
     CONTROLS = (
         Control(
@@ -39,12 +40,46 @@ class BelongingsFlow(Flow[Belongings]):
                 ("on", Message("Chores"), Message("Jobs that someone has to do.")),
             ),
         ),
-        SetupTable("items", Message("Items"), "", (NAME,), example=_THINGS),
+        SetupTable(
+            "items",
+            Message("Items"),
+            Message("Give an amount only for money, such as savings, or a debt with a minus sign."),
+            (
+                NAME,
+                Control("amount", Message("Amount"), kind="money"),
+                Control(
+                    "price", Message("Sells for"), Message("With a price, it may be sold."), "money"
+                ),
+                Control(
+                    "with",
+                    Message("Goes with"),
+                    Message("Name another item, as a loan goes with its car."),
+                ),
+                Control(
+                    "to", Message("Left to"), Message("Name the person to whom it was promised.")
+                ),
+            ),
+            example=_THINGS,
+        ),
         SetupTable(
             "people",
             Message("People"),
             Message("For unequal shares, give each a number such as 2, or 50%."),
-            (NAME, Control("share", Message("Share"))),
+            (
+                NAME,
+                Control("share", Message("Share")),
+                Control(
+                    "start",
+                    Message("Had before"),
+                    Message("Earlier gifts, which count towards their share."),
+                    "money",
+                ),
+                Control(
+                    "count",
+                    Message("Number of items"),
+                    Message("The most that they take, or a range such as 2-4."),
+                ),
+            ),
             figured=True,
             example=_PEOPLE,
         ),
@@ -53,7 +88,7 @@ class BelongingsFlow(Flow[Belongings]):
             Message("May cash change hands?"),
             kind="radio",
             options=(
-                ("", Message("No cash"), Message("Each person spreads points over the items.")),
+                ("", Message("No cash"), Message("Nobody pays another out of their own pocket.")),
                 (
                     "on",
                     Message("Cash evens things out"),
@@ -63,16 +98,39 @@ class BelongingsFlow(Flow[Belongings]):
         ),
         CURRENCY,
     )
+    FOLDED = (
+        Control(
+            "extra_bequests",
+            Message("Bequests come on top of a share"),
+            Message("Otherwise they count towards it."),
+            "tick",
+        ),
+        Control("unit", Message("Round money to"), Message("Blank for the smallest coin"), "money"),
+        Control(
+            "objective",
+            Message("What is fairest?"),
+            kind="select",
+            options=(
+                ("leximin", Message("The worst-off first, then the next")),
+                ("maximin", Message("The worst-off first, then the sum")),
+                ("nash", Message("The largest product of the totals")),
+            ),
+        ),
+    )
 
     def example(self, name: str) -> tuple[Form, Sequence[Document | None]]:
         return example_form(items=_THINGS, people=_PEOPLE), [{"values": list(x)} for x in _EXAMPLE]
 
     def given(self, terms: Belongings, form: Form, row: str = "") -> Document:
-        return {"values": list(map(plain_money, form.numbered("values", len(terms.items))))}
+        values, cannot = (form.numbered(name, len(terms.items)) for name in ("values", "cannot"))
+        budget = plain_money(form["budget"])
+        return {"values": list(map(plain_money, values)), "cannot": cannot, "budget": budget}
 
     def balance(self, terms: Belongings, form: Form, row: str = "") -> None:
         """Blanks share what is left. With none, or nothing left, the points keep their ratios."""
-        names = [f"values.{k}" for k in range(len(terms.items))]
+        ruled_out = {k for k in terms.asked if form[f"cannot.{k}"] or forbids(form[f"values.{k}"])}
+        if not (names := [f"values.{k}" for k in terms.asked if k not in ruled_out]):
+            return
         blanks = [name for name in names if is_blank(form[name])]
         points = {x: Fraction() if x in blanks else money_of(form[x], x) for x in names}
         if blanks and (left := terms.points - sum(points.values())) > 0:
