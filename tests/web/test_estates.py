@@ -16,7 +16,7 @@ def divorce(client, budget, **changes):
 
 def test_a_budget_is_as_private_as_the_prices(client):
     round_, alex, sam = divorce(client, "15123")
-    assert "To be sold or paid off: House and Mortgage" in words_of(sam)
+    assert "To be sold or paid off: House, Mortgage" in words_of(sam)
     assert "The estate Alex £111,000 The estate Sam £99,000" in words_of(sam)
     for page in (sam, client.get(round_.path), client.get(f"/api/divisions/{round_.token}")):
         assert not any(x in page.text for x in ("15123", "15,123", "420000", "420,000"))

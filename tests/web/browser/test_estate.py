@@ -36,7 +36,7 @@ def test_a_couple_settle_a_house_savings_and_a_car(visitor):
     fill(sam, {"House": 380000, "Car": 18000})
     press(sam, "Check my answer")
     press(sam, "Send")
-    expect(sam.locator("h1")).to_have_text("Sam, you get Car and Car loan, and receive £105,000")
+    expect(sam.locator("h1")).to_have_text("Sam, you get Car, Car loan, and receive £105,000")
     expect(sam.get_by_role("row", name="Alex Sam £45,000")).to_be_visible()
     look(sam, "estate-result")
     assert ("Alex", "(cash)", 45000) in spreadsheet(sam)
