@@ -61,7 +61,10 @@ class ConstraintMatrix:
     def tally(self, pairs: Ints) -> Ints:
         """How many of these pairs each row counts."""
         tally = np.zeros(len(self), np.int64)
-        if len(self.row):
+        if len(pairs) * 8 < len(self.row):
+            starts, rows = self.by_pair
+            tally += np.bincount(rows[spans(starts, pairs)[1]], minlength=len(self))
+        elif len(self.row):
             held = np.zeros(len(self.problem.person), bool)
             held[pairs] = True
             tally += np.bincount(self.row[held[self.pair]], minlength=len(self))
@@ -73,9 +76,10 @@ class ConstraintMatrix:
         """Aᵀy: for each of these pairs, the sum of the prices of the rows that count it."""
         problem = self.problem
         summed = prices[problem.person[pairs]] + prices[self.rows("items")][problem.item[pairs]]
-        if prices[self.first_rule_row :].any():
-            by_rules = np.zeros(len(problem.person), np.int64)
-            np.add.at(by_rules, self.pair, prices[self.row])
+        if len(priced := np.flatnonzero(prices[self.first_rule_row :])):
+            which, entry = spans(self._row_starts, priced)
+            by_rules = np.zeros(len(problem.person), prices.dtype)
+            np.add.at(by_rules, self.pair[entry], prices[self.first_rule_row + priced][which])
             summed += by_rules[pairs]
         return summed
 
@@ -140,6 +144,10 @@ class ConstraintMatrix:
         """The rules' rows that count pair ``k`` are ``rows[starts[k]:starts[k + 1]]``."""
         starts, entries = grouped(self.pair, len(self.problem.person))
         return starts, self.row[entries]
+
+    @cached_property
+    def _row_starts(self) -> Ints:
+        return np.searchsorted(self.row, np.arange(self.first_rule_row, len(self) + 1))
 
     @cached_property
     def _least_if_open(self) -> Ints:

@@ -4,6 +4,9 @@ Node 0 is both source and sink, and node ``row + 1`` is a row. A pair's unit of 
 node 0 down the people's tree, along the pair's own arc, and up the items' tree to node 0.
 """
 
+from copy import copy
+from typing import Self
+
 import numpy as np
 
 from evenhand.allocation.matrix import ConstraintMatrix
@@ -26,7 +29,8 @@ class Network:
         Whether its circulations are exactly the problem's allocations.
     """
 
-    def __init__(self, matrix: ConstraintMatrix) -> None:
+    def __init__(self, matrix: ConstraintMatrix, without: Bools | None = None) -> None:
+        """``without`` marks rules that are to be left out in any case."""
         self.matrix, problem = matrix, matrix.problem
         self.nodes = len(matrix) + 1
         self.ends: dict[Side, Ints] = {}
@@ -35,7 +39,9 @@ class Network:
         of_people[matrix.first_rule_row :] = self._rules_of_people()[matrix.rule]
         self._parent = np.zeros(len(matrix), np.int64)
         inside = np.ones(len(matrix), bool)
-        for side, own in zip(SIDES, (of_people.copy(), ~of_people), strict=True):
+        if without is not None:
+            inside[matrix.first_rule_row :] = ~without[matrix.rule]
+        for side, own in zip(SIDES, (of_people & inside, ~of_people & inside), strict=True):
             self.ends[side] = problem.members(side) + matrix.rows(side).start + 1
             own[: matrix.first_rule_row] = False
             if not self._nest(side, own):
@@ -58,6 +64,23 @@ class Network:
         prices[self.rows] = potential[self.head] - potential[self.tail]
         return prices
 
+    def keeping(self, rows: Bools) -> Self:
+        """The relaxation with only these of the rules' rows. Others merge with their parents."""
+        kept = np.append(True, rows)
+        kept[: self.matrix.first_rule_row + 1] = True
+        node = np.where(kept, np.arange(self.nodes), np.append(0, self._parent))
+        while not kept[node].all():
+            node = node[node]
+        smaller, arcs, node = copy(self), kept[self.rows + 1], (kept.cumsum() - 1)[node]
+        smaller.nodes = int(kept.sum())
+        smaller.ends = {side: node[ends] for side, ends in self.ends.items()}
+        smaller.rows, smaller.tail, smaller.head = (
+            self.rows[arcs],
+            node[self.tail[arcs]],
+            node[self.head[arcs]],
+        )
+        return smaller
+
     def _rules_of_people(self) -> Bools:
         """Whether each rule counts within one person, or counts all that some people hold."""
         problem, found = self.matrix.problem, []
@@ -73,12 +96,13 @@ class Network:
         entries = np.flatnonzero(own[matrix.row])
         if not len(entries):
             return True
-        touched = np.unique(matrix.pair[entries])
+        touched = np.flatnonzero(np.bincount(matrix.pair[entries]))
         row = np.concatenate([self.ends[side][touched] - 1, matrix.row[entries]])
         pair = np.concatenate([touched, matrix.pair[entries]])
         sizes = matrix.tally(np.arange(len(self.ends[side])))
-        order = np.lexsort((row, -sizes[row], pair))
-        row, pair = row[order], pair[order]
+        largest_first, bits = np.argsort(-sizes, kind="stable"), len(matrix).bit_length()
+        keys = np.sort(pair << bits | np.argsort(largest_first)[row])
+        row, pair = largest_first[keys & (1 << bits) - 1], keys >> bits
         first = np.append(True, pair[1:] != pair[:-1])
         above = np.where(first, 0, np.roll(row, 1) + 1)
         parent = self._parent.copy()
@@ -112,12 +136,20 @@ class Network:
         return taken
 
 
+def network_of(problem: Problem) -> Network:
+    """It is kept with the problem, since choosing a method and solving both need it."""
+    if "_network" not in (kept := vars(problem)):
+        kept["_network"] = Network(ConstraintMatrix(problem))
+    network: Network = kept["_network"]
+    return network
+
+
 def why_no_flow(problem: Problem, objective: Objective) -> str | None:
     """Why flows alone cannot meet the objective's goals, or None if they can."""
     goals = objective.goals(problem)
     linear = all(isinstance(goal, Sum | EvenLoads | Profile) for goal in goals)
     if not goals or not (linear or problem.one_each):
         return "the objective is not a sum over the pairs"
-    if (problem.rules or problem.may_close) and not Network(ConstraintMatrix(problem)).exact:
+    if (problem.rules or problem.may_close) and not network_of(problem).exact:
         return "the limits and rules do not nest"
     return None

@@ -103,10 +103,10 @@ def cheapest_circulation(graph: Graph, known: Ints | None = None) -> tuple[Ints,
 
 def cheapest_in_each_group(group: Ints, cost: Ints, width: Ints) -> Bools:
     """About so many of the cheapest members of each group, whatever their order."""
-    # One integer holds the group, the cost to 30 bits, and a scrambled number that breaks ties.
-    shift = max(int(np.ptp(cost)).bit_length() - 30, 0)
-    scrambled = (np.arange(len(cost), dtype=np.uint32) * np.uint32(0x9E3779B1)) >> 23
-    keys = group << 39 | (cost - cost.min()) >> shift << 9 | scrambled
+    # One integer holds the group, the cost to 24 bits, and a scrambled number that breaks ties.
+    shift = max(int(np.ptp(cost)).bit_length() - 24, 0)
+    scrambled = (np.arange(len(cost), dtype=np.uint32) * np.uint32(0x9E3779B1)) >> 19
+    keys = group << 37 | (cost - cost.min()) >> shift << 13 | scrambled
     sizes = np.bincount(group, minlength=len(width))
     last = sizes.cumsum() - sizes + np.minimum(sizes, width) - 1
     picked: Bools = keys <= np.sort(keys)[last][group]

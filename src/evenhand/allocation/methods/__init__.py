@@ -10,7 +10,15 @@ from evenhand.base.messages import bad_input
 from evenhand.base.options import option
 
 #: Modules of this package, each with a ``METHOD``, in the order in which they are tried.
-METHODS = ("flow", "exhaustive", "program", "descent", "share_portfolio", "share_branching")
+METHODS = (
+    "flow",
+    "exhaustive",
+    "program",
+    "descent",
+    "share_portfolio",
+    "share_branching",
+    "share_estate",
+)
 
 
 def choose(problem: Problem, objective: Objective, prefer: Sequence[str] = ()) -> Method:

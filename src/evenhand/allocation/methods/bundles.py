@@ -21,7 +21,7 @@ from evenhand.base.deadline import Deadline
 from evenhand.solvers.cpsat import FAR, IntegerProgram
 from evenhand.solvers.linear import LinearProgram
 
-_MOST_VALUES, _MOST_BUNDLES, _MOST_FOR_CP_SAT = 64, 6_000_000, 100_000
+MOST_VALUES, _MOST_BUNDLES, _MOST_FOR_CP_SAT = 64, 6_000_000, 100_000
 #: Far more than the error in a sum of prices, and far less than one member.
 _MARGIN = 1e-6
 
@@ -38,12 +38,10 @@ def fairest_bundles(
 
     ``kept`` has the gains of sums, each with the least that it may be.
     """
-    if len(np.unique(standings.value[restricted.free])) > _MOST_VALUES:
-        return False
     if (found := every_bundle(restricted)) is None:
         return False
     levels = _Levels(restricted, standings, *found, kept, start)
-    if len(values := np.unique(levels.standing)) > _MOST_VALUES:
+    if len(values := np.unique(levels.standing)) > MOST_VALUES:
         return False
     return all(levels.minimise(value, deadline, offer) for value in values[:-1].tolist())
 

@@ -1,14 +1,25 @@
 """A restricted problem of the problem as a circulation, and what flows can say about it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from evenhand.allocation.methods.one_to_one import best_one_to_one, choosing_side
+from evenhand.allocation.model.problem import SIDES, Side
 from evenhand.allocation.network import Network
 from evenhand.allocation.restricted import Floors, RestrictedProblem, Stage
-from evenhand.base.arrays import Ints
-from evenhand.solvers.flow import Graph, any_circulation, cheapest_circulation, violated_cuts
+from evenhand.base.arrays import Bools, Ints
+from evenhand.solvers.flow import (
+    Graph,
+    any_circulation,
+    cheapest_circulation,
+    cheapest_in_each_group,
+    violated_cuts,
+)
+
+#: With more rows of rules than this, a flow leaves out those that cannot bind.
+_MANY_RULES = 20_000
 
 
 @dataclass(frozen=True)
@@ -30,15 +41,51 @@ def best_flow(
     if side := choosing_side(restricted, stage):
         paired = best_one_to_one(restricted, stage, side)
         return paired and Optimum(*paired)
+    if network.nodes - network.matrix.first_rule_row > _MANY_RULES:
+        return _best_by_shortlist(network, restricted, stage, known)
+    return _best_in_graph(network, restricted, stage, known, pruned)
+
+
+def _best_by_shortlist(
+    network: Network, restricted: RestrictedProblem, stage: Stage, known: Ints | None
+) -> Optimum | None:
+    """Few of many rules bind among the pairs that are favoured if their maximums are ignored."""
+    matrix, has_minimum = network.matrix, restricted.lower > 0
+    is_short = len(restricted.free) < 20 * matrix.first_rule_row
+    kept = has_minimum | (is_short and matrix.tally(restricted.free) > restricted.upper)
+    found = _best_in_graph(network.keeping(kept), restricted, stage, known, True)
+    if found is None or is_short or restricted.contains(found.chosen):
+        return found
+    first, reduced, times = found.chosen, restricted.reduced(stage, found.prices), 2
+    listed = restricted.held(first if known is None else np.append(first, known))
+    listed |= best_of_each(restricted, reduced, first, times, SIDES)
+    while True:
+        part = restricted.fixed(~listed)
+        smaller = network.keeping(has_minimum | (matrix.tally(part.free) > part.upper))
+        found = _best_in_graph(
+            smaller, part, replace(stage, gains=stage.gains[listed]), None, False
+        )
+        if found is None:
+            wanted = best_of_each(restricted, reduced, first, times := 4 * times, SIDES)
+        else:
+            wanted = restricted.reduced(stage, found.prices) > 0
+        if listed.all() or (found and listed[wanted].all()):
+            return found
+        listed |= wanted | (times > len(matrix))
+
+
+def _best_in_graph(
+    network: Network, restricted: RestrictedProblem, stage: Stage, known: Ints | None, pruned: bool
+) -> Optimum | None:
     start = None if known is None else np.flatnonzero(restricted.held(known))
     graph = _graph(network, restricted, stage)
     if (
         found := cheapest_circulation(graph if pruned else replace(graph, optional=0), start)
     ) is None:
         return None
-    flow, potential = found
+    (flow, potential), is_served = found, restricted.matrix.tally(restricted.free) > 0
     # A row with no free pair is cut off, so its price would only lengthen the evidence.
-    prices = network.prices(potential) * (restricted.matrix.tally(restricted.free) > 0)
+    prices = network.prices(potential) * is_served
     return Optimum(restricted.allocation(flow[: len(restricted.free)] > 0), prices)
 
 
@@ -66,6 +113,17 @@ def highest_floor(network: Network, floors: Floors) -> tuple[int, Ints] | None:
         else:
             high, stride = step, stride * 4
     return found
+
+
+def best_of_each(
+    restricted: RestrictedProblem, merit: Ints, chosen: Ints, times: int, sides: Sequence[Side]
+) -> Bools:
+    """Each member's free pairs of most merit: so many times what they hold, and two more."""
+    problem, picked = restricted.matrix.problem, np.zeros(len(merit), bool)
+    for side in sides if len(merit) else ():
+        members, width = problem.members(side)[restricted.free], times * problem.loads(chosen, side)
+        picked |= cheapest_in_each_group(members, -merit, width + 2)
+    return picked
 
 
 def _graph(network: Network, restricted: RestrictedProblem, stage: Stage | None = None) -> Graph:

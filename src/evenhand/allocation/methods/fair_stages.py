@@ -12,9 +12,9 @@ from itertools import count, islice
 
 import numpy as np
 
-from evenhand.allocation.methods.bundles import fairest_bundles
+from evenhand.allocation.methods.bundles import MOST_VALUES, fairest_bundles
 from evenhand.allocation.methods.chains import lift
-from evenhand.allocation.methods.circulation import best_flow
+from evenhand.allocation.methods.circulation import Optimum, best_flow
 from evenhand.allocation.methods.measures import Dominance, NextLevel, Shortfall
 from evenhand.allocation.methods.method import InfeasibleError
 from evenhand.allocation.methods.product_model import beat_product, kinds_by_power
@@ -70,6 +70,8 @@ class FairStages(ProgramStages):
     def raise_floor(self) -> bool:
         floors = Floors(self.restricted, self.standings)
         self.bound = floors.ceiling
+        if SortedTotals() in self.goals and not self.is_solved:
+            self._solve_by_value(floors)
         if self._is_large:  # The worst-off often reach what they could have alone.
             self.take([(self._to_leximin, 6)], 1, Floor())
         if self._is_large and self.reached(Floor()) == floors.ceiling:
@@ -77,8 +79,6 @@ class FairStages(ProgramStages):
         else:
             self.offer(self.relaxed_floor(floors)[1])
         searches = [(self._to_floor(self.bound), _FLOWS)] + [(self._to_leximin, 4)] * self._is_large
-        if SortedTotals() in self.goals and not self.is_solved:
-            self._solve_by_value(floors)
         proven = self.climb(Floor(), searches, lambda floor, _: (floors.at(floor + 1), True))
         self.restricted = floors.at(self.settle(Floor())) or self.restricted
         return proven and self.standings.exact
@@ -153,8 +153,11 @@ class FairStages(ProgramStages):
         """Where there are few distinct standings, every level may be settled at once."""
         kept = [(each.gains, value) for each, value in self.settled if isinstance(each, Sum)]
         plain = len(kept) == len(self.settled) and not self.side_rows.touched.any()
-        part = floors.at(self.reached(Floor()))
-        if part and plain and self.standings.exact and not self.problem.may_close:
+        is_few = len(np.unique(self.standings.value[self.restricted.free[::7]])) <= MOST_VALUES
+        if not (plain and is_few and self.standings.exact) or self.problem.may_close:
+            return
+        self.offer(self._best_total().chosen)
+        if part := floors.at(self.reached(Floor())):
             start, deadline = self.incumbent(), self.request.deadline.part(0.85)
             self.is_solved = fairest_bundles(
                 part, self.standings, kept, start, deadline, self.offer
@@ -166,9 +169,9 @@ class FairStages(ProgramStages):
         standings, _ = self.standings, self._reweighting
         yield from self._lift(chosen := self.incumbent())
         logs, unit = np.zeros(len(standings.best)), float(np.abs(standings.value).max(initial=1))
-        for number in range(8 if self.network.exact else 0):
+        for number in range(8 if self.network.exact or self.timetable else 0):
             logs += (-10 * standings.of(chosen) / unit - logs) / (number + 2)
-            yield (chosen := self._reweighting.flow(np.exp(logs - logs.max())).chosen)
+            yield (chosen := self.mended(self._reweighting.flow(np.exp(logs - logs.max())).chosen))
             yield from self._lift(chosen) if number in (1, 7) else ()
         while True:
             yield from islice(self._rematching().to_leximin(self.incumbent()), 10)
@@ -256,12 +259,15 @@ class FairStages(ProgramStages):
     def _reweighting(self) -> Reweighting:
         """Its shortlist starts from the best total, and is kept from one goal to the next."""
         if self._flows is None:
-            stage = Stage(self.problem.value[self.restricted.free])
-            if (found := best_flow(self.network, self.restricted, stage, self.best)) is None:
-                raise InfeasibleError
-            self.offer(found.chosen)
+            self.offer((found := self._best_total()).chosen)
             self._flows = Reweighting(self.network, self.restricted, self.standings, found)
         self._flows.narrow(self.restricted, self.incumbent())
         return self._flows
+
+    def _best_total(self) -> Optimum:
+        stage = Stage(self.problem.value[self.restricted.free])
+        if (found := best_flow(self.network, self.restricted, stage, self.best)) is None:
+            raise InfeasibleError
+        return found
 
     _flows: Reweighting | None = None

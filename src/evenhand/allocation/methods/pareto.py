@@ -8,8 +8,9 @@ from evenhand.allocation.matrix import ConstraintMatrix, grouped, spans
 from evenhand.allocation.methods.side_rows import SideRows
 from evenhand.allocation.model.objectives.goals import Profile, Sum
 from evenhand.allocation.model.objectives.objective import Objective
-from evenhand.allocation.model.problem import Problem, other
+from evenhand.allocation.model.problem import other
 from evenhand.allocation.moves import SIGNS, as_moves, change_in, keeping_rows
+from evenhand.allocation.restricted import RestrictedProblem
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.deadline import Deadline
 
@@ -19,16 +20,16 @@ _PATIENCE = 0.5
 
 
 def without_free_gains(
-    matrix: ConstraintMatrix, side: SideRows, objective: Objective, chosen: Ints
+    restricted: RestrictedProblem, side: SideRows, objective: Objective, chosen: Ints
 ) -> Ints:
     """No judged member is worse off in it, and no priority or wish suffers."""
-    problem, patience = matrix.problem, Deadline(_PATIENCE)
+    matrix, problem, patience = restricted.matrix, side.problem, Deadline(_PATIENCE)
     goals = [goal for goal in objective.all_goals(problem) if isinstance(goal, Sum | Profile)]
     held, is_open = np.zeros(len(problem.person) + 1, bool), True
     held[chosen] = True
     while is_open:
         is_open = False
-        for moves in _gaining_moves(problem, held[:-1].copy()):
+        for moves in _gaining_moves(restricted, np.flatnonzero(held)):
             now = np.flatnonzero(held)
             tally, rising = matrix.tally(now), []
             moves = moves[side.keeps(now, moves)]
@@ -80,42 +81,61 @@ def _make(
     return is_changed
 
 
-def _gaining_moves(problem: Problem, held: Bools) -> Iterator[Ints]:
-    """Those in which some judged member gains and none loses, whatever the limits."""
-    sides, value, chosen = (
+def _gaining_moves(restricted: RestrictedProblem, chosen: Ints) -> Iterator[Ints]:
+    """Those in which some judged member gains and none loses. Not all of them keep the rows."""
+    matrix, problem = restricted.matrix, restricted.matrix.problem
+    sides, value, tally = (
         (problem.fair_to, other(problem.fair_to)),
         problem.value,
-        np.flatnonzero(held),
+        matrix.tally(chosen),
     )
     member, end = map(problem.members, sides)
-    own, holders = (grouped(problem.members(s)[chosen], len(problem.names(s))) for s in sides)
-    worst = np.full(len(own[0]), 2**62)
-    np.minimum.at(worst, member[chosen], value[chosen])
-    loads = (problem.loads(chosen, side) < problem.ranges(side).upper for side in sides)
-    has_room, end_has_room = loads
-    yield as_moves(chosen[value[chosen] < 0], -1, -1, -1)
-    takers = np.flatnonzero(~held & (value >= 0) & has_room[member])
+    has_room, end_has_room = ((tally < matrix.upper)[matrix.rows(side)] for side in sides)
+    is_held = restricted.held(chosen)
+    held, spare = restricted.free[is_held], restricted.free[~is_held]
+    own, holders = (grouped(problem.members(s)[held], len(problem.names(s))) for s in sides)
+    yield as_moves(held[value[held] < 0], -1, -1, -1)
+    takers = spare[(value[spare] >= 0) & has_room[member[spare]]]
     yield as_moves(-1, -1, takers[(value[takers] > 0) & end_has_room[end[takers]]], -1)
-    idle = chosen[value[chosen] <= 0]
+    idle = held[value[held] <= 0]
     starts, order = grouped(end[idle], len(end_has_room))
-    for some in np.array_split(takers, len(takers) * np.diff(starts).max() // _AT_ONCE + 1):
+    for some in _batches(takers, np.diff(starts)[end[takers]]):
         which, place = spans(starts, end[some])
         leaves, comes = idle[order[place]], some[which]
         yield as_moves(leaves, -1, comes, -1)[value[comes] > value[leaves]]
-    better = np.flatnonzero(~held & (value > worst[member]))
-    busiest = np.prod([np.diff(starts).max(initial=1) for starts, _ in (own, holders)])
-    for some in np.array_split(
-        better, min(len(better) * busiest // (4 * _AT_ONCE), len(better)) + 1
+    worst, is_spare = np.full(len(has_room), 2**62), np.zeros(len(value) + 1, bool)
+    np.minimum.at(worst, member[held], value[held])
+    is_spare[spare] = True
+    better = spare[value[spare] > worst[member[spare]]]
+    for some in _batches(
+        better, np.diff(own[0])[member[better]] * np.diff(holders[0])[end[better]] // 4
     ):
         which, place = spans(own[0], member[some])
-        leaves, comes = chosen[own[1][place]], some[which]
-        leaves, comes = (each[value[comes] > value[leaves]] for each in (leaves, comes))
-        single = as_moves(leaves, -1, comes, -1)[end_has_room[end[comes]]]
-        which, place = spans(holders[0], end[comes])
-        leaves, comes, second = leaves[which], comes[which], chosen[holders[1][place]]
+        moves = as_moves(held[own[1][place]], -1, some[which], -1)
+        moves = moves[value[moves[:, 2]] > value[moves[:, 0]]]
+        single = moves[_keeping_own_rules(matrix, tally, moves)]
+        which, place = spans(holders[0], end[single[:, 2]])
+        leaves, comes, second = single[which, 0], single[which, 2], held[holders[1][place]]
         ends = (member[second], end[leaves])
         back = problem.find(*(ends if problem.fair_to == "people" else ends[::-1]))
-        is_fair = (back >= 0) & ~held[back] & (value[back] >= value[second])
-        yield np.vstack(
-            [single, as_moves(*(each[is_fair] for each in (leaves, second, comes, back)))]
-        )
+        is_fair = is_spare[back] & (value[back] >= value[second])
+        swaps = as_moves(*(each[is_fair] for each in (leaves, second, comes, back)))
+        yield np.vstack([single[end_has_room[end[single[:, 2]]]], swaps])
+
+
+def _keeping_own_rules(matrix: ConstraintMatrix, tally: Ints, moves: Ints) -> Bools:
+    """Whether each exchange keeps its member's own rules, which no partner could make good."""
+    problem = matrix.problem
+    is_own = np.array([rule.each == problem.fair_to for rule in problem.rules], bool)[matrix.rule]
+    is_own = np.concatenate([np.zeros(matrix.first_rule_row, bool), is_own, [False]])
+    given, taken = (matrix.padded(moves[:, k]) for k in (0, 2))
+    kept = np.ones(len(moves), bool)
+    for rows, others, ends in ((given, taken, matrix.lower), (taken, given, matrix.upper)):
+        is_stuck = is_own & np.append(tally == ends, False)
+        for row in rows.T[2:]:
+            kept &= ~is_stuck[row] | (others == row[:, None]).any(axis=1)
+    return kept
+
+
+def _batches(pairs: Ints, sizes: Ints) -> list[Ints]:
+    return np.array_split(pairs, min(int(sizes.sum()) // _AT_ONCE, len(pairs)) + 1)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from evenhand.allocation.enumeration import every_allocation
-from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.methods import choose
 from evenhand.allocation.methods.method import (
     GENERAL_FEATURES,
@@ -24,7 +23,7 @@ from evenhand.allocation.model.objectives.goals import (
 )
 from evenhand.allocation.model.objectives.total import TOTAL
 from evenhand.allocation.model.problem import Problem
-from evenhand.allocation.network import Network
+from evenhand.allocation.network import network_of
 from evenhand.base.deadline import Deadline
 from evenhand.errors import InputError
 
@@ -36,7 +35,7 @@ def solve(request: Request) -> Solution:
     if granted := _with_every_wish(request):
         return granted
     goals = request.objective.all_goals(request.problem)
-    optimum = best_by_dynamic_programming(ConstraintMatrix(request.problem), goals)
+    optimum = best_by_dynamic_programming(network_of(request.problem).matrix, goals)
     return FairStages(request, optimum).solve()
 
 
@@ -66,7 +65,7 @@ def _with_every_wish(request: Request) -> Solution | None:
         replace(problem, wishes=()),
         replace(problem, wishes=(), rules=problem.rules + rules),
     )
-    if problem.spreads or problem.constraints or not Network(ConstraintMatrix(strict)).exact:
+    if problem.spreads or problem.constraints or not network_of(strict).exact:
         return None
     try:
         granted = choose(strict, objective).solve(replace(request, problem=strict, start=None))

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from evenhand.allocation.methods.circulation import Optimum
+from evenhand.allocation.methods.circulation import Optimum, best_of_each
 from evenhand.allocation.methods.diving import dive
 from evenhand.allocation.methods.linear import Fractional, best_fraction
 from evenhand.allocation.methods.measures import Measure, RoundedGaps, score
@@ -19,7 +19,10 @@ from evenhand.allocation.methods.method import InfeasibleError, Request
 from evenhand.allocation.methods.neighbourhoods import Neighbourhoods
 from evenhand.allocation.methods.program_model import Model
 from evenhand.allocation.methods.stages import Stages
+from evenhand.allocation.methods.timetable import Timetable
 from evenhand.allocation.model.objectives.goals import EvenLoads, Gaps, Goal, Profile, Sum, Wishes
+from evenhand.allocation.model.problem import SIDES
+from evenhand.allocation.network import Network, network_of
 from evenhand.allocation.restricted import RestrictedProblem, Stage
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.deadline import Deadline
@@ -31,6 +34,8 @@ from evenhand.solvers.cpsat import Answer
 PAIRS, SECONDS = 1500, 0.15
 #: The least time that the search for a first allocation gets, since no answer can do without one.
 _GRACE = 20
+#: A dive starts with about so many pairs for each that is chosen.
+_DIVE_WIDTH = 6
 #: Something that yields allocations, and how many of them it gets for each unit of effort.
 Search: TypeAlias = tuple[Iterator[Ints], int]
 #: Given the value reached and the effort: where to look for a better allocation, and whether all
@@ -61,6 +66,9 @@ class ProgramStages(Stages):
         self.is_solved = optimum is not None
         self.settled: list[tuple[Measure, int]] = []
         self.random = np.random.default_rng(request.seed)
+        self.timetable = Timetable.of(self.problem)
+        if self.timetable:
+            self.network = Network(self.matrix, self.timetable.is_period_rule)
         self._grace = Deadline(max(request.deadline.remaining, grace))
 
     def is_quick(self) -> bool:
@@ -152,11 +160,21 @@ class ProgramStages(Stages):
 
     def offer(self, chosen: Ints, measure: Measure | None = None) -> None:
         """Keep an allocation if it is valid, and no worse by this measure or else by the key."""
-        if self.is_solved or chosen is self.best or not self._is_valid(chosen):
+        if (
+            self.is_solved
+            or chosen is self.best
+            or not self._is_valid(chosen := self.mended(chosen))
+        ):
             return
         key = partial(self.request.objective.full_key, self.problem)
         merit = partial(score, measure, self.standings) if measure else key
         self.best = chosen if self.best is None else max(chosen, self.best, key=merit)
+
+    def mended(self, flow: Ints) -> Ints:
+        """The flow, given periods if it is of a timetable and has need of them."""
+        if self.timetable and len(self.matrix.broken(flow)):
+            return flow if (timed := self.timetable.timed(flow)) is None else timed
+        return flow
 
     def incumbent(self) -> Ints:
         return self.any_allocation() if self.best is None else self.best
@@ -198,9 +216,10 @@ class ProgramStages(Stages):
         self.bound = score(goal, self.standings, guide)
         taken = self.bound - whole.gain(stage, guide)
         self.offer(guide, goal)
-        broken = self.matrix.broken(guide)
+        is_met = self.best is not None and self.reached(goal) == self.bound
+        broken = self.matrix.broken(guide) if not is_met else guide[:0]
         if isinstance(goal, Sum) and len(broken) and not self.is_solved:
-            self._dive(goal.gains, goal)
+            self._dive(goal.gains, goal, relaxed)
         if (broken >= self.matrix.first_rule_row).any() and (
             found := self._fraction(goal, stage, relaxed)
         ):
@@ -265,13 +284,25 @@ class ProgramStages(Stages):
         self.offer(whole.allocation(held), goal)
         if split.any() and not self.is_solved:  # Those with a part of some pair choose again.
             self._raise(whole.fixed(~split & ~held, ~split & held), goal, None, 4 * SECONDS)
-        bound = whole.bound(stage.scaled(found.scale), found.prices)
-        return found if bound <= found.scale * whole.bound(stage, flow.prices) else None
+        return found if found.bound <= whole.gain(stage, flow.chosen) else None
 
-    def _dive(self, gains: Ints, measure: Measure | None = None) -> None:
-        deadline = self._grace if self.best is None else self.deadline.part(0.4)
-        if (found := dive(self.network, self.restricted, gains, deadline, self.random)) is not None:
-            self.offer(found, measure)
+    def _dive(
+        self, gains: Ints, measure: Measure | None = None, flow: Optimum | None = None
+    ) -> None:
+        """First among the pairs that the flow's prices favour, if there are many more."""
+        deadline, whole = (
+            self._grace if self.best is None else self.deadline.part(0.4),
+            self.restricted,
+        )
+        network, parts = network_of(self.problem), [whole]
+        if flow and len(whole.free) > _DIVE_WIDTH * 2 * len(flow.chosen):
+            reduced = whole.reduced(Stage(gains[whole.free]), flow.prices)
+            near = best_of_each(whole, reduced, flow.chosen, _DIVE_WIDTH // 2, SIDES)
+            parts.insert(0, whole.fixed(~near & ~whole.held(flow.chosen)))
+        for part in parts:
+            if (found := dive(network, part, gains, deadline, self.random)) is not None:
+                return self.offer(found, measure)
+        return None
 
     def _is_valid(self, chosen: Ints) -> bool:
         problem = self.problem

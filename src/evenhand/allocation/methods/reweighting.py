@@ -12,13 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evenhand.allocation.methods.circulation import Optimum, best_flow
+from evenhand.allocation.methods.circulation import Optimum, best_flow, best_of_each
 from evenhand.allocation.model.problem import SIDES, Side
 from evenhand.allocation.network import Network
 from evenhand.allocation.restricted import RestrictedProblem, Stage, largest_gain
 from evenhand.allocation.standings import Standings
 from evenhand.base.arrays import Floats, Ints
-from evenhand.solvers.flow import cheapest_in_each_group
 
 #: The largest whole weight, if the gains have room for it.
 _FINEST = 2**20
@@ -50,7 +49,7 @@ class Reweighting:
     ) -> None:
         self._network, self.restricted, self._standings = network, restricted, standings
         problem, value = standings.problem, standings.problem.value[restricted.free]
-        self._loads = {side: problem.loads(best_total.chosen, side) for side in SIDES}
+        self._first = best_total.chosen
         self._listed = restricted.held(best_total.chosen)
         self._enlist(value, 3, [problem.fair_to])
         self._enlist(restricted.reduced(Stage(value), best_total.prices), 2, SIDES)
@@ -106,7 +105,4 @@ class Reweighting:
         )
 
     def _enlist(self, merit: Ints, times: int, sides: Sequence[Side]) -> None:
-        problem = self._standings.problem
-        for side in sides if len(merit) else ():
-            members = problem.members(side)[self.restricted.free]
-            self._listed |= cheapest_in_each_group(members, -merit, times * self._loads[side] + 2)
+        self._listed |= best_of_each(self.restricted, merit, self._first, times, sides)

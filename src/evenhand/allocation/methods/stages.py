@@ -6,8 +6,6 @@ This is the part that flows can do. Every stage leaves its potentials, which the
 from collections.abc import Iterator
 from fractions import Fraction
 
-from evenhand.allocation.assign.documents import Potentials as Documented
-from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.methods.circulation import (
     Optimum,
     best_flow,
@@ -30,7 +28,7 @@ from evenhand.allocation.model.objectives.goals import (
     Wishes,
 )
 from evenhand.allocation.model.objectives.objective import levels_reached
-from evenhand.allocation.network import Network
+from evenhand.allocation.network import network_of
 from evenhand.allocation.potentials import Potentials, by_name
 from evenhand.allocation.restricted import Floors, RestrictedProblem, Stage
 from evenhand.allocation.standings import Standings
@@ -62,8 +60,8 @@ class Stages:
     def __init__(self, request: Request) -> None:
         self.request, self.problem, self.deadline = request, request.problem, request.deadline
         self.goals = request.objective.all_goals(self.problem)
-        self.matrix = ConstraintMatrix(self.problem)
-        self.network = Network(self.matrix)
+        self.network = network_of(self.problem)
+        self.matrix = self.network.matrix
         self.restricted = RestrictedProblem.whole(self.matrix)
         self.standings = Standings(self.problem, for_product=LogSum() in self.goals)
         self.side_rows = SideRows(self.problem)
@@ -98,7 +96,7 @@ class Stages:
             note("Interrupted; this is the best found so far.")
         if self._proofs.count(True) < len(self.goals):
             objective = self.request.objective
-            self.best = without_free_gains(self.matrix, self.side_rows, objective, self.best)
+            self.best = without_free_gains(self.restricted, self.side_rows, objective, self.best)
         return self._solution(self.best, bounds + [None] * len(self.goals))
 
     @property
@@ -234,8 +232,6 @@ class Stages:
 
     def record_weights(self, prices: Ints, scale: int, weights: Ints, anew: bool = False) -> None:
         """Put a reweighted flow's prices in place of the last stage's, or after them."""
-        if "weights" not in Documented.__annotations__:
-            return
         self._potentials += [Potentials()] * anew
         self.reprice(prices, scale)
         names, weights = self.problem.names(self.problem.fair_to), weights * self.standings.times

@@ -3,6 +3,7 @@
 from evenhand.allocation.model.constraints.constraint import Constraint, Rows, Violation
 from evenhand.allocation.model.constraints.friends import Friends
 from evenhand.allocation.model.constraints.rule import Rule
+from evenhand.allocation.model.constraints.same_owner import SameOwner
 from evenhand.allocation.model.constraints.sum_rule import SumRule
 from evenhand.allocation.model.constraints.together import Together
 
@@ -12,10 +13,11 @@ __all__ = [
     "Friends",
     "Rows",
     "Rule",
+    "SameOwner",
     "SumRule",
     "Together",
     "Violation",
 ]
 
 #: The general methods honour these through their rows. Any other kind is refused.
-CONSTRAINTS: list[type[Constraint]] = [Rule, SumRule, Together, Friends]
+CONSTRAINTS: list[type[Constraint]] = [Rule, SumRule, Together, Friends, SameOwner]
