@@ -156,6 +156,12 @@ class ConstraintMatrix:
         return least
 
 
+def distinct(numbers: Ints) -> Ints:
+    """In increasing order. ``np.unique`` hashes them, which takes up to a hundred times as long."""
+    ordered = np.sort(numbers)
+    return np.delete(ordered, np.flatnonzero(ordered[1:] == ordered[:-1]))
+
+
 def grouped(groups: Ints, count: int) -> tuple[Ints, Ints]:
     """Group ``g`` holds the positions ``order[starts[g]:starts[g + 1]]``."""
     starts = np.append(0, np.bincount(groups, minlength=count).cumsum())

@@ -15,7 +15,7 @@ from typing import Self
 
 import numpy as np
 
-from evenhand.allocation.matrix import ConstraintMatrix, spans
+from evenhand.allocation.matrix import ConstraintMatrix, distinct, spans
 from evenhand.allocation.model.objectives.goals import EvenLoads, Profile, Sum
 from evenhand.allocation.model.problem import Side, best_first
 from evenhand.allocation.network import Network
@@ -273,10 +273,8 @@ class Floors:
 
     def steps(self) -> Ints:
         """In increasing order, the floors just above which ``at`` may change."""
-        steps = np.unique(
-            np.concatenate([self.reach, self._running, self._settled, [self.ceiling]])
-        )
-        return steps[steps <= self.ceiling]
+        steps = np.concatenate([self.reach, self._running, self._settled, [self.ceiling]])
+        return distinct(steps[steps <= self.ceiling])
 
     def at(self, floor: int) -> RestrictedProblem | None:
         """None means that some member cannot reach the floor even alone."""

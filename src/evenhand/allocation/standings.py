@@ -8,7 +8,7 @@ import numpy as np
 
 from evenhand.allocation.model.objectives.nash import exponents
 from evenhand.allocation.model.problem import Problem
-from evenhand.base.arrays import Ints
+from evenhand.base.arrays import Floats, Ints
 
 #: A standing stays below this, so that the sum of them all fits in 64 bits.
 _ROOM = 2**60
@@ -55,6 +55,12 @@ class Standings:
     @cached_property
     def powers(self) -> list[int]:
         return exponents(self.problem)
+
+    @cached_property
+    def shares(self) -> Floats:
+        """The powers, as parts of the largest."""
+        largest = max(self.powers)
+        return np.array([power / largest for power in self.powers])
 
     def _divide(self, entitlements: tuple[Fraction, ...]) -> None:
         sizes = np.bincount(self.member, np.abs(self.value), len(self._start)) + np.abs(self._start)

@@ -106,7 +106,7 @@ def lift(
         yield np.sort(np.concatenate([restricted.taken, pairs[held]]))
 
 
-@kernel
+@kernel(_nrt=False)
 def _lift_each(graph: _Graph, state: _State, members: Ints, width: float) -> None:
     """Each member tries to give up their worst pair, then the next, and at last none, or -1."""
     rows, value, member_starts, _, _, lower, upper = graph
@@ -139,7 +139,8 @@ def _lift_each(graph: _Graph, state: _State, members: Ints, width: float) -> Non
             for k in range(1, count + 1):
                 other = rows[trail[k], _MEMBER]
                 is_mended = is_mended and standing[other] >= min(before[other], level + 1)
-                for row in rows[trail[k]]:
+                for place in range(rows.shape[1]):
+                    row = rows[trail[k], place]
                     is_mended = is_mended and lower[row] <= tally[row] <= upper[row]
             for k in range(1, count + 1):
                 other = rows[trail[k], _MEMBER]
@@ -150,7 +151,7 @@ def _lift_each(graph: _Graph, state: _State, members: Ints, width: float) -> Non
                     _toggle(graph, state, trail[k])
 
 
-@kernel
+@kernel(_nrt=False)
 def _mend(graph: _Graph, state: _State, lifted: int, width: float, size: int, sign: int) -> bool:
     """Follow the cheapest chain from the frontier, whose ends go over (1) or are under (-1)."""
     rows, value, member_starts, end_starts, by_end, lower, upper = graph
@@ -208,7 +209,7 @@ def _mend(graph: _Graph, state: _State, lifted: int, width: float, size: int, si
     return least < math.inf
 
 
-@kernel
+@kernel(_nrt=False, forceinline=True)
 def _allows(rows: Ints, tally: Ints, lower: Ints, upper: Ints, taken: int, given: int) -> bool:
     """Whether one pair in place of another keeps every row but those of their other ends."""
     for k in range(rows.shape[1]):
@@ -222,13 +223,13 @@ def _allows(rows: Ints, tally: Ints, lower: Ints, upper: Ints, taken: int, given
     return True
 
 
-@kernel
+@kernel(_nrt=False)
 def _toggle(graph: _Graph, state: _State, pair: int) -> None:
     if pair >= 0:
         change = -1 if state.held[pair] else 1
         state.held[pair] = change > 0
         state.standing[graph.rows[pair, _MEMBER]] += change * graph.value[pair]
-        for row in graph.rows[pair]:
-            state.tally[row] += change
+        for place in range(graph.rows.shape[1]):
+            state.tally[graph.rows[pair, place]] += change
         state.trail[0] += 1
         state.trail[state.trail[0]] = pair

@@ -12,6 +12,7 @@ from itertools import count, islice
 
 import numpy as np
 
+from evenhand.allocation.matrix import distinct
 from evenhand.allocation.methods.bundles import MOST_VALUES, fairest_bundles
 from evenhand.allocation.methods.chains import lift
 from evenhand.allocation.methods.circulation import Optimum, best_flow
@@ -50,6 +51,8 @@ class FairStages(ProgramStages):
             return proven
         if isinstance(goal, AboveZero):
             self.bound = int(np.count_nonzero(self.standings.best > 0))
+            if self._is_large:
+                self._start_flows()
             proven = self.climb(goal, [(self._to_product(), _FLOWS)])
             self.settle(goal)
             return proven
@@ -73,6 +76,7 @@ class FairStages(ProgramStages):
         if SortedTotals() in self.goals and not self.is_solved:
             self._solve_by_value(floors)
         if self._is_large:  # The worst-off often reach what they could have alone.
+            self._start_flows()
             self.take([(self._to_leximin, 6)], 1, Floor())
         if self._is_large and self.reached(Floor()) == floors.ceiling:
             self.record_floor(floors.ceiling, self.restricted.lower * 0)
@@ -153,7 +157,7 @@ class FairStages(ProgramStages):
         """Where there are few distinct standings, every level may be settled at once."""
         kept = [(each.gains, value) for each, value in self.settled if isinstance(each, Sum)]
         plain = len(kept) == len(self.settled) and not self.side_rows.touched.any()
-        is_few = len(np.unique(self.standings.value[self.restricted.free[::7]])) <= MOST_VALUES
+        is_few = len(distinct(self.standings.value[self.restricted.free])) <= MOST_VALUES
         if not (plain and is_few and self.standings.exact) or self.problem.may_close:
             return
         self.offer(self._best_total().chosen)
@@ -166,13 +170,13 @@ class FairStages(ProgramStages):
     @cached_property
     def _to_leximin(self) -> Iterator[Ints]:
         """Chains from the best total, then from reweighted flows, and then after rematching."""
-        standings, _ = self.standings, self._reweighting
+        standings = self.standings
         yield from self._lift(chosen := self.incumbent())
         logs, unit = np.zeros(len(standings.best)), float(np.abs(standings.value).max(initial=1))
         for number in range(8 if self.network.exact or self.timetable else 0):
             logs += (-10 * standings.of(chosen) / unit - logs) / (number + 2)
             yield (chosen := self.mended(self._reweighting.flow(np.exp(logs - logs.max())).chosen))
-            yield from self._lift(chosen) if number in (1, 7) else ()
+            yield from self._lift(chosen) if number in (0, 1, 7) else ()
         while True:
             yield from islice(self._rematching().to_leximin(self.incumbent()), 10)
             yield from self._lift(self.incumbent(), self.random.uniform(0.02, 0.2))
@@ -186,11 +190,10 @@ class FairStages(ProgramStages):
     def _reweighted_products(self) -> Iterator[Ints]:
         """Each weight is the member's entitlement over their average standing so far."""
         flows, standings = self._reweighting, self.standings
-        shares = np.array([power / max(standings.powers) for power in standings.powers])
         own, least = standings.of(self.incumbent()), math.inf
         average, all_above = np.maximum(own, standings.best / 8), (own > 0) == (standings.best > 0)
         for number in count(2):
-            flow = flows.flow(shares / np.where(standings.best > 0, average, np.inf))
+            flow = flows.flow(standings.shares / np.where(standings.best > 0, average, np.inf))
             average += (standings.of(flow.chosen) - average) * 2 / (number + 1.5)
             proves = flow.weights is not None and all_above.all()
             if proves and (bound := flows.log_mean_bound(flow)) < least:
@@ -203,15 +206,17 @@ class FairStages(ProgramStages):
         flows, standings = self._reweighting, self.standings
         whole, deadline = flows.restricted, self.deadline.part(0.6)
         weights, taken = np.zeros(len(standings.best)), int(goal.gains[whole.taken].sum())
-        steps, before = np.full(len(weights), 0.5), np.zeros(len(weights))
-        for number in range(2 * _REWEIGHTINGS):
+        steps, before = np.full(len(weights), 0.1), np.zeros(len(weights))
+        for _ in range(_REWEIGHTINGS // 2):
             if deadline.expired or self.reached(goal) == priced.ceiling // priced.scale:
                 break
-            side = np.sign(floor - standings.of(guide)) if number else standings.of(guide) < floor
-            steps *= np.where((side * before < 0) & (weights > 0), 0.6, 1.15 ** (side == before))
-            steps[weights == 0], before = np.minimum(steps[weights == 0], 0.5), side
-            weights = np.clip((1 + weights) * np.exp(side * np.minimum(steps, 1)) - 1, 0, 1e3)
+            # A member's step grows while they stay on one side of the floor, and else it shrinks.
+            side = np.sign(floor - standings.of(guide))
+            side[(weights == 0) & (side < 0)] = 0
+            steps *= np.where(side * before < 0, 0.5, 1.3 ** (side * before))
+            weights, before = np.clip(weights + side * steps, 0, 1e3), side
             flow = flows.flow(weights / standings.times, goal.gains[whole.free])
+            guide = flow.chosen
             if flow.weights is not None:
                 ceiling = (
                     flows.bound(flow) + flow.scale * taken - floor * sum(flow.weights.tolist())
@@ -219,11 +224,7 @@ class FairStages(ProgramStages):
                 if ceiling * priced.scale < priced.ceiling * flow.scale:
                     priced = Priced(flow.stage, flow.prices, flow.scale, ceiling)
                     self.record_weights(flow.prices, flow.scale, flow.weights)
-            for lifted in (
-                self._lift(guide := flow.chosen, 100, floor) if number % 4 == 3 else [guide]
-            ):
-                self.offer(lifted)
-            self.show(self.reached(goal))
+            self.take([(self._lift(self.mended(guide), 100, floor), 1)], 1, goal)
         return priced
 
     def _lift(self, chosen: Ints, softness: float = 0.1, floor: float = math.inf) -> Iterator[Ints]:
@@ -257,11 +258,14 @@ class FairStages(ProgramStages):
 
     @property
     def _reweighting(self) -> Reweighting:
-        """Its shortlist starts from the best total, and is kept from one goal to the next."""
-        if self._flows is None:
-            self.offer((found := self._best_total()).chosen)
-            self._flows = Reweighting(self.network, self.restricted, self.standings, found)
-        self._flows.narrow(self.restricted, self.incumbent())
+        """Its shortlist is kept from one goal to the next."""
+        flows = self._flows or self._start_flows()
+        flows.narrow(self.restricted, self.incumbent())
+        return flows
+
+    def _start_flows(self) -> Reweighting:
+        self.offer((found := self._best_total()).chosen)
+        self._flows = Reweighting(self.network, self.restricted, self.standings, found)
         return self._flows
 
     def _best_total(self) -> Optimum:

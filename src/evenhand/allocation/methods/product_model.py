@@ -26,7 +26,7 @@ def beat_product(model: Model, best: Ints, seen: Sequence[Ints]) -> None:
         standings.problem.scale,
     )
     points = set(np.rint(np.geomspace(1, top, 60)).astype(np.int64).tolist())
-    shares = [unit * (power / max(standings.powers)) for power in standings.powers]
+    shares = (unit * standings.shares).tolist()
     for member, (variables, weights, base) in enumerate(model.totals):
         above, share = model.above_zero[member], shares[member]
         program.gains[above] = math.ceil(share * (math.log(step) - math.log(scale))) + 1

@@ -98,8 +98,7 @@ class Rematching:
 
     def to_product(self, chosen: Ints) -> Iterator[Ints]:
         """Logarithms, with some noise to leave a local optimum. A total of 0 is worth far less."""
-        powers = self._standings.powers
-        weights = shares = np.array([power / max(powers) for power in powers])
+        weights = shares = self._standings.shares
 
         def worth(members: Ints, totals: Ints) -> Floats:
             return np.where(totals > 0, weights[members] * np.log(np.maximum(totals, 1)), -1e3)

@@ -97,9 +97,8 @@ class Reweighting:
     def log_mean_bound(self, flow: WeightedFlow) -> float:
         """On the logarithm of the geometric mean, if all who can be above 0 are."""
         assert flow.weights is not None
-        able, powers = self._standings.best > 0, self._standings.powers
-        shares = np.array([power / max(powers) for power in powers])[able]
-        shares /= shares.sum()
+        able = self._standings.best > 0
+        shares = self._standings.shares[able] / self._standings.shares[able].sum()
         return (
             math.log(self.bound(flow)) + float(shares @ np.log(shares / flow.weights[able])) + 1e-12
         )

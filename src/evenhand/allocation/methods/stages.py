@@ -176,6 +176,11 @@ class Stages:
                 return False
             self.show()
             self._advance(stage, levels=levels)
+            if Floor() in self.goals and self.best is not None:  # Its levels are the values.
+                level = goal.level[self.best]
+                done = self.problem.value[self.best][(level > 0) & (level < levels.stop)]
+                standings = self.standings.of(self.best)
+                self.levels = max(self.levels, int((standings <= done.max(initial=-(2**62))).sum()))
         return True
 
     @property
