@@ -9,8 +9,9 @@ from evenhand.allocation.enumeration import every_allocation
 from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.methods.dynamic import best_by_dynamic_programming
 from evenhand.allocation.methods.method import InfeasibleError
+from evenhand.allocation.model.constraints import Rule
 from evenhand.allocation.model.objectives import OBJECTIVES
-from evenhand.allocation.model.problem import SIDES, Priority, Problem, Ranges, Rule
+from evenhand.allocation.model.problem import SIDES, Priority, Problem, Ranges
 
 
 def random_problem(random, people, items):

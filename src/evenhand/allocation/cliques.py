@@ -11,7 +11,8 @@ from itertools import combinations
 
 import numpy as np
 
-from evenhand.allocation.model.problem import Problem, Rule, other
+from evenhand.allocation.model.constraints import Rule
+from evenhand.allocation.model.problem import Problem, other
 
 #: A rule that names more than these is a large clique already, and is left as it is.
 _LARGEST_MERGED = 50

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from evenhand.allocation.model.problem import SIDES, Problem, Rule, Side
+from evenhand.allocation.model.constraints import Rule
+from evenhand.allocation.model.problem import SIDES, Problem, Side
 from evenhand.base.arrays import Bools, Ints
 
 
@@ -82,8 +83,6 @@ class ConstraintMatrix:
             np.add.at(by_rules, self.pair[entry], prices[self.first_rule_row + priced][which])
             summed += by_rules[pairs]
         return summed
-
-    charges = column_prices  # The old name.
 
     def outside(self, tally: Ints, rows: Ints | slice = slice(None)) -> Bools:
         """Whether these counts of these rows break their bounds."""

@@ -53,11 +53,6 @@ class Network:
         closing = problem.may_close and (problem.per_item.lower > 1).any()
         self.exact = bool(inside.all() and not closing)
 
-    @property
-    def counts(self) -> ConstraintMatrix:
-        """The old name."""
-        return self.matrix
-
     def prices(self, potential: Ints) -> Ints:
         """Each row's price: the rise in potential along its arc."""
         prices = np.zeros(len(self.matrix), np.int64)

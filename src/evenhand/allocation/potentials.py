@@ -1,6 +1,5 @@
 """The rows' prices as a result document holds them: by name, and only those that are not 0."""
 
-from functools import partial
 from typing import TypedDict
 
 import numpy as np
@@ -38,10 +37,3 @@ def by_name(matrix: ConstraintMatrix, prices: Ints) -> Potentials:
         name = f"{matrix.rule[place] + 1} {matrix.describe(row)[2]}".rstrip(" ")
         written.setdefault("rules", {})[name] = int(prices[row])
     return written
-
-
-class RowNames:
-    """The old name."""
-
-    def __init__(self, matrix: ConstraintMatrix) -> None:
-        self.written = partial(by_name, matrix)

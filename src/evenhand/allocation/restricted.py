@@ -53,11 +53,6 @@ class RestrictedProblem:
     lower: Ints
     upper: Ints
 
-    @property
-    def counts(self) -> ConstraintMatrix:
-        """The old name."""
-        return self.matrix
-
     @classmethod
     def whole(cls, matrix: ConstraintMatrix) -> Self:
         pairs = np.arange(len(matrix.problem.person))
@@ -90,6 +85,11 @@ class RestrictedProblem:
         tally, taken = self.matrix.tally(self.free[take]), np.append(self.taken, self.free[take])
         lower, upper = np.maximum(self.lower - tally, 0), self.upper - tally
         return replace(self, free=self.free[~(drop | take)], taken=taken, lower=lower, upper=upper)
+
+    def with_pairs_of(self, chosen: Ints, pinned: Bools) -> Self:
+        """The part in which the pairs that are pinned, among all, stay as in this allocation."""
+        pinned, held = pinned[self.free], self.held(chosen)
+        return self.fixed(pinned & ~held, pinned & held)
 
     def with_closures_of(self, chosen: Ints) -> Self:
         """The part in which the items that are open in this allocation, and no others, are open."""

@@ -129,9 +129,6 @@ def cheapest_flow(graph: Graph) -> Ints | None:
     return flow
 
 
-_cheapest = cheapest_flow  # The old name.
-
-
 def _potentials(graph: Graph, flow: Ints) -> Ints:
     """Bellman and Ford's distances. The flow is cheapest, so no residual cycle is negative."""
     room, used = flow < graph.upper, flow > graph.lower

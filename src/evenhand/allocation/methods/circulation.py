@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from evenhand.allocation.matrix import distinct
 from evenhand.allocation.methods.one_to_one import best_one_to_one, choosing_side
+from evenhand.allocation.model.objectives.goals import Profile
 from evenhand.allocation.model.problem import SIDES, Side
 from evenhand.allocation.network import Network
 from evenhand.allocation.restricted import Floors, RestrictedProblem, Stage
@@ -113,6 +115,22 @@ def highest_floor(network: Network, floors: Floors) -> tuple[int, Ints] | None:
         else:
             high, stride = step, stride * 4
     return found
+
+
+def avoiding_most(
+    network: Network, restricted: RestrictedProblem, goal: Profile, first: int, known: Ints
+) -> Ints:
+    """A flow that avoids the levels from ``first`` on, for about as far as any flow can."""
+    level = goal.level[restricted.free]
+    levels, low, stride = distinct(level[level >= first]).tolist(), 0, 64
+    while stride >= 32:
+        fits = low + stride < len(levels)
+        part = restricted.avoiding(goal, first, levels[low + stride]) if fits else None
+        if part and (flow := some_flow(network, part)) is not None:
+            known, low, stride = flow, low + stride, 2 * stride
+        else:
+            stride //= 4
+    return known
 
 
 def best_of_each(

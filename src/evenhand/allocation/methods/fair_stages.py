@@ -5,7 +5,7 @@ those also gives bounds. Linear programs over whole bundles, or CP-SAT, give the
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import count, islice
@@ -16,10 +16,10 @@ from evenhand.allocation.matrix import distinct
 from evenhand.allocation.methods.bundles import MOST_VALUES, fairest_bundles
 from evenhand.allocation.methods.chains import lift
 from evenhand.allocation.methods.circulation import Optimum, best_flow
-from evenhand.allocation.methods.measures import Dominance, NextLevel, Shortfall
+from evenhand.allocation.methods.measures import Dominance, Lowest, NextLevel, Shortfall
 from evenhand.allocation.methods.method import InfeasibleError
 from evenhand.allocation.methods.product_model import beat_product, kinds_by_power
-from evenhand.allocation.methods.program_stages import PAIRS, SECONDS, Priced, ProgramStages, Search
+from evenhand.allocation.methods.program_stages import PAIRS, SECONDS, Priced, ProgramStages
 from evenhand.allocation.methods.rematching import Rematching
 from evenhand.allocation.methods.reweighting import Reweighting
 from evenhand.allocation.model.objectives.goals import (
@@ -31,7 +31,8 @@ from evenhand.allocation.model.objectives.goals import (
     Sum,
 )
 from evenhand.allocation.model.objectives.nash import key_of_standings
-from evenhand.allocation.restricted import Floors, RestrictedProblem, Stage
+from evenhand.allocation.model.objectives.objective import levels_reached
+from evenhand.allocation.restricted import Floors, Stage
 from evenhand.base.arrays import Ints
 
 #: With more free pairs than this, flows are reweighted and chains are followed. With fewer, CP-SAT
@@ -53,7 +54,7 @@ class FairStages(ProgramStages):
             self.bound = int(np.count_nonzero(self.standings.best > 0))
             if self._is_large:
                 self._start_flows()
-            proven = self.climb(goal, [(self._to_product(), _FLOWS)])
+            proven = self.climb(goal, [(self._rematched(Rematching.to_product), _FLOWS)])
             self.settle(goal)
             return proven
         return super().meet(goal, on_course)
@@ -65,7 +66,7 @@ class FairStages(ProgramStages):
         priced, guide = self.price(goal, stage, self.relaxed(stage))
         if self._is_large and self.reached(goal) < priced.ceiling // priced.scale:
             priced = self._price_floor(goal, floor, priced, guide)
-        search = self._rematching().to_total(self.incumbent(), floor)
+        search = self._rematched(Rematching.to_total, floor)
         proven = self.close_gap(goal, priced, guide, [(search, _FLOWS)])
         self.settle(goal)  # Prices that come with weights narrow less than exactly.
         return proven
@@ -82,7 +83,9 @@ class FairStages(ProgramStages):
             self.record_floor(floors.ceiling, self.restricted.lower * 0)
         else:
             self.offer(self.relaxed_floor(floors)[1])
-        searches = [(self._to_floor(self.bound), _FLOWS)] + [(self._to_leximin, 4)] * self._is_large
+        searches = [(self._rematched(Rematching.to_floor, self.bound), _FLOWS)] + [
+            (self._to_leximin, 4)
+        ] * self._is_large
         proven = self.climb(Floor(), searches, lambda floor, _: (floors.at(floor + 1), True))
         self.restricted = floors.at(self.settle(Floor())) or self.restricted
         return proven and self.standings.exact
@@ -96,7 +99,7 @@ class FairStages(ProgramStages):
             return self._hold(seen, kinds_by_power(standings))
         if self._is_large:
             self.take([(self._reweighted_products(), _REWEIGHTINGS)], 1)
-        search = self._to_product()
+        search = self._rematched(Rematching.to_product)
 
         def found(chosen: Ints) -> None:
             self.offer(chosen)
@@ -129,28 +132,26 @@ class FairStages(ProgramStages):
 
     def _sort_standings(self, on_course: bool) -> bool:
         """In turn: the fewest members at the last level, and then the highest next level."""
-        ceilings, settled = np.sort(self.standings.best), len(self.settled)
-        rematching = self._rematching().to_leximin(self.incumbent())
-        searches: list[Search] = [(self._to_leximin if self._is_large else rematching, _FLOWS)]
-        self.levels, is_counted = int(on_course), False
-        while on_course and self.levels < len(ceilings):
-            done, now = self.levels, np.sort(self.standings.of(self.incumbent()))
-            level = int(now[done - 1])
-            if is_counted:
-                self.bound = int(ceilings[done])
+        ceilings, settled = np.sort(self.standings.best), self.settled
+        search = self._to_leximin if self._is_large else self._rematched(Rematching.to_leximin)
+        searches, self.levels = [(search, _FLOWS)], int(on_course)
+        while on_course:
+            now = np.sort(self.standings.of(self.incumbent()))
+            self.levels += levels_reached(*(tuple(each[self.levels :]) for each in (now, ceilings)))
+            if (done := self.levels) == len(ceilings):
+                break
+            level, self.settled = int(now[done - 1]), [*settled, (Lowest(now[:done]), 0)]
+            self.bound = int((now[:done] - level - 1).sum() - (ceilings[done:] <= level).sum())
+            if on_course := self.climb(Shortfall(level + 1), searches):
+                now = np.sort(self.standings.of(self.incumbent()))
+                self.levels = done = int((now <= level).sum())
+            if on_course and done < len(ceilings):
+                self.bound, self.settled = int(ceilings[done]), [*settled, (Lowest(now[:done]), 0)]
                 on_course = self.climb(NextLevel(done, int(now[:done].sum())), searches)
                 self.levels += on_course
-            else:
-                self.settle(Shortfall(level))
-                self.bound = -done - int(np.count_nonzero(ceilings[done:] <= level))
-                self.bound += int(np.minimum(now[:done] - level, 0).sum())
-                if on_course := self.climb(Shortfall(level + 1), searches):
-                    self.settle(Shortfall(level + 1))
-                    self.levels = int((self.standings.of(self.incumbent()) <= level).sum())
-            is_counted = not is_counted
+        self.settled = settled
         for effort in () if on_course else self.rounds():
             self.take(searches, effort)
-        del self.settled[settled:]
         return on_course
 
     def _solve_by_value(self, floors: Floors) -> None:
@@ -178,14 +179,18 @@ class FairStages(ProgramStages):
             yield (chosen := self.mended(self._reweighting.flow(np.exp(logs - logs.max())).chosen))
             yield from self._lift(chosen) if number in (0, 1, 7) else ()
         while True:
-            yield from islice(self._rematching().to_leximin(self.incumbent()), 10)
+            yield from islice(self._rematched(Rematching.to_leximin), 10)
             yield from self._lift(self.incumbent(), self.random.uniform(0.02, 0.2))
 
-    def _to_floor(self, ceiling: int) -> Iterator[Ints]:
-        yield from self._rematching().to_floor(self.incumbent(), ceiling)
-
-    def _to_product(self) -> Iterator[Ints]:
-        yield from self._rematching().to_product(self.incumbent())
+    def _rematched(self, search: Callable[..., Iterator[Ints]], *targets: int) -> Iterator[Ints]:
+        """A search of ``Rematching``, from the best allocation when it is first asked."""
+        best = self.incumbent()
+        part = self._reweighting.shortlist() if self._is_large else self.restricted
+        kept = [each.gains for each, _ in self.settled if isinstance(each, Sum)]
+        part = part.with_pairs_of(best, self.side_rows.touched)
+        yield from search(
+            Rematching(self.network, part, self.standings, kept, self.random), best, *targets
+        )
 
     def _reweighted_products(self) -> Iterator[Ints]:
         """Each weight is the member's entitlement over their average standing so far."""
@@ -231,26 +236,11 @@ class FairStages(ProgramStages):
         part = self._reweighting.shortlist()
         if not part.contains(chosen):  # It was found before the last goal was settled.
             return iter(())
-        part = self._movable(part, chosen)
-        pinned = np.zeros(len(part.free), bool)
+        pinned = self.side_rows.touched.copy()  # These searches know only the counts.
         for each, _ in self.settled:
-            pinned |= isinstance(each, Sum) and each.gains[part.free] != 0
-        held = part.held(chosen)
-        part = part.fixed(pinned & ~held, pinned & held).with_closures_of(chosen)
+            pinned |= isinstance(each, Sum) and each.gains != 0
+        part = part.with_pairs_of(chosen, pinned).with_closures_of(chosen)
         return lift(part, self.standings, chosen, softness, floor)
-
-    def _rematching(self) -> Rematching:
-        best = self.incumbent()
-        part = self._reweighting.shortlist() if self._is_large else self.restricted
-        kept = [each.gains for each, _ in self.settled if isinstance(each, Sum)]
-        return Rematching(
-            self.network, self._movable(part, best), self.standings, kept, self.random
-        )
-
-    def _movable(self, part: RestrictedProblem, chosen: Ints) -> RestrictedProblem:
-        """These searches know only the counts, so other constraints' pairs stay as they are."""
-        pinned, held = self.side_rows.touched[part.free], part.held(chosen)
-        return part.fixed(pinned & ~held, pinned & held)
 
     @property
     def _is_large(self) -> bool:

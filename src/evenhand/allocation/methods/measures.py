@@ -30,6 +30,13 @@ class Shortfall:
 
 
 @dataclass(frozen=True, eq=False)
+class Lowest:
+    """0 if the lowest standings are these, which are known to be the best, and otherwise -1."""
+
+    levels: Ints
+
+
+@dataclass(frozen=True, eq=False)
 class Dominance:
     """0 if the standings are at least those of one of the ``options``, and otherwise -1.
 
@@ -92,7 +99,16 @@ class RoundedGaps:
 
 
 Measure: TypeAlias = (
-    Sum | EvenLoads | Floor | AboveZero | Wishes | RoundedGaps | NextLevel | Shortfall | Dominance
+    Sum
+    | EvenLoads
+    | Floor
+    | AboveZero
+    | Wishes
+    | RoundedGaps
+    | NextLevel
+    | Shortfall
+    | Lowest
+    | Dominance
 )
 
 
@@ -115,6 +131,8 @@ def score(measure: Measure, standings: Standings, chosen: Ints) -> int:
             return int(np.minimum(standings.of(chosen) - level, 0).sum())
         case NextLevel(count):
             return int(np.sort(standings.of(chosen))[count])
+        case Lowest(levels):
+            return np.array_equal(np.sort(standings.of(chosen))[: len(levels)], levels) - 1
         case Dominance(options, kind):
             own, *others = (
                 each[np.lexsort((each, kind))] for each in (standings.of(chosen), *options)

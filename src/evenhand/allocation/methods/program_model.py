@@ -13,6 +13,7 @@ import numpy as np
 from evenhand.allocation.matrix import grouped
 from evenhand.allocation.methods.measures import (
     Dominance,
+    Lowest,
     Measure,
     NextLevel,
     RoundedGaps,
@@ -122,12 +123,14 @@ class Model:
 
     def _require(self, measure: Measure, value: int) -> None:
         if isinstance(measure, Dominance):
-            return self._dominate(measure)
-        for variables, weights, base in (
-            self.totals if isinstance(measure, Floor) else [self._expression(measure)]
-        ):
-            self.program.add_row(variables, weights, value - base)
-        return None
+            self._dominate(measure)
+        elif isinstance(measure, Lowest):
+            for level in set(measure.levels.tolist()):
+                self._require(Shortfall(level), int(np.minimum(measure.levels - level, 0).sum()))
+        else:
+            sums = self.totals if isinstance(measure, Floor) else [self._expression(measure)]
+            for variables, weights, base in sums:
+                self.program.add_row(variables, weights, value - base)
 
     def _add_counts(self) -> None:
         restricted, program = self.restricted, self.program

@@ -176,9 +176,6 @@ class ProgramStages(Stages):
             return flow if (timed := self.timetable.timed(flow)) is None else timed
         return flow
 
-    def incumbent(self) -> Ints:
-        return self.any_allocation() if self.best is None else self.best
-
     def reached(self, measure: Measure) -> int:
         return score(measure, self.standings, self.incumbent())
 

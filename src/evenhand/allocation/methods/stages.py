@@ -5,9 +5,11 @@ This is the part that flows can do. Every stage leaves its potentials, which the
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 
 from evenhand.allocation.methods.circulation import (
     Optimum,
+    avoiding_most,
     best_flow,
     hall_violators,
     highest_floor,
@@ -87,22 +89,16 @@ class Stages:
                     finally:
                         bounds.append(self.bound if is_complete else None)
                     self.show()
-            if self.best is None:
-                self.best = self.any_allocation()
+            self.incumbent()
         except KeyboardInterrupt:
             if self.best is None:
                 raise
             self.request.deadline.end()
             note("Interrupted; this is the best found so far.")
+        chosen, objective = self.incumbent(), self.request.objective
         if self._proofs.count(True) < len(self.goals):
-            objective = self.request.objective
-            self.best = without_free_gains(self.restricted, self.side_rows, objective, self.best)
-        return self._solution(self.best, bounds + [None] * len(self.goals))
-
-    @property
-    def face(self) -> RestrictedProblem:
-        """The old name."""
-        return self.restricted
+            chosen = without_free_gains(self.restricted, self.side_rows, objective, chosen)
+        return self._solution(chosen, bounds + [None] * len(self.goals))
 
     def is_quick(self) -> bool:
         """Whether to meet the next goal even though time is up."""
@@ -173,19 +169,35 @@ class Stages:
         for count, (levels, stage) in enumerate(self.levels_of(goal)):
             pairs += len(stage.gains)
             if (count >= _STAGES_ASSURED or pairs > _PAIRS_ASSURED) and self._is_late:
+                self._take_best_total()
                 return False
             self.show()
             self._advance(stage, levels=levels)
-            if Floor() in self.goals and self.best is not None:  # Its levels are the values.
-                level = goal.level[self.best]
-                done = self.problem.value[self.best][(level > 0) & (level < levels.stop)]
-                standings = self.standings.of(self.best)
-                self.levels = max(self.levels, int((standings <= done.max(initial=-(2**62))).sum()))
+            level = goal.level[self.incumbent()]
+            is_used = ((level >= levels.start) & (level < levels.stop)).any()
+            if not is_used and goal.sign < 0 and count >= _STAGES_ASSURED:
+                self.best = avoiding_most(
+                    self.network, self.restricted, goal, levels.stop, self.incumbent()
+                )
         return True
+
+    def incumbent(self) -> Ints:
+        if self.best is None:
+            self.best = self.any_allocation()
+        return self.best
 
     @property
     def _is_late(self) -> bool:
         return self.best is not None and self.request.deadline.expired
+
+    def _take_best_total(self) -> None:
+        """The levels that are left have had no thought, so the best total is likely to beat it."""
+        stage, key = (
+            Stage(self.problem.value[self.restricted.free]),
+            self.request.objective.full_key,
+        )
+        if found := best_flow(self.network, self.restricted, stage, self.best):
+            self.best = max(self.incumbent(), found.chosen, key=partial(key, self.problem))
 
     def levels_of(self, goal: Profile, most: int = 64) -> Iterator[tuple[range, Stage]]:
         """Each stage of a profile and its levels, in the restricted problem as it then stands."""

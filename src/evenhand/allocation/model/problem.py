@@ -14,8 +14,7 @@ from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
-from evenhand.allocation.model.constraints import Constraint, Violation
-from evenhand.allocation.model.constraints import Rule as Rule
+from evenhand.allocation.model.constraints import Constraint, Rule, Violation
 from evenhand.allocation.model.spread import Spread
 from evenhand.base.arrays import Bools, Ints, frozen
 

@@ -1,3 +1,0 @@
-"""The old name, until its users have moved."""
-
-_PAIRS = 0
