@@ -1,7 +1,7 @@
 """Judges an allocation that anyone made, on a job's own terms."""
 
 from importlib import import_module
-from typing import Any, Literal
+from typing import Any
 
 from evenhand.allocation.evaluation.judging import judged
 from evenhand.allocation.evaluation.result import Evaluation
@@ -27,9 +27,7 @@ _NO_TERMS = (
 )
 
 
-def evaluate(
-    job: Literal["assign", "share"], values: object, allocation: object, **terms: Any
-) -> Evaluation:
+def evaluate(job: str, values: object, allocation: object, **terms: Any) -> Evaluation:
     """Judge an allocation: what it breaks, how fair it is, and whether it could be better.
 
     Parameters

@@ -3,6 +3,7 @@
 import json
 import random
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -12,6 +13,7 @@ import pytest
 from evenhand import ImpossibleError, assign_items, verify
 from evenhand.allocation.assign.solving import result_of
 from evenhand.allocation.methods.method import Solution
+from evenhand.base.preferences import as_preferences
 from tests.verify.mutation import assert_mutants_are_caught
 
 PEOPLE, ITEMS = ["Ann", "Bo", "Cy", "Di"], ["Art", "Chess", "Judo"]
@@ -200,3 +202,15 @@ def test_weights_prove_a_second_bound_and_no_tighter_one(objective):
         tighter = document | {"second_bound": str(Fraction(document["second_bound"]) - 1)}
         assert not any("the bound on the" in claim for claim in verify(values, tighter).proved)
         assert not verify(values, document | {"second_bound": "1"}).accepted
+
+
+@pytest.mark.parametrize("column", ["with", "start", "entitlement", "priority"])
+def test_a_column_of_the_table_cannot_be_passed_over(column):
+    cells = ["Bo", "Cy", ""] if column == "with" else ["1", "2", "3"]
+    table = replace(as_preferences(TABLE), attributes={column: cells})
+    assert verify(table, as_json(assign_items(table))).complete
+    heedless = as_json(assign_items(TABLE))
+    assert not verify(table, heedless).accepted
+    del heedless["running"]
+    verdict = verify(table, heedless)
+    assert (verdict.accepted, verdict.complete) == (True, False)

@@ -46,7 +46,7 @@ def _command_for(job: Job) -> Callable[..., None]:
         with output.answering(file, allocation, *files_among(job, flags)) as destination:
             data, given = read_inputs(job, file, reading, flags)
             rows = _rows(allocation, reading.aimed_at("allocation"))
-            found = evaluate(job.name, data, rows, **job.used_as("keyword", given))  # type: ignore[arg-type]
+            found = evaluate(job.name, data, rows, **job.used_as("keyword", given))
             path = destination.path
             if path and path.suffix.lower() in (".csv", ".xlsx") and not found.helped:
                 if found.broken:

@@ -34,7 +34,7 @@ def case_of(data: object, allocation: object, answer: Document) -> Case:
             "A list of people and items does not say who gets how much money, and {items:and} can "
             "be split or sold; leave out the money and the prices, and give what each has had as "
             "a start.",
-            items=[table.items[k] for k in np.flatnonzero(table.estate.allowed[:, POT])],
+            items=[table.items[k] for k in np.flatnonzero(table.estate.allowed[:, POT]).tolist()],
         )
     pairs = pairs_of(allocation, table.people, table.items)
     # No property depends on the scale of someone's values.

@@ -18,7 +18,7 @@ def friends_of(people: Members, options: Document) -> dict[int, set[int]]:
     """Whom each person named in the column ``with``."""
     friends = {}
     for person, text in people.texts("with").items():
-        names = []
+        names: list[str] = []
         for part in parts(text):
             whole = people.find(part) is not None
             names += [part] if whole else map(str.strip, re.split(r"[,、，&\n]| and ", part))
@@ -37,7 +37,7 @@ def entitlements_of(people: Members, options: Document) -> list[Fraction] | None
     stated = people.amounts("entitlement")
     dues = [stated.get(person, Fraction(1)) for person in range(len(people))] if stated else None
     _confirm("entitlements", _recorded(people, options, "entitlements") == dues)
-    _confirm("entitlements", min(dues or [1]) > 0)
+    _confirm("entitlements", all(due > 0 for due in dues or ()))
     return dues if dues and set(dues) != {1} else None
 
 
@@ -56,7 +56,9 @@ def starts_of(
     for name, text in (carry or {}).items():
         stated |= dict.fromkeys(people.find_all(name), claimed_amount(text, quoted("carry")))
     dues = dues or [Fraction(1)] * len(people)
-    level = sum(stated.values()) / (sum(dues[k] for k in stated) or 1) * (carry is not None)
+    level = (
+        sum(stated.values(), Fraction()) / (sum(dues[k] for k in stated) or 1) * (carry is not None)
+    )
     scale = math.lcm(scale, *(amount.denominator for amount in stated.values()))
     whole = [start * scale for start in _recorded(people, options, "start") or ()]
     _confirm("start", len(whole) == len(people))

@@ -1,6 +1,8 @@
 """A result of ``assign``, field by field."""
 
+from collections.abc import Collection
 from copy import copy
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -24,19 +26,32 @@ from evenhand.base.forms import form_of
 from evenhand.base.messages import Message, listed
 from evenhand.base.verdict import Audit, RejectionError, require
 
+#: A table's columns that change the question, each with the option that records it.
+_COLUMNS = {
+    "with": "friends",
+    "start": "start",
+    "entitlement": "entitlements",
+    "priority": "priorities",
+}
 
-def instance_of(data: object, options: Document) -> Instance:
+
+def instance_of(data: object, options: Document, without: Collection[str] = ()) -> Instance:
+    """``without`` names columns of the table to leave out."""
     # The notes are for whoever solved it. The verdict shows the terms.
     with listening(NoteCollector()):
         table = preferences_of(
             data, options["scores"], options["ranks"], options["minimise"], options.get("teams")
         )
-    return Instance(table, options)
+    kept = {heading: own for heading, own in table.attributes.items() if heading not in without}
+    return Instance(replace(table, attributes=kept), options)
 
 
 def check(data: object, document: Document, audit: Audit, aids: Aids) -> None:
     options = document["options"]
-    instance = instance_of(data, options)
+    columns = getattr(data, "attributes", ())
+    unrecorded = [name for name, key in _COLUMNS.items() if name in columns and not options[key]]
+    is_early = "running" not in document
+    instance = instance_of(data, options, unrecorded if is_early else ())
     audit.interpret(**{key: partial(_limits, instance, key) for key in ("per_person", "per_item")})
     # These follow from the input and from other terms, as the instance has confirmed.
     audit.interpret(**dict.fromkeys(("friends", "start", "entitlements"), lambda _: None))
@@ -44,6 +59,11 @@ def check(data: object, document: Document, audit: Audit, aids: Aids) -> None:
     if document.get("status") == "impossible":
         audit.form(document, form_of(ImpossibleDocument))
         return check_impossible(instance, document, audit, aids)
+    require(is_early or "priority" not in unrecorded, "It leaves out the input's priorities.")
+    if is_early and unrecorded:
+        audit.unproved(
+            "It heeds the columns {names:and}, which early results do not.", names=unrecorded
+        )
     if priorities.applies(options):
         from evenhand.allocation.check.priorities.result import check as check_priorities
 
@@ -97,6 +117,7 @@ def _check_early_claims(instance: Instance, claims: Document, audit: Audit, aids
     early = copy(instance)
     early.judged = np.arange(len(instance.names(instance.fair_to)))
     chosen = check_assignment(early, claims, audit)
+    audit.proved("As an early result, it counts those whose maximum is 0 among the worst-off.")
     least = min(instance.standings(instance.totals(chosen)))
     if claims["objective"] == "maximin" and claims["status"] == "optimal" and least >= 0:
         own = {"bound": format_amount(instance.amount(least)), "fully_proven": False}

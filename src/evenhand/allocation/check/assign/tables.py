@@ -90,7 +90,7 @@ def in_periods(table: Preferences, options: Document) -> tuple[Preferences, Memb
         columns[bare.add(name)][period and loose(period)] = column
     for row in options["items"] or ():
         named = [loose(each) for each in parts(row.get("attributes", {}).get("period", ""))]
-        rows[bare.add(row["name"])] |= dict.fromkeys(named or [None], row)
+        rows[bare.add(row["name"])] |= dict.fromkeys(named, row) or {None: row}
     made, sources, places, names = [], [], [], []
     for place, period in enumerate(periods):
         for item, name in enumerate(bare.names):
