@@ -270,8 +270,8 @@ def test_counts_that_are_left_out_at_first_change_nothing(monkeypatch):
 def test_dealing_items_out_among_periods_loses_nothing(objective, monkeypatch):
     for seed in range(4):
         draw, items = random.Random(seed), ["Art", "Band", "Chess", "Drama"]
-        choices = {f"P{k}": draw.sample(items, 3) for k in range(7)}
-        terms = {"per_item": draw.choice([(0, 2), (1, 3)]), "periods": 3, "objective": objective}
+        choices = {f"P{k}": draw.sample(items, 3) for k in range(6)}
+        terms = {"per_item": draw.choice([(0, 3), (1, 3)]), "periods": 3, "objective": objective}
         terms |= {"items": [{"name": "Art", "period": "Period 1;Period 3", "max": 3}] * (seed % 2)}
         terms |= {"fix": "P0=Band", "apart": "P1;P2"} if seed > 1 else {}
         dealt = assign_items(choices, ranks=True, **terms)

@@ -71,10 +71,10 @@ def wish_summary(result: AssignResult) -> Iterator[Paragraph]:
 
 
 def wish_tables(result: AssignResult) -> Iterator[Table]:
-    if make_up := _make_up(result):
+    if mixes := make_up(result):
         title = Message("Team") if "teams" in result._question.terms else Message("Item")
         sizes = [Figure(len(own)) for own in result.holders.values()]
-        columns = [(title, list(result.holders)), (Message("Count"), sizes), *make_up]
+        columns = [(title, list(result.holders)), (Message("Count"), sizes), *mixes]
         rows = list(zip(*(cells for _, cells in columns), strict=True))
         yield Table(Message("Make-up"), [heading for heading, _ in columns], rows)
     if result.wishes_broken:
@@ -123,7 +123,7 @@ def _where(wish: BrokenWish) -> str:
     return Message("{name} ({items})", name=members, items=which) if members else wish["value"]
 
 
-def _make_up(result: AssignResult) -> list[tuple[str, Sequence[str]]]:
+def make_up(result: AssignResult) -> list[tuple[str, Sequence[str]]]:
     """A column for each category that is spread, and for each number its mean."""
     question, columns = result._question, list[tuple[str, Sequence[str]]]()
     problem, chosen = question.problem, result._chosen

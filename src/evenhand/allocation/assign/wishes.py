@@ -8,7 +8,7 @@ import numpy as np
 from evenhand.allocation.assign.conditions import Category, Conditions, whole_amounts
 from evenhand.allocation.assign.documents import SpreadKind
 from evenhand.allocation.assign.members import Members
-from evenhand.allocation.assign.names import loose
+from evenhand.allocation.assign.names import Names, loose
 from evenhand.allocation.assign.rows import split
 from evenhand.allocation.model.constraints import Constraint, Friends, Rule, SumRule
 from evenhand.allocation.model.spread import Spread
@@ -32,7 +32,7 @@ def add_friends(conditions: Conditions) -> dict[str, list[str]]:
         return {}
     numbers = conditions.numbered(Message("to be with a friend"))
     for person, text in enumerate(people.attribute("with")):
-        names = {name: people.find(name) for name in _names_in(text, people)}
+        names = {name: people.find(name) for name in friends_in(text, people)}
         unknown += [(person, name) for name, index in names.items() if index is None]
         if named := sorted({index for index in names.values() if index is not None} - {person}):
             conditions.wishes.append(Friends(person, np.array(named), numbers))
@@ -115,7 +115,7 @@ def _kind(people: Members, name: str) -> SpreadKind:
     return "mean"
 
 
-def _names_in(text: str, people: Members) -> list[str]:
+def friends_in(text: str, people: Names) -> list[str]:
     """Commas and "and" separate names too, except in a name that has them."""
     names = []
     for part in split(text):

@@ -9,8 +9,9 @@ from evenhand.web.divisions.belongings import Belongings
 from evenhand.web.divisions.choices import Choices
 from evenhand.web.divisions.market import Market
 from evenhand.web.divisions.rent import Rent
+from evenhand.web.divisions.teams import Teams
 from evenhand.web.divisions.terms import Terms
 
 KINDS: dict[str, type[Terms]] = {
-    kind.KIND: kind for kind in (Rent, Belongings, Choices, Reviewers, Survey, Market)
+    kind.KIND: kind for kind in (Rent, Belongings, Choices, Teams, Reviewers, Survey, Market)
 }

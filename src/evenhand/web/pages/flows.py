@@ -8,11 +8,13 @@ from evenhand.web.pages.choices import ChoicesFlow
 from evenhand.web.pages.flow import Flow
 from evenhand.web.pages.market import MarketFlow
 from evenhand.web.pages.rent import RentFlow
+from evenhand.web.pages.teams import TeamsFlow
 
 _ALL: tuple[Flow[Any], ...] = (
     RentFlow(),
     BelongingsFlow(),
     ChoicesFlow(),
+    TeamsFlow(),
     ReviewersFlow(),
     SurveyFlow(),
     MarketFlow(),
