@@ -4,13 +4,15 @@ It is a heuristic, from which the integer program starts. Rounds of annealing gr
 the total more or less weight beside the wishes.
 """
 
-from collections.abc import Iterator
-from itertools import cycle
+from collections import deque
+from collections.abc import Callable, Iterator
+from itertools import cycle, pairwise
 
 import numpy as np
 
 from evenhand.allocation.methods.swapping_kernels import (
     LONGEST_CHAIN,
+    UNEVEN,
     Seats,
     Tables,
     anneal,
@@ -22,16 +24,17 @@ from evenhand.allocation.model.objectives.objective import Objective
 from evenhand.allocation.model.problem import Problem, Side
 from evenhand.base.arrays import Bools, Floats, Ints
 from evenhand.base.deadline import Deadline
-from evenhand.solvers.splitmix import new_state
+from evenhand.solvers.splitmix import State, new_state
 
 #: Below this, the integer program ends sooner than the kernels can load.
 _FEWEST_CELLS = 60
 _MOST_CELLS, _NO_LIMIT = 20_000_000, 2**62
 #: The chains in one turn, and for each chosen pair in the first round and in the longest.
-_TURN, _FIRST_ROUND, _LONGEST_ROUND = 100_000, 250, 16_000
+_TURN, _FIRST_ROUND, _LONGEST_ROUND = 100_000, 400, 16_000
 #: What one step in the total weighs, where a wish weighs 1.
-_GAIN_WEIGHTS = (0.1, 0.3, 0.02)
-_PATIENCE, _OVERFILL = 4, 6
+_GAIN_WEIGHTS = (0.02, 0.02, 0.05, 0.2)
+_PATIENCE, _OVERFILL = 8, 6
+_POOL, _GROWTH = 5, 1.15
 _HOT, _COOL = 0.3, 0.08
 
 
@@ -41,48 +44,50 @@ def swap_search(
     chosen: Ints,
     deadline: Deadline,
     random: np.random.Generator,
+    recombine: Callable[[Ints], Ints] | None = None,
 ) -> Iterator[Ints]:
     """The best allocation so far, after each fixed amount of work, until rounds stop helping.
 
     ``chosen`` keeps every hard constraint. No goal that comes before the wishes gets worse.
+    ``recombine`` gives the best that it can make of the pairs of several rounds.
     """
     if not len(chosen) or (tables := _tables(problem, objective, chosen)) is None:
         return
     key, state, idle = objective.full_key(problem, chosen), new_state(random), 0
-    seats, length = _seats(tables, chosen), _FIRST_ROUND
-    best, record = chosen.copy(), seats.meters.copy()
-    size = len(chosen) / len(problem.items)
+    seats, length, pool = _seats(tables, chosen), _FIRST_ROUND, deque[Ints](maxlen=_POOL)
     for gain in cycle(_GAIN_WEIGHTS):
         gain *= bool(tables.gain.any()) * (0.001 if problem.spreads else 1)
-        weights = np.array([0, 0.7, 0.3, 2 * size * size * bool(problem.spreads), -gain, 0, 1])
-        coldest = min(_COOL, weights[3] * 1e-6 or 1, gain / 8 or 1)
-        turns = -(-length * len(chosen) // _TURN)
-        # It cools slowly while wishes still change, and then faster for the finer weights.
-        part = np.linspace(0, 1, turns + 1)
-        heats = _HOT * (_COOL / _HOT) ** part * (coldest / _COOL) ** part**4
-        idle += 1
-        for hot, cold in zip(heats.tolist(), heats[1:].tolist(), strict=False):
-            before = record.copy()
-            anneal(
-                tables,
-                seats,
-                best,
-                record,
-                weights,
-                (hot, cold),
-                length * len(chosen) // turns,
-                state,
-            )
-            if (record != before).any() and (
-                found := objective.full_key(problem, np.sort(best))
-            ) > key:
-                chosen, key, idle = np.sort(best), found, 0
+        idle, found = idle + 1, chosen
+        for found in _round(tables, seats, chosen.copy(), gain, length, state):
+            if (own := objective.full_key(problem, found)) > key:
+                chosen, key, idle = found, own, 0
             yield chosen
             if deadline.expired:
                 return
+        pool.append(found)
+        if recombine and len(pool) > 2:
+            found = recombine(np.concatenate([chosen, *pool]))
+            if (own := objective.full_key(problem, found)) > key:
+                chosen, key, idle = found, own, 0
         if idle >= _PATIENCE or not (gain or any(problem.wish_key(chosen))):
             return
-        length = min(2 * length, _LONGEST_ROUND)
+        length = min(int(_GROWTH * length), _LONGEST_ROUND)
+
+
+def _round(
+    tables: Tables, seats: Seats, best: Ints, gain: float, length: int, state: State
+) -> Iterator[Ints]:
+    """Heat and cool once. Gives the round's own best after each turn."""
+    size, steps = len(best) / len(seats.holders), length * len(best)
+    weights = np.array([0, 0.7, 0.3, 2 * size * size * bool(len(tables.amounts)), -gain, 0, 1])
+    coldest = min(_COOL, weights[UNEVEN] * 1e-6 or 1, gain / 8 or 1)
+    # It cools slowly while wishes still change, and then faster for the finer weights.
+    part = np.linspace(0, 1, -(-steps // _TURN) + 1)
+    heats = _HOT * (_COOL / _HOT) ** part * (coldest / _COOL) ** part**4
+    record = np.full(len(weights), np.inf)
+    for ends in pairwise(heats.tolist()):
+        anneal(tables, seats, best, record, weights, ends, steps // (len(heats) - 1), state)
+        yield np.sort(best)
 
 
 def _tables(problem: Problem, objective: Objective, chosen: Ints) -> Tables | None:
