@@ -14,6 +14,7 @@ SOURCE = Path(evenhand.__file__).parent
 #: The functions that take a template, and its position among their arguments.
 TEMPLATE_AT = {
     **dict.fromkeys(("Message", "bad_input", "note", "progress", "proved", "unproved", "noun"), 0),
+    **dict.fromkeys(("ask", "ask_role", "choice_to"), 0),
     **dict.fromkeys(("require", "note_no_effect", "in_context"), 1),
 }
 
