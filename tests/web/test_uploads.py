@@ -157,3 +157,11 @@ def test_a_conference_is_a_summary_a_search_and_pages(client):
     assert text.index("4,595") < text.index("Search") < text.index("Page 1 of 34")
     assert client.get(f"{path}?q=spc-17").text.count("<h3>spc-17</h3>") == 1
     assert len(client.get(f"{path}/allocation.csv").text.splitlines()) == 1 + 3 * 526
+
+
+def test_a_file_is_kept_when_a_setting_is_refused(client):
+    client.get("/reviewers")
+    page, _ = send(client, "reviewers", "who,a,b\nAnn,50,10\nBo,20,70\n", per_item="one")
+    assert "It is table.csv now" in words_of(page)
+    page = client.post("/reviewers", data={"per_item": "1", "kept.file.table": "table.csv"})
+    assert bundles(client, page.url.path) == {"Ann": ["a"], "Bo": ["b"]}

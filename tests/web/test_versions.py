@@ -36,6 +36,7 @@ def test_bids_survive_a_new_rent_and_a_draft_shows_no_amount(client):
     assert [change["after"] for change in draft["changes"]] == [
         f"{room} (a new amount)" for room in ("Attic", "Garden", "Box")
     ]
+    assert "Changed: “Rent for the whole home”." in words_of(client.get(round_.path))
     assert "1150" not in str(draft)
     assert "Together 3,000.00" in words_of(client.get(own[1]))
     round_.act("publish")
@@ -66,6 +67,8 @@ def test_whoever_is_removed_loses_their_link_until_that_is_undone(client):
     assert client.get(own[2]).status_code == 410
     newcomer = round_.revise(people=["Ann", "Bo", "Di"])["people"][2]
     assert (newcomer["id"], newcomer["answered"]) == (3, False)
+    assert round_.act("restore", number="1").status_code == 409
+    round_.act("discard")
     round_.act("restore", number="1")
     round_.act("publish")
     assert "Cy, you get Box" in words_of(client.get(own[2]))

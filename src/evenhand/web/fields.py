@@ -157,7 +157,7 @@ def shares_of(texts: Sequence[object], field: str) -> list[Fraction]:
     is_percent, is_fraction = (any(sign in str(x) for x in plain) for sign in "%/")
     if any(map(is_blank, texts)) and (is_percent or min(shares) < 1):
         raise RefusalError(field, Message("Please give everyone a share, or nobody."))
-    if is_percent and abs(sum(shares) - 100) > 1:  # Three times 33% will do.
+    if is_percent and not 99 <= sum(shares) <= 101:  # Three times 33% will do.
         said = Message(
             "These shares add up to {sum}%. Make them 100%, or give them all without a % sign.",
             sum=money_text(sum(shares)),

@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 import secrets
+from collections.abc import Sequence
 from sqlite3 import Connection
 
 from evenhand.base.documents import Document
@@ -27,7 +28,7 @@ def move_rounds(connection: Connection) -> None:
         query = "SELECT name, answer FROM participants WHERE round = ? ORDER BY position"
         names, answers = zip(*connection.execute(query, [number]), strict=True)
         old, outcome = json.loads(text), json.loads(stored or "null")
-        terms = {"people": _rows(names), "seed": secrets.randbits(31)}
+        terms: Document = {"people": _rows(names), "seed": secrets.randbits(31)}
         parts = (outcome or {}).get("people", ())
         terms |= {"rent": _rent, "belongings": _belongings, "choices": _choices}[kind](
             old, terms["people"], parts
@@ -88,7 +89,7 @@ def _add(
     return number
 
 
-def _rows(names: list[str], **columns: list[object]) -> list[Document]:
+def _rows(names: Sequence[str], **columns: list[object]) -> list[Document]:
     return [
         {"id": k, "name": name} | {key: cells[k] for key, cells in columns.items()}
         for k, name in enumerate(names)

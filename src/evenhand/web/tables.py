@@ -1,5 +1,8 @@
 """How the app's database is laid out, as the steps that lead from an empty file to today's."""
 
+from collections.abc import Callable, Sequence
+from sqlite3 import Connection
+
 from evenhand.base.database import Format
 from evenhand.ledger import tables
 from evenhand.web import migration
@@ -105,7 +108,7 @@ _VERSION_2 = (
 )
 
 # Rounds and uploads become divisions, whose first version is what they held.
-_VERSION_3 = (
+_VERSION_3: Sequence[str | Callable[[Connection], None]] = (
     *tables.VERSION_3,
     """CREATE TABLE divisions (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -115,6 +118,7 @@ _VERSION_3 = (
         revision INTEGER NOT NULL DEFAULT 0,
         next_id INTEGER NOT NULL DEFAULT 0,
         asked TEXT NOT NULL DEFAULT '[]',
+        sent TEXT NOT NULL DEFAULT '[]',
         replaced TEXT NOT NULL DEFAULT '[]',
         changed INTEGER NOT NULL
     )""",

@@ -39,12 +39,14 @@ class DivisionTerms(Body):
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, _Cell | list[str]] = Field(init=False)
 
-    people: _Rows = Field([])
-    items: _Rows = Field([])
-    pins: list[tuple[Literal["fix", "forbid", "drop"], int | str, int | str]] = Field([])
-    settings: dict[str, _Cell] = Field({})
-    reading: dict[str, Any] = Field({})
-    files: Any = Field(None, description="Ignored, so that terms can be sent back as they came.")
+    people: _Rows = Field(default=[])
+    items: _Rows = Field(default=[])
+    pins: list[tuple[Literal["fix", "forbid", "drop"], int | str, int | str]] = Field(default=[])
+    settings: dict[str, _Cell] = Field(default={})
+    reading: dict[str, Any] = Field(default={})
+    files: Any = Field(
+        default=None, description="Ignored, so that terms can be sent back as they came."
+    )
 
     def setup(self) -> Document:
         return self.model_dump(exclude_unset=True, exclude={"files"})

@@ -78,6 +78,7 @@ class Answering:
                 sent = replace(current, answers={person: answer}).answers_to(latest.terms)
                 edit.draft(answers={**latest.answers, **sent}, afresh=latest.afresh and had_draft)
                 division.revision += division.latest.closed
+                division.sent += [person] * current.closed
             # With no result to protect or nobody to hide it from, it need not wait to be published.
             if not had_draft and not (division.sealed and current.status == "divided"):
                 edit.publish()
@@ -90,11 +91,17 @@ class Answering:
             division, link = (records := Records(connection)).find(token, organiser=False)
             require_current(number, division.current.number)
             terms, has_place = division.latest.terms, link.person in division.current.lots
-            if link.role != "own" or not isinstance(terms, Choices) or not has_place:
+            if (
+                link.role != "own"
+                or link.person is None
+                or not isinstance(terms, Choices)
+                or not has_place
+            ):
                 raise RefusalError("person", Message("You have no place to give up here."), 409)
             if (without := terms.without(link.person)) != terms:
                 Drafting(records, division).draft(without)
                 division.revision += 1
+                division.sent.append(link.person)
                 records.save(division)
 
 

@@ -23,7 +23,10 @@ class Market(Upload):
     SETTINGS = ("capacity", "copies", "allocate_all", "prices", "scores", "long")
 
     def divide(self, case: Case) -> Document:
-        options = self.keywords() | {"time_limit": limits.SEARCH_SECONDS, "seed": self.seed}
+        options: Document = self.keywords() | {
+            "time_limit": limits.SEARCH_SECONDS,
+            "seed": self.seed,
+        }
         long = options.pop("long", None)
         try:
             with listening(collected := NoteCollector()):

@@ -18,7 +18,9 @@ from evenhand.web.refusals import RefusalError
 
 
 def placed(terms: Choices, case: Case) -> Document:
-    orders = [answer["order"][: terms.choices] if answer else [] for answer in case.answers]
+    orders: list[list[int]] = [
+        answer["order"][: terms.choices] if answer else [] for answer in case.answers
+    ]
     table = _preferences(terms, orders)
     try:
         result = assign_items(table, **(options := _options(terms, case)))
@@ -103,7 +105,7 @@ def _options(terms: Choices, case: Case) -> Document:
         "previous": {
             people[person]: [
                 f"{items[item]} ({when})" if when else items[item]
-                for item, when in lot.items  # type: ignore[misc]
+                for item, when in lot.items
                 if item in items and when in (terms.periods or [""])
             ]
             for person, lot in case.held.items()

@@ -72,6 +72,8 @@ class Division:
         Counts whatever an organiser's action could be stale against: all but an ordinary answer.
     asked
         Those who may send a new answer, though they have sent one or the round is closed.
+    sent
+        Those whose late answer, or whose giving up a place, is waiting in the draft.
     replaced
         A person's ``id`` for each time that their link was replaced.
     """
@@ -83,6 +85,7 @@ class Division:
     revision: int = 0
     next_id: int = 0
     asked: list[int] = field(default_factory=list)
+    sent: list[int] = field(default_factory=list)
     replaced: list[int] = field(default_factory=list)
 
     @property
@@ -112,7 +115,7 @@ class Records:
         if link is None or organiser not in (None, link.role == "organiser"):
             raise not_found()
         query = (
-            "SELECT sealed, published, revision, next_id, asked, replaced "
+            "SELECT sealed, published, revision, next_id, asked, sent, replaced "
             "FROM divisions WHERE id = ?"
         )
         sealed, number, revision, next_id, *lists = self._run(query, [link.division]).fetchone()
@@ -166,9 +169,11 @@ class Records:
 
     def save(self, division: Division) -> None:
         """End every change with this. It drops a draft that is gone, and files that none uses."""
-        lists = map(json.dumps, (division.asked, division.replaced))
+        lists = map(
+            json.dumps, (division.asked, division.sent if division.draft else [], division.replaced)
+        )
         self._run(
-            "UPDATE divisions SET published = ?, revision = ?, next_id = ?, asked = ?, "
+            "UPDATE divisions SET published = ?, revision = ?, next_id = ?, asked = ?, sent = ?, "
             f"replaced = ?, changed = {NOW} WHERE id = ?",
             (division.current.number, division.revision, division.next_id, *lists, division.id),
         )

@@ -111,13 +111,16 @@ class Divisions:
             division.draft = None
 
     def restore(self, token: str, revision: int | None, number: int) -> None:
-        """Draft an exact copy of an earlier version."""
+        """Draft an exact copy of an earlier result, or else of the terms alone."""
         with self._changing(token, revision) as (edit, division):
             earlier = edit.records.version(division.id, number)
             if not earlier or number > division.current.number:
                 raise not_found()
-            is_solved = earlier.closed and earlier.outcome is not None
-            edit.put_draft(replace(earlier, number=division.current.number + 1, closed=is_solved))
+            _require_no_draft(division)
+            if earlier.status == "divided":
+                edit.put_draft(replace(earlier, number=division.current.number + 1))
+            else:
+                edit.draft(earlier.terms)
 
     def close(self, token: str, revision: int | None) -> None:
         """Divide by the answers so far. Only a first result is published at once."""

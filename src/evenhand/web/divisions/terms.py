@@ -23,7 +23,7 @@ class Lot(NamedTuple):
     """What one person gets. ``items`` has each one's name, under a key that a new name keeps."""
 
     name: str
-    items: Mapping[Hashable, str]
+    items: Mapping[Any, str]
     money: str = ""
 
     def equals(self, other: "Lot") -> bool:
@@ -130,10 +130,6 @@ class Terms(ABC):
     def payment(self, part: Document) -> str:
         """The money in a person's part, in words."""
         return ""
-
-    def has_left(self, person: int) -> bool:
-        """Whether someone who is still on the list has given up their place."""
-        return False
 
     def preview(self, case: Case) -> Document | None:
         """How the files are read, in a kind that has any. With a ``status``, it goes no further."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from evenhand.base.documents import Document
 from evenhand.base.messages import Message, from_data
+from evenhand.base.options import option
 from evenhand.web.divisions.links import Link, Role, invitation, shared_link
 from evenhand.web.divisions.records import Division, Records, Version
 from evenhand.web.divisions.terms import Lot, Terms, is_complete
@@ -74,6 +75,10 @@ class View:
         return self.draft or self
 
     @property
+    def latest_result(self) -> "View":
+        return self.latest if self.latest.status == "divided" else self
+
+    @property
     def may_answer(self) -> bool:
         people = self.people if self.you is None else [self.people[self.you]]
         return self.status == "open" or not self.sealed or any(x["asked"] for x in people)
@@ -102,7 +107,7 @@ def view_through(
     return replace(
         _organisers(link, token, records, division, version),
         history=records.history(division),
-        draft=draft and _organisers(link, token, records, division, draft),
+        draft=_organisers(link, token, records, division, draft) if draft else None,
     )
 
 
@@ -113,9 +118,8 @@ def _view(link: Link, division: Division, version: Version) -> View:
     summary = from_data({key: x for key, x in outcome.items() if key not in hidden})
     visible = terms.PUBLIC + (terms.FOR_ORGANISER if is_organiser else ())
     people = []
-    for row, part in zip(
-        terms.people, outcome.get("people") or [{}] * len(terms.people), strict=True
-    ):
+    parts: list[Document] = outcome.get("people") or [{}] * len(terms.people)
+    for row, part in zip(terms.people, parts, strict=True):
         answer = version.answers.get(row["id"])
         person = {"id": row["id"], "name": row["name"], "answered": is_complete(answer)}
         person |= {"asked": row["id"] in division.asked} | {key: part.get(key) for key in visible}
@@ -128,7 +132,7 @@ def _view(link: Link, division: Division, version: Version) -> View:
 
 
 def _participants(link: Link, records: Records, division: Division) -> View:
-    current, draft, person = division.current, division.draft, link.person
+    current, person = division.current, link.person
     view = _view(link, division, current)
     if person is not None and view.you is None:
         raise RefusalError("link", Message("The organiser has taken your name off the list."), 410)
@@ -140,10 +144,7 @@ def _participants(link: Link, records: Records, division: Division) -> View:
         if (old := earlier.lots.get(person)) and not (lot and lot.equals(old)):
             was = old.text
             break
-    is_pending = False
-    if draft and link.role == "own" and person is not None and current.closed:
-        is_new = draft.answers.get(person) != current.answers_to(draft.terms).get(person)
-        is_pending = is_new or draft.terms.has_left(person) > current.terms.has_left(person)
+    is_pending = link.role == "own" and person in division.sent
     return replace(view, replaces=replaces, was=was, is_pending=is_pending)
 
 
@@ -162,7 +163,7 @@ def _organisers(
     return replace(
         view,
         revision=division.revision,
-        replaces=earlier and earlier.number,
+        replaces=earlier.number if earlier else None,
         changes=list(_changes(earlier, version, view.hides_money)) if earlier else [],
         edits=list(_edits(before, version)) if before else [],
         shared=shared_link(token) if terms.has_shared_link else None,
@@ -179,8 +180,30 @@ def _changes(before: Version, after: Version, hides_money: bool) -> Iterator[Cha
         yield Change((new or before.lots[key]).name, old and old.text, new and new.text)
 
 
+def _settings(terms: Terms, other: Terms) -> dict[tuple[str, object], object]:
+    """Each setting, and each cell of the rows that the other terms have too, by its control."""
+    found: dict[tuple[str, object], object] = {}
+    for name, value in vars(terms).items():
+        if name in ("people", "items"):
+            shared = {row["id"] for row in vars(other)[name]}
+            rows = (row for row in value if row["id"] in shared)
+            found |= {
+                (key, (name, row["id"])): row[key] or None
+                for row in rows
+                for key in row
+                if key != "name"
+            }
+        elif name in terms.__dataclass_fields__ and name != "pins":
+            found |= (
+                {(key, name): x for key, x in value.items()}
+                if isinstance(value, dict)
+                else {(name, ""): value}
+            )
+    return found
+
+
 def _edits(before: Version, after: Version) -> Iterator[Message]:
-    """Who and what has come, gone or been renamed, and who has answered again."""
+    """Who and what has come, gone or been renamed, what else has changed, and who has answered again."""
     for tables in (
         (before.terms.people, after.terms.people),
         (before.terms.items, after.terms.items),
@@ -192,6 +215,10 @@ def _edits(before: Version, after: Version) -> Iterator[Message]:
             yield Message("Removed: {names:comma}.", names=names)
         for key in (key for key in new if old.get(key, new[key]) != new[key]):
             yield Message("{old:quoted} is now {new:quoted}.", old=old[key], new=new[key])
+    was, now = _settings(before.terms, after.terms), _settings(after.terms, before.terms)
+    changed = (key for key in was | now if was.get(key) != now.get(key))
+    if labels := [option(name) for name in dict.fromkeys(name for name, _ in changed)]:
+        yield Message("Changed: {names:comma}.", names=labels)
     carried = before.answers_to(after.terms)
     answered = [
         (row["name"], after.answers.get(row["id"]), row["id"]) for row in after.terms.people

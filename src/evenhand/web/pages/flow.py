@@ -56,8 +56,10 @@ class Flow(ABC, Generic[_Terms]):
         """How the library's messages are to name each option, and each of its values."""
         labels = {name: control.label for name, control in self.controls.items()}
         for name, control in self.controls.items():
-            options = control.options if isinstance(control, Control) else ()
-            labels |= {f"{name}={option[0]}": option[1] for option in options if option[1:]}
+            if isinstance(control, SetupTable):
+                labels = {column.name: column.label for column in control.columns} | labels
+            else:
+                labels |= {f"{name}={x[0]}": x[1] for x in control.options if x[1:]}
         return labels
 
     def setup(self, form: Form, view: View | None) -> Setup:
@@ -105,10 +107,10 @@ class Flow(ABC, Generic[_Terms]):
 
     def pinned(self, form: Form, view: View) -> list[list[Any]]:
         """The pins, after a decision by hand or the undoing of one."""
-        kind, pins = form["action"], getattr(view.terms, "pins", [])
+        kind, pins = form["action"], getattr(view.latest.terms, "pins", [])
         if kind == "undo":
             return [pin for k, pin in enumerate(pins) if k != form.position("pin")]
-        people, items = self.names(view)
+        people, items = self.names(view.latest_result)
         person = _known(form, "leaver" if kind == "drop" else "person", people)
         item = "" if kind == "drop" else _known(form, "item", items)
         moves = kind == "fix" and self.has_one_each(view.terms)  # type: ignore[arg-type]

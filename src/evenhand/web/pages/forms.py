@@ -41,7 +41,7 @@ class Form:
         except RefusalError as refusal:
             response = page(refusal)
         recall: Recall = self.request.app.state.recall
-        return recall.keep(self.request, self.typed, response)
+        return recall.keep(self.request, self.typed, self.files, response)
 
 
 async def _posted(request: Request) -> AsyncIterator[Form]:
@@ -52,6 +52,12 @@ async def _posted(request: Request) -> AsyncIterator[Form]:
                 form.typed[name] = part
             elif part.filename:
                 form.files[name] = part.filename, await part.read()
+    # A browser cannot fill a file in again, so one that came with a refused form was kept.
+    sent = request.app.state.recall.last(request)
+    kept = {key: file for key, file in (sent.files if sent else {}).items() if form[f"kept.{key}"]}
+    form.files = kept | form.files
+    form.typed = {key: text for key, text in form.typed.items() if not key.startswith("kept.")}
+    form.typed |= {f"kept.{key}": name for key, (name, _) in form.files.items()}
     yield form
 
 

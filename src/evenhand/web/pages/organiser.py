@@ -21,9 +21,9 @@ from evenhand.web.pages.flows import FLOWS
 from evenhand.web.pages.forms import Form, Posted
 from evenhand.web.pages.recall import unfinished
 from evenhand.web.pages.shared import render, see
-from evenhand.web.refusals import RefusalError, not_found
+from evenhand.web.refusals import RefusalError, not_found, require_current
 from evenhand.web.services import Served, Services
-from evenhand.web.store import new_token
+from evenhand.web.store import hashed, new_token
 
 _new, _existing = APIRouter(), APIRouter()
 
@@ -107,7 +107,9 @@ def change(request: Request, token: str, form: Posted, services: Served) -> Resp
         if action in plain:
             plain[action](token, revision)
         elif action in ("fix", "forbid", "drop", "undo"):
-            divisions.revise(token, revision, {"pins": flow.pinned(form, view.latest)})
+            require_current(revision, view.revision)
+            pins = {"pins": flow.pinned(form, view)}
+            divisions.revise(token, revision, pins, closed=flow.IS_UPLOAD or None)
         elif action == "compare" and isinstance(view.terms, Assignment):
             return page(None, comparison=divisions.work_out(token, Assignment.compared))
         elif action in ("answers", "balance") and view.terms.KIND == "rent":
@@ -241,7 +243,7 @@ def _page(
         flow.typed(view.latest.terms) | dict(typed),
         revision=view.revision,
         editing="editing" in typed or "editing" in request.query_params,
-        names=flow.names(view.latest if view.latest.status == "divided" else view),
+        names=flow.names(view.latest_result),
         **facts,
     )
 
@@ -253,15 +255,24 @@ def _edit_page(
     form: Form | None,
     refusal: RefusalError | None,
 ) -> Response:
-    """A form that was meant for an earlier revision starts again from what is there now."""
+    """A form that was filled in from other terms starts again from what is there now."""
     view = _view(request, token, services)
     flow, form = FLOWS[view.terms.KIND], form or Form(unfinished(request))
     typed = flow.typed(view.latest.terms)
-    if form.typed and form.position("revision") in (None, view.revision):
+    basis = hashed(repr(view.latest.terms)).hex()[:16]
+    if form.typed and form["basis"] in ("", basis):
         typed = typed | form.typed if form["only"] else _tidied(flow, form)
     refusal = refusal or view.latest.refusal
     return division_page(
-        request, "edit", view.latest, token, refusal, typed, "/edit", revision=view.revision
+        request,
+        "edit",
+        view.latest,
+        token,
+        refusal,
+        typed,
+        "/edit",
+        revision=view.revision,
+        basis=basis,
     )
 
 

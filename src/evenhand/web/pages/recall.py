@@ -25,8 +25,13 @@ class _Sent:
 
     step: str
     typed: Mapping[str, str]
+    files: Mapping[str, tuple[str, bytes]]
     response: Response
     time: float
+
+    @property
+    def size(self) -> int:
+        return len(self.response.body) + sum(len(content) for _, content in self.files.values())
 
 
 class ReplayError(Exception):
@@ -43,16 +48,24 @@ class Recall:
         self._sent: dict[tuple[str, str], _Sent] = {}
         self._bytes, self._lock = 0, threading.Lock()
 
-    def keep(self, request: Request, typed: Mapping[str, str], response: Response) -> Response:
+    def keep(
+        self,
+        request: Request,
+        typed: Mapping[str, str],
+        files: Mapping[str, tuple[str, bytes]],
+        response: Response,
+    ) -> Response:
         """What to answer the form with. A client that takes no cookies gets the page itself."""
         if not (browser := request.cookies.get(BROWSER)):
             return response
         path, step = response.headers.get("content-location"), secrets.token_urlsafe(6)
-        sent = _Sent(step, dict(typed) if path else {}, response, time.monotonic())
+        sent = _Sent(
+            step, dict(typed) if path else {}, files if path else {}, response, time.monotonic()
+        )
         with self._lock:
             self._drop(key := (browser, path or request.url.path))
             self._sent[key] = sent
-            self._bytes += len(response.body)
+            self._bytes += sent.size
             while len(self._sent) > _MOST_FORMS or self._bytes > _MOST_BYTES:
                 self._drop(next(iter(self._sent)))
         return RedirectResponse(f"{path}?step={step}", 303) if path else response
@@ -66,7 +79,7 @@ class Recall:
 
     def _drop(self, key: tuple[str, str]) -> None:
         if sent := self._sent.pop(key, None):
-            self._bytes -= len(sent.response.body)
+            self._bytes -= sent.size
 
 
 async def replay(request: Request) -> None:
