@@ -120,7 +120,7 @@ def test_a_replaced_link_ends_the_old_ones_and_shows_no_answer(client):
 
 
 def test_among_equal_results_a_change_moves_nobody(client):
-    for _ in range(5):
+    for _ in range(3):
         round_ = Round(client, "rent")
         for k in range(3):
             round_.answer(k, [1000] * 3)

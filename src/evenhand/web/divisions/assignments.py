@@ -28,6 +28,12 @@ class Assignment(Upload, ABC):
     OBJECTIVES: ClassVar[dict[str, Document]]
     NOUNS: ClassVar[tuple[Message, Message, Message, Message]]
 
+    @classmethod
+    def of(cls, setup: Setup) -> Self:
+        settings = dict(setup.get("settings") or {})
+        settings["objective"] = settings.get("objective") or next(iter(cls.OBJECTIVES))
+        return super().of({**setup, "settings": settings})
+
     @property
     def objective(self) -> str:
         return self.settings.get("objective") or next(iter(self.OBJECTIVES))

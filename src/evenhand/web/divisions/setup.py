@@ -2,11 +2,13 @@
 
 import secrets
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import asdict, fields
 from itertools import count
 
 from evenhand.base.documents import Document
 from evenhand.web.divisions.terms import Setup, Terms, require_known
+from evenhand.web.refusals import RefusalError
 
 _TABLES = ("people", "items")
 
@@ -23,7 +25,10 @@ def changed_terms(terms: Terms, changes: Setup, new_ids: Iterator[int]) -> Terms
     _require_fields(type(terms), changes)
     old = asdict(terms)
     rows = {key: _identified(changes.get(key, old[key]), old[key], new_ids) for key in _TABLES}
-    return terms.of({**old, **changes, **rows, "seed": terms.seed})
+    changed = terms.of({**old, **changes, **rows, "seed": terms.seed})
+    with suppress(RefusalError):  # Stored terms may lack a default that has been added since.
+        return terms if changed == terms.of(old) else changed
+    return changed
 
 
 def _require_fields(kind: type[Terms], setup: Setup) -> None:

@@ -4,6 +4,8 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from itertools import count
+from operator import itemgetter
 from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 from evenhand.base.documents import Document
@@ -16,6 +18,7 @@ from evenhand.web.refusals import RefusalError, too_many
 
 #: The fields of a kind's ``Terms``, as a form or a request gave them.
 Setup: TypeAlias = Mapping[str, Any]
+#: Draws for each result that has been found, after which another is unlikely to exist.
 _DRAWS = 12
 
 
@@ -179,18 +182,18 @@ class Terms(ABC):
         return [known.get(item["id"]) for item in self.items]
 
     def steadiest(self, case: Case, draw: Callable[[int], Document]) -> Document:
-        """Of several draws among equally fair results, the first that moves the fewest people."""
-        end, found = time.monotonic() + limits.SEARCH_SECONDS / 5, []
-        for seed in range(self.seed, self.seed + _DRAWS):
-            lots = self.lots(outcome := draw(seed))
+        """Of the equally fair results that drawing again finds, the one that moves the fewest."""
+        end = time.monotonic() + limits.SEARCH_SECONDS / 5
+        found: dict[str, tuple[int, Document]] = {}
+        for turn in count():
+            lots = self.lots(outcome := draw(self.seed + turn))
             moved = sum(
-                case.held.get(key, lot).items.keys() != lot.items.keys()
-                for key, lot in lots.items()
+                case.held.get(key, x).items.keys() != x.items.keys() for key, x in lots.items()
             )
-            found.append((moved, seed, outcome))
-            if not moved or time.monotonic() > end:
+            found.setdefault(repr(lots), (moved, outcome))
+            if not moved or turn > _DRAWS * len(found) or time.monotonic() > end:
                 break
-        return min(found)[2]
+        return min(found.values(), key=itemgetter(0))[1]
 
 
 def rows_of(

@@ -203,7 +203,7 @@ def _settings(terms: Terms, other: Terms) -> dict[tuple[str, object], object]:
 
 
 def _edits(before: Version, after: Version) -> Iterator[Message]:
-    """Who and what has come, gone or been renamed, what else has changed, and who has answered again."""
+    """What has come, gone, been renamed or been changed, and who has answered again."""
     for tables in (
         (before.terms.people, after.terms.people),
         (before.terms.items, after.terms.items),
