@@ -56,8 +56,8 @@ def _utilities(instance: Instance) -> tuple[Ints, int]:
     if instance.measure == "scores":
         return instance.value, 0
     below_all = int(instance.value.min(initial=0)) - 1
-    value, outside = np.where(instance.listed, instance.value, below_all), below_all
-    return (value - below_all, 0) if instance.measure == "ranks" else (value, outside)
+    value = np.where(instance.listed, instance.value, below_all)
+    return (value - below_all, 0) if instance.measure == "ranks" else (value, below_all)
 
 
 def _found(instance: Instance, pairs: Pairs) -> Ints:
@@ -92,9 +92,6 @@ def _figures(instance: Instance, objective: str, pairs: Pairs) -> Figures:
     else:
         criterion = AIDS.criterion(instance, objective)
         value = (amount if criterion.in_amounts else Fraction)(criterion.key(chosen)[0])
-    utilities = dict(
-        zip(instance.names(instance.fair_to), map(amount, totals.tolist()), strict=True)
-    )
-    return Figures(
-        utilities, amount(int(totals.sum())), amount(min(instance.standings(totals))), value
-    )
+    names, least = instance.names(instance.fair_to), min(instance.standings(totals))
+    utilities = dict(zip(names, map(amount, totals.tolist()), strict=True))
+    return Figures(utilities, amount(int(totals.sum())), amount(least), value)

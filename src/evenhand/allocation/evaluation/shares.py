@@ -34,9 +34,8 @@ class Shares:
         mine, theirs = problem.ranges(problem.fair_to), problem.ranges(subject.goods)
         self._least, self._most = int(mine.lower[agent]), int(mine.upper[agent])
         upper = np.minimum(theirs.upper, count) * allowed
-        lower = np.minimum(theirs.lower, upper) * (
-            not problem.may_close or subject.goods == "people"
-        )
+        may_go_unused = problem.may_close and subject.goods == "items"
+        lower = np.minimum(theirs.lower, upper) * (not may_go_unused)
         # Minimums that agents like this one could not meet between them are set aside.
         self._supply = Ranges(lower := lower * (lower.sum() <= count * self._most), upper)
         order = np.argsort(-self._values, kind="stable")
@@ -49,9 +48,8 @@ class Shares:
     def has_proportional(self) -> bool:
         whole = self.copies.astype(object) @ self._values.astype(object) + int(self._starts.sum())
         own, due = np.array([[self._own], [self._due]], object)
-        return (
-            not Views(own, due, own[None], due).below_share(whole, sum(self._dues.tolist())).any()
-        )
+        below = Views(own, due, own[None], due).below_share(whole, sum(self._dues.tolist()))
+        return not below.any()
 
     def has_maximin(self, deadline: Deadline) -> bool | None:
         """None means that it was not settled in time. It is never above the proportional share."""

@@ -26,6 +26,7 @@ def claim_of(step: str, after: Sequence[str], levels: int = 1, of: int = 1) -> M
         "fill": Message("{none} fills more places.", none=none),
         "wishes": Message("{none} meets the wishes better.", none=none),
         "bound": Message("{none} beats the bound.", none=none),
+        "ties": Message("{none} is more evenly shared out.", none=none),
         "total bound": Message("{none} beats the bound on the total.", none=none),
         "mean bound": Message("{none} beats the bound on the geometric mean.", none=none),
     }.get(step) or _best(step, levels, of, none)

@@ -50,9 +50,7 @@ def check_impossible(whole: Instance, document: Document, audit: Audit, aids: Ai
     for part in (instance, *_parts(instance)):
         with suppress(ExhaustedError):
             found = every_assignment(Rows(part))
-            if not len(found) or (
-                part is instance and part.conditions and next(feasible(part, found), None) is None
-            ):
+            if next(feasible(part, found) if part.conditions else iter(found), None) is None:
                 return audit.proved("{claim} Every way was tried.", claim=claim)
             require(part is not instance, "This is false: {claim}", claim=claim)
     closing = instance.may_close and (instance.least["items"] > 1).any()
@@ -111,7 +109,7 @@ def _parts(instance: Instance) -> list[Instance]:
     parts = []
     for side in SIDES:
         named = np.zeros(len(instance.names(side)), bool)
-        for rule in instance.rules:
+        for rule in (*instance.rules, *instance.conditions):
             named[getattr(rule, side)] = True
         parts.append(instance.only(side, named))
     return parts

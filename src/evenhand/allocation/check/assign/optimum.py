@@ -28,7 +28,8 @@ from evenhand.base.messages import Message, quoted
 from evenhand.base.verdict import Audit, claimed_amount, require
 
 #: Among the places of a key, these stand for the bounds on the objective's first two levels.
-_FIRST, _SECOND = ~0, ~1
+_FIRST, _SECOND = -1, -2
+_LEVEL = {_FIRST: 0, _SECOND: 1}
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def check_optimum(
         same = next((k for k, own in enumerate(key) if theirs[k] != own), len(key))
         second = criterion.second(instance.totals(other)) if criterion.second else 0
         reached = {_FIRST: theirs[order.objective[0]], _SECOND: second}
-        bounded = {mark for mark in bounds if same >= order.objective[~mark]}
+        bounded = {mark for mark in bounds if same >= order.objective[_LEVEL[mark]]}
         beaten = {mark for mark in bounded if reached[mark] > bounds[mark]}
         for places, claim in made:
             if (theirs > key and same in places) or beaten.intersection(places):
@@ -130,9 +131,15 @@ class _Order:
         if self.wishes and (wishes or (levels and early)):
             made.append((self.wishes, claim_of("wishes", firsts + [self._name] * (not early))))
         before = firsts + ["wishes"] * early
+        # Wishes that come last still come before the levels that only break ties.
+        late = [
+            k for k in self.objective[:levels] if self.wishes and not early and k > self.wishes[0]
+        ]
         if levels:
-            claim = claim_of(self._name, before, levels, len(self.objective))
-            made.append((self.objective[:levels], claim))
+            claim = claim_of(self._name, before, levels - len(late), len(self.objective))
+            made.append((self.objective[: levels - len(late)], claim))
+        if late:
+            made.append((late, claim_of("ties", [*firsts, self._name, "wishes"])))
         if _FIRST in bounds:
             made.append(([_FIRST], claim_of("bound", before)))
         if _SECOND in bounds:
@@ -176,7 +183,9 @@ def _by_prices(
     met = proof.follow([*map(Linear, instance.priorities.values()), *goals])
     done = len(key) if goals and all(met[first:]) else int(any(met[first : first + 1]))
     kept = {
-        mark for mark, own in bounds.items() if proof.bounds.get(first + ~mark, math.inf) <= own
+        mark
+        for mark, own in bounds.items()
+        if proof.bounds.get(first + _LEVEL[mark], math.inf) <= own
     }
     if done < levels or bounds.keys() - kept:
         ceiling = criterion.ceiling()
@@ -184,7 +193,7 @@ def _by_prices(
         done = max(done, [*same, False].index(False))
         kept |= {_FIRST} if ceiling[0] <= bounds.get(_FIRST, -math.inf) else set()
         # A mean of the ceilings bounds only those who serve all who can be served.
-        if criterion.second and (criterion.in_amounts or done):
+        if criterion.second and (criterion.in_amounts or same[0]):
             most = criterion.second(best_alone(instance))
             kept |= {_SECOND} if most <= bounds.get(_SECOND, -math.inf) else set()
     return {*(place for place in range(first) if met[place]), *order.objective[:done], *kept}

@@ -25,10 +25,8 @@ def friends_of(people: Members, options: Document) -> dict[int, set[int]]:
         if named := {friend for name in names for friend in people.find_all(name)} - {person}:
             friends[person] = named
     true = {people.names[k]: sorted(people.names[x] for x in own) for k, own in friends.items()}
-    _confirm(
-        "friends",
-        {name: sorted(own) for name, own in (options.get("friends") or {}).items()} == true,
-    )
+    recorded = {name: sorted(own) for name, own in (options.get("friends") or {}).items()}
+    _confirm("friends", recorded == true)
     return friends
 
 
@@ -56,9 +54,9 @@ def starts_of(
     for name, text in (carry or {}).items():
         stated |= dict.fromkeys(people.find_all(name), claimed_amount(text, quoted("carry")))
     dues = dues or [Fraction(1)] * len(people)
-    level = (
-        sum(stated.values(), Fraction()) / (sum(dues[k] for k in stated) or 1) * (carry is not None)
-    )
+    level = Fraction(0)
+    if carry is not None and stated:
+        level = Fraction(sum(stated.values()), sum(dues[k] for k in stated))
     scale = math.lcm(scale, *(amount.denominator for amount in stated.values()))
     whole = [start * scale for start in _recorded(people, options, "start") or ()]
     _confirm("start", len(whole) == len(people))
