@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 
 from evenhand import InputError, assign_items, evaluate, share_items
-from tests.assign.reference import pairs_of, random_case
+from tests.assign.reference import Case, pairs_of, random_case
 
 CHOICES = """pupil,1st choice,2nd choice,3rd choice
 Ann,Art,Chess,Drama
@@ -112,6 +112,30 @@ def test_within_limits_and_rules_a_better_assignment_is_found_exactly_if_there_i
             assert pairs_of(better) in case.assignments, seed
             assert is_better(pairs_of(better)), seed
         seen[bool(found.broken), bool(better)] += 1
+    assert len(seen) == 4, seen
+
+
+def test_within_limits_the_shares_are_what_all_could_have_with_one_persons_values():
+    people, items, seen = ["Ann", "Bo", "Cy"], ["Art", "Chess", "Judo"], Counter()
+    for seed in range(40):
+        draw = random.Random(seed)
+        table = {name: {item: draw.choice([-1, 0, 1, 2, 7]) for item in items} for name in people}
+        limits = {
+            "per_person": dict.fromkeys(people, draw.choice([(1, 1), (0, 1), (1, 2), (2, 2)])),
+            "per_item": {item: draw.choice([(0, 1), (0, 2), (1, 3)]) for item in items},
+        }
+        if not (case := Case(table, limits)).assignments:
+            continue
+        pairs, short = draw.choice(case.assignments), {"proportional": [], "mms": []}
+        for name, own in zip(people, case.totals(pairs), strict=True):
+            alike = Case(dict.fromkeys(people, table[name]), limits)
+            totals = list(map(alike.totals, case.assignments))
+            short["proportional"] += [name] * (3 * own < max(map(sum, totals)))
+            short["mms"] += [name] * (own < max(map(min, totals)))
+        found = evaluate("assign", table, sorted(pairs), **limits)
+        for key, names in short.items():
+            assert (found.properties[key], found.witnesses.get(key, [])) == (not names, names), seed
+            seen[key, not names] += 1
     assert len(seen) == 4, seen
 
 
