@@ -11,7 +11,7 @@ import pytest
 
 from benchmarks.share import estate, estate_by_highs
 from evenhand import ImpossibleError, InputError, share_items, verify
-from evenhand.allocation.share import estate_cutoffs
+from evenhand.allocation.methods import share_estate
 from evenhand.allocation.share.narrowing import SearchRound
 from evenhand.allocation.share.settlement import Settlement
 from tests.share.estates import case
@@ -53,7 +53,7 @@ def test_tiny_estates_agree_with_enumeration(objective):
 @pytest.mark.parametrize("objective", ["leximin", "maximin", "nash"])
 def test_they_still_do_when_no_search_sees_much_at_once(objective, monkeypatch):
     """So that ties are settled by naming who is worst off, and large lots are branched on."""
-    monkeypatch.setattr(estate_cutoffs, "_MOST_LEAVES", 2)
+    monkeypatch.setattr(share_estate, "_MOST_LEAVES", 2)
     monkeypatch.setattr(SearchRound, "width", property(lambda effort: 2**effort.round))
     monkeypatch.setattr(SearchRound, "turns", 1)
     monkeypatch.setattr(SearchRound, "cells", 4)

@@ -139,13 +139,13 @@ class BestProduct(ShareClaim):
     def __init__(self, instance: ShareInstance, totals: Ints) -> None:
         super().__init__(instance, totals)
         self.floors = [int(totals.min() > 0)] * len(totals)
-        common = math.lcm(*(each.denominator for each in instance.entitlements))
-        self._powers = [int(each * common) for each in instance.entitlements]
         self._log = float(self._logs(totals))
 
     def fairness(self, people: Sequence[int], totals: Sequence[int]) -> Any:
         """Nobody below 0, then the most people above 0, then the product of their amounts."""
-        served = [(x, self._powers[k]) for k, x in zip(people, totals, strict=True) if x > 0]
+        served = [
+            (x, self.instance.powers[k]) for k, x in zip(people, totals, strict=True) if x > 0
+        ]
         unit = self.instance.scale, -sum(power for _, power in served)
         return sum(min(x, 0) for x in totals), len(served), Product([*served, unit])
 

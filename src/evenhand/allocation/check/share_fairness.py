@@ -40,8 +40,9 @@ def check_properties(
 ) -> None:
     """A lot is someone's start, items and money. Where money moves, one unit short will do."""
     table = table.judged
-    estate, entitlements = table.estate, np.array(table.entitlements, object)
-    lots = worth(table, owners) + np.array(received, object) * table.scale + estate.start
+    estate, entitlements = table.estate, table.ratios
+    beside = [start + int(x * table.scale) for start, x in zip(estate.start, received, strict=True)]
+    lots = worth(table, owners) + np.array(beside, object)
     rounding = estate.unit if estate.cash or any(received) else 0
     views = Views(lots.diagonal() + rounding, entitlements, lots, entitlements)
     goods, chores = worth(table, owners, np.maximum), worth(table, owners, np.minimum).diagonal()

@@ -33,6 +33,7 @@ class ShareInstance:
         self.estate = estate = table.estate
         self.scale, self.entitlements = table.scale, table.entitlements
         self.people, self.has_money = len(table.people), estate.cash or estate.has_pot
+        self.powers = table.ratios.tolist()
         self.parts = np.array(table.shares, np.float64)
         prices = estate.prices[estate.allowed[:, POT]]
         self.size = sum(table.sizes) + sum(map(abs, (*estate.start, *prices, estate.unit)))

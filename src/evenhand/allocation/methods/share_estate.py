@@ -29,6 +29,9 @@ from evenhand.base.options import option
 Profile: TypeAlias = tuple[Fraction | None, ...]
 Cutoffs: TypeAlias = Callable[[Case], ReachFloors]
 
+#: The most allocations for which one search splits the pot exactly.
+_MOST_LEAVES = 2048
+
 
 def _solve(request: Request) -> Solution:
     lots = Lots(request.problem)
@@ -128,6 +131,7 @@ class _EstateClimb:
                 other=option("objective", "leximin"),
                 field="objective",
             )
+        self._weighed(self._product)
         if self._persist(self._product):
             self.proven = 2
 
@@ -145,9 +149,12 @@ class _EstateClimb:
         return ReachProduct(self.best, floors, case)
 
     def _weighed(self, cutoffs: Cutoffs) -> Floats:
+        """Solve the linear program, offer its rounding, and return the people's weights."""
         tried = list(map(cutoffs, self._lots.cases()))
         for cutoff in tried:
             cutoff.weigh(Deadline(max(self._deadline.remaining, 1)))
+            if not self._lots.problem.violations(self._lots.chosen(cutoff.rounded)):
+                self.best.offer(cutoff.rounded)
         return max(tried, key=lambda cutoff: cutoff.slack).weights[:POT]
 
     def _persist(self, cutoffs: Cutoffs, enough: float = math.inf) -> bool:
@@ -199,6 +206,7 @@ class _EstateClimb:
         for cutoff in map(cutoffs, self._lots.cases(min(effort.round // 2, 2))):
             if self._deadline.expired:
                 return False
+            cutoff.most_leaves = min(effort.width // 2, _MOST_LEAVES)
             complete &= search(cutoff, self.best, effort, self._multipliers, self._deadline)
             complete &= not cutoff.overflowed
             self._rise = max(self._rise, cutoff.rise)

@@ -7,6 +7,7 @@ import numpy as np
 from evenhand.allocation.model.constraints import Constraint, Rule
 from evenhand.allocation.model.constraints.same_owner import SameOwner
 from evenhand.allocation.model.problem import Problem, Ranges
+from evenhand.allocation.reorder import reordered
 from evenhand.allocation.share.money import Money
 from evenhand.allocation.share.table import POT, ShareTable
 from evenhand.base.arrays import Ints
@@ -50,6 +51,15 @@ def build_problem(table: ShareTable) -> Problem:
         constraints=tuple(constraints),
         start=np.array(estate.start, values.dtype),
     )
+
+
+def in_order(problem: Problem, people: Ints, items: Ints) -> Problem:
+    """The same problem with its members in these orders. A plain table needs no sorting."""
+    if problem.start is not None:
+        return reordered(problem, people, items)[0]
+    values = problem.value.reshape(len(people), -1)[people][:, items]
+    entitlements = problem.entitlements and tuple(problem.entitlements[k] for k in people.tolist())
+    return replace(problem, value=values.ravel(), entitlements=entitlements)
 
 
 def owners_of(problem: Problem, chosen: Ints) -> Ints:

@@ -1,5 +1,6 @@
 """The draw among ties: the searches see the people and items in an order that the seed decides."""
 
+import zlib
 from collections.abc import Mapping
 
 import numpy as np
@@ -19,16 +20,21 @@ def own_seed(table: ShareTable, terms: Mapping[str, object]) -> int:
         for k in np.flatnonzero(estate.allowed[:, -1]).tolist()
     ]
     whole = {**terms, "rows": None, "people": list(map(str, people)), "prices": prices}
+    if isinstance(table.items, Counting) and table.values.dtype != object:
+        # Rows with no names have only their order, so each column can be summed up at once.
+        columns = [[zlib.crc32(column.tobytes()) for column in table.values.T]]
+        return derived_seed([""], table.people, np.array(columns), terms=whole)
     return derived_seed(table.items, table.people, table.values, terms=whole)
 
 
 def drawn_order(table: ShareTable, seed: int) -> tuple[Ints, Ints]:
     """The people and the items, sorted by name and then shuffled."""
     people = sorted(range(len(table.people)), key=table.people.__getitem__)
-    items = list(range(len(table.items)))
-    if not isinstance(table.items, Counting):
-        if len(set(table.items)) < len(items):
-            items.sort(key=table.values[:, people].tolist().__getitem__)
-        items.sort(key=table.items.__getitem__)
     random = np.random.default_rng([seed, 2**32])  # Apart from the searches' own streams.
+    if isinstance(table.items, Counting):
+        return random.permutation(people), np.arange(len(table.items))
+    items = list(range(len(table.items)))
+    if len(set(table.items)) < len(items):
+        items.sort(key=table.values[:, people].tolist().__getitem__)
+    items.sort(key=table.items.__getitem__)
     return random.permutation(people), random.permutation(items)

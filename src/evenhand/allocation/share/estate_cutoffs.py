@@ -24,8 +24,6 @@ from evenhand.base.arrays import Bools, Floats, Ints
 from evenhand.base.deadline import Deadline
 from evenhand.solvers.linear import LinearProgram
 
-#: So many allocations are compared by the exact key in one search.
-_MOST_LEAVES = 64
 #: How much more a floor matters than a merit, or than the floor of someone who is held still.
 _PRESSURE = 1000.0
 _TANGENT_ROUNDS = 25
@@ -38,11 +36,13 @@ class ReachFloors(Cutoff):
     ----------
     rise
         About how much higher the scores of the ``raised`` people could be.
-    overflowed
-        Whether more allocations met the cutoff than were compared.
+    rounded
+        Each lot's taker, by who has most of it in the linear program.
+    most_leaves, overflowed
+        How many allocations may be compared by the exact key, and whether more met the cutoff.
     """
 
-    _target = 0.0
+    most_leaves, _target = 64, 0.0
 
     def __init__(
         self, best: Division, floors: Sequence[int], case: Case, raised: Sequence[bool] = ()
@@ -59,7 +59,7 @@ class ReachFloors(Cutoff):
         self.fractions = ratios(self.values, lots.span)
         self.marks, self.quotas = np.zeros((1, lots.people + 1), np.int64), np.zeros(1, np.int64)
         self.weights, self.slack = np.ones(lots.people + 1), -math.inf
-        self.rise, self.overflowed = 0.0, False
+        self.rise, self.overflowed, self.rounded = 0.0, False, best.owners
         self._floors = np.array(floors, lots.values.dtype)
         self._powers = np.array(lots.entitlements, np.float64)
         self._mean, self._powers = self._powers.mean(), self._powers / self._powers.mean()
@@ -100,6 +100,9 @@ class ReachFloors(Cutoff):
                 return
             duals = -program.duals()
             self._adopt(np.maximum(duals[: people + 1], 0), duals[people + 1 :][: len(lots.lower)])
+            parts = np.full(self.allowed.shape, -1.0)
+            parts[self.allowed] = found[: self.allowed.sum()]
+            self.rounded = parts.argmax(axis=1)
             self.rise = found[-1] * lots.span / self._mean
             points = [found[first : first + people]]
             error = found[first + people : -1].sum() - self._tangents(points[0])[0].sum()
@@ -140,8 +143,8 @@ class ReachFloors(Cutoff):
             fits = np.clip(level[:, None] * self._powers, low, high).sum(axis=1) <= rows.sum(axis=1)
             under, over = np.where(fits, level, under), np.where(fits, over, level)
         order = self._ranked(np.clip(over[:, None] * self._powers, low, high))
-        self.overflowed |= len(order) > _MOST_LEAVES
-        return order[: 8 if self.overflowed else _MOST_LEAVES]
+        self.overflowed |= len(order) > self.most_leaves
+        return order[:8] if self.overflowed else order
 
     def _ranked(self, finals: Floats) -> Ints:
         return np.lexsort(-np.sort(finals / self._powers, axis=1).round(12).T[::-1])
@@ -254,7 +257,7 @@ class ReachProduct(ReachFloors):
         self._target = float(self._merits(self._now).sum())
 
     def _ranked(self, finals: Floats) -> Ints:
-        merits = self._merits(finals * (1 + 1e-12) + 1e-15).sum(axis=1)
+        merits = self._merits(finals * (1 + 1e-12) + 1e-15 * (finals > 0)).sum(axis=1)
         order: Ints = np.argsort(-merits, kind="stable")
         return order[: (merits >= self._target - ERROR * abs(self._target)).sum()]
 

@@ -10,7 +10,9 @@ import numpy as np
 
 from evenhand.allocation.model.constraints import Constraint, Rows, Violation
 from evenhand.allocation.model.problem import Problem
+from evenhand.base.amounts import LARGEST, format_amount, too_large
 from evenhand.base.arrays import Ints
+from evenhand.base.options import option
 from evenhand.base.products import Product
 
 #: How much one more unit helps a person who has this total. It falls as the total grows.
@@ -45,7 +47,11 @@ class Money(Constraint):
         units = dict(enumerate((self.prices[problem.item] // self.unit).tolist()))
         reach = sum(map(abs, units.values()))
         spare = self.prices.sum() - sum(self.limits(True)[0])
-        return Rows.of([(units, -reach, min(spare, reach * self.unit) // self.unit, 0)])
+        if spare >= reach * self.unit:
+            return Rows.of([])
+        if reach > LARGEST // 4:
+            raise too_large(option("unit"), format_amount(Fraction(self.unit, problem.scale)))
+        return Rows.of([(units, -reach, spare // self.unit, 0)])
 
     def renumbered(self, new_person: Ints, new_item: Ints) -> Self:
         budgets = tuple(self.budgets[person] for person in np.argsort(new_person))

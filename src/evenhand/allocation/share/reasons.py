@@ -1,20 +1,19 @@
 """How each person sees a division: what they get, whom they envy, and why they have nothing."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
 
+from evenhand.allocation.check.fairness import Views
 from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.allocation.share.build import build_problem, of_totals
 from evenhand.allocation.share.documents import FairnessProperties
 from evenhand.allocation.share.settlement import Settlement
 from evenhand.allocation.share.table import ShareTable
-from evenhand.base.arrays import Bools, Ints
+from evenhand.base.arrays import Ints
 
 Empty: TypeAlias = Literal[
     "no_chores", "values_nothing", "paid", "too_few_items", "outbid", "others_need_more", "terms"
@@ -107,25 +106,11 @@ class ShareViews:
         else:
             self._lots = self._lots + np.array(estate.start, object)
         self.rounding = estate.unit if estate.cash or settlement.transfers else 0
-        self._own = self._lots.diagonal() + self.rounding
-        common = math.lcm(*(share.denominator for share in table.shares))
-        self._dues = np.array([int(share * common) for share in table.shares], object)
-
-    @cached_property
-    def envy(self) -> Bools:
-        return self._prefers(self._own, self._lots)
-
-    @cached_property
-    def short(self) -> Bools:
-        """Who has less than their entitlement's part of their value for everything."""
-        return np.asarray(self._own * self._dues.sum() < self._lots.sum(axis=1) * self._dues, bool)
-
-    @cached_property
-    def lasting_envy(self) -> Bools:
-        """Envy that outlasts the removal of any one good from them, or one chore from oneself."""
-        without_good = self._prefers(self._own, self._lots - self._goods)
-        without_chore = self._prefers(self._own - self._chores.diagonal(), self._lots)
-        return without_good & without_chore
+        own = self._lots.diagonal() + self.rounding
+        views = Views(own, table.ratios, self._lots, table.ratios)
+        self.envy = views.envy()
+        self.lasting_envy = views.envy_beyond_one(self._goods, self._chores.diagonal())
+        self.short = views.below_share(self._lots.sum(axis=1), table.ratios.sum())
 
     def properties(self) -> FairnessProperties:
         return {
@@ -153,9 +138,6 @@ class ShareViews:
             table.amount(table.estate.start[person]),
             self._tie(person) if empty else None,
         )
-
-    def _prefers(self, own: Ints, lots: Ints) -> Bools:
-        return np.asarray(np.outer(own, self._dues) < lots * self._dues[:, None], bool)
 
     def _why_empty(self, person: int) -> Empty | None:
         values, estate = self._table.values, self._table.estate

@@ -12,9 +12,8 @@ from evenhand.allocation.entitlements import Entitlements
 from evenhand.allocation.methods import choose
 from evenhand.allocation.methods.method import InfeasibleError, Request, Solution
 from evenhand.allocation.model.objectives import OBJECTIVES
-from evenhand.allocation.reorder import reordered
 from evenhand.allocation.share import cash as settling
-from evenhand.allocation.share.build import build_problem, owners_of
+from evenhand.allocation.share.build import build_problem, in_order, owners_of
 from evenhand.allocation.share.cells import read_table
 from evenhand.allocation.share.draw import drawn_order, own_seed
 from evenhand.allocation.share.notes import note_surprises, why_impossible
@@ -146,7 +145,7 @@ def share_items(
     people, items = np.arange(len(table.people)), np.arange(len(table.items))
     if seed == own or not table.estate.is_plain:
         people, items = drawn_order(table, seed)
-        problem = reordered(problem, people, items)[0]
+        problem = in_order(problem, people, items)
     request = Request(problem, OBJECTIVES[terms.objective], deadline, seed)
     in_cash = terms.cash and table.estate.is_plain
     try:

@@ -105,6 +105,12 @@ class ShareTable:
         return tuple(entitlement / whole for entitlement in self.entitlements)
 
     @cached_property
+    def ratios(self) -> Ints:
+        """The least whole numbers that are in the ratio of the entitlements."""
+        common = math.lcm(*(share.denominator for share in self.shares))
+        return np.array([int(share * common) for share in self.shares], object)
+
+    @cached_property
     def sizes(self) -> list[int]:
         """The sum of each person's values, with a burden counted by its size."""
         return list(np.abs(self.values).sum(axis=0).tolist())
