@@ -1,17 +1,19 @@
 """Amending, declining and moving an item; keys, standing rules, and changes to an agent."""
 
+import shutil
 import sqlite3
 from contextlib import closing
 from itertools import permutations
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from benchmarks.streams import alike
-from evenhand import InputError, Ledger, allocate_stream
+from evenhand import InputError, Ledger, allocate_stream, verify
 from evenhand.ledger import LedgerError
-from evenhand.stream.policies.plan import Plan
+from evenhand.ledger.reading import stored_items
 
 AGENTS = ["Ann", "Bo", "Cy"]
 VALUES = np.random.default_rng(0).integers(1, 9, (60, 3))
@@ -142,6 +144,8 @@ def test_new_entitlements_share_what_comes_next_in_any_order(tmp_path, policy):
                 due = amounts[30:, 0].sum() * shares[agent] / 240
                 assert abs(total - before[agent] - due) < 100
             assert ledger.audit()
+            result = ledger.result()
+        assert verify(stored_items(tmp_path / f"{k}.db"), result)
     assert standings[0] == pytest.approx(standings[1])
 
 
@@ -181,20 +185,19 @@ def test_the_audit_reports_a_changed_correction(path, tampering):
         assert not ledger.audit()
 
 
-def test_the_audit_knows_where_the_paced_plan_took_over(path, monkeypatch):
-    values = alike(np.random.default_rng(0), 60, 3, 0)
-    log = {str(k): row for k, row in enumerate(values.tolist())}
-    with Ledger.create(path, AGENTS, "plan", expected_items=1000, entitlements=[3, 2, 1]) as ledger:
-        with monkeypatch.context() as patched:
-            patched.setattr(Plan, "paced", False)
-            ledger.offer_many(dict(list(log.items())[:30]))
-        ledger.offer_many(log)
-        assert not ledger.audit()
-    with closing(sqlite3.connect(path)) as connection, connection:
-        connection.execute("UPDATE ledgers SET unpaced = 30")
+def test_a_released_plan_that_starved_an_agent_passes_its_audit_and_feeds_them(path):
+    """``unpaced.db`` is of format 2, with 40 items that were worth the same to all."""
+    shutil.copy(Path(__file__).with_name("unpaced.db"), path)
     with Ledger(path) as ledger:
-        assert "From item 31 on" in ledger.audit().proved[0]
-        assert all(one.suggested == one.decision.agent for one in ledger.explanations(60)[::6])
+        starved = min(ledger.members, key=lambda member: member.standing)
+        assert starved.total == 0 and ledger.audit()
+        assert [ledger.offer(f"new {k}", 20) for k in range(2)] == [starved.name] * 2
+        assert "From item 41 on" in ledger.audit().proved[0]
+        assert all(one.suggested == one.decision.agent for one in ledger.explanations(41)[::5])
+    with closing(sqlite3.connect(path)) as connection, connection:
+        connection.execute("UPDATE ledgers SET unpaced = 0")
+    with Ledger(path) as ledger:
+        assert not ledger.audit()
 
 
 @pytest.mark.parametrize("policy", ["adaptive", "plan", "pace", "highest"])

@@ -100,3 +100,19 @@ def test_entitlements_an_x_and_a_history_from_files(cli, write, tmp_path):
     assert cli("verify", path, tmp_path / "out.json", *plan).status == 0
     assert cli("verify", path, tmp_path / "out.json", "--entitlements", "Ann=1,Bo=1").status == 1
     assert "--history has no effect" in cli("stream", path, "--history", past).err
+
+
+@pytest.mark.parametrize(
+    "failure",
+    [
+        ImportError("libarrow.so: failed to map segment from shared object"),
+        OSError("Could not find/load shared object file"),
+    ],
+)
+def test_a_library_that_finds_no_room_is_not_called_missing(cli, tmp_path, monkeypatch, failure):
+    def load(*_):
+        raise failure from OSError("libllvmlite.so: failed to map segment from shared object")
+
+    monkeypatch.setattr("evenhand.stream.running.Run.count", load)
+    (tmp_path / "items.csv").write_text("item,Ann,Bo\nrice,1,2\n")
+    assert "does not fit in memory" in cli("stream", tmp_path / "items.csv").err

@@ -11,8 +11,8 @@ import shutil
 import sqlite3
 import tempfile
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import Any, ClassVar
@@ -57,7 +57,7 @@ class Database:
         self._copy: Path | None = None
         self._connection: sqlite3.Connection | None = None
         self._closed = self._read_only = False
-        self._log = Path()
+        self._log = ""
         self._log_number: int | None = None
         self._purge: threading.Timer | None = None
         try:
@@ -74,8 +74,7 @@ class Database:
         """For use inside a transaction, or by the holder of ``lock``."""
         return self._connection or self._connect(create=False)
 
-    @contextmanager
-    def writing(self) -> Iterator[sqlite3.Connection]:
+    def writing(self) -> "_Transaction":
         """All or nothing, and on disk by the time it ends."""
         if self._read_only:
             raise StorageError(
@@ -85,14 +84,11 @@ class Database:
                     path=self.path,
                 )
             )
-        with self.lock:
-            with self._transaction("BEGIN IMMEDIATE") as connection:
-                yield connection
-            self._require_same_log()
+        return _Transaction(self, writes=True)
 
-    def reading(self) -> AbstractContextManager[sqlite3.Connection]:
+    def reading(self) -> "_Transaction":
         """One moment's view, whatever others write meanwhile."""
-        return self._transaction("BEGIN")
+        return _Transaction(self, writes=False)
 
     def rows(self, query: str, parameters: Sequence[object] = ()) -> list[Any]:
         """One query's rows, within the transaction if there is one."""
@@ -178,7 +174,7 @@ class Database:
         except BaseException:
             self._disconnect()
             raise
-        self._log = Path(f"{self._file}-wal")
+        self._log = f"{self._file}-wal"
         self._log_number = _file_number(self._log)
         return connection
 
@@ -250,24 +246,6 @@ class Database:
             )
         return int(version)
 
-    @contextmanager
-    def _transaction(self, begin: str) -> Iterator[sqlite3.Connection]:
-        try:
-            with self.lock:
-                connection = self.connection
-                if connection.in_transaction:
-                    yield connection
-                    return
-                try:
-                    connection.execute(begin)
-                    yield connection
-                    connection.execute("COMMIT")
-                finally:
-                    if connection.in_transaction:
-                        connection.rollback()
-        except sqlite3.Error as error:
-            raise self._explained(error) from error
-
     def _explained(self, error: sqlite3.Error) -> InputError | StorageError:
         name = getattr(error, "sqlite_errorname", "")
         if name == "SQLITE_NOTADB":
@@ -290,6 +268,43 @@ class Database:
             path=self.path,
             noun=self._kind.noun,
         )
+
+
+class _Transaction:
+    """Holds the database's lock. It is a class, since generators would slow every small commit."""
+
+    def __init__(self, database: Database, writes: bool) -> None:
+        self._database, self._writes, self._is_outermost = database, writes, False
+
+    def __enter__(self) -> sqlite3.Connection:
+        self._lock = self._database.lock  # A forked child gets a new one.
+        self._lock.acquire()
+        try:
+            self._connection = self._database.connection
+            self._is_outermost = not self._connection.in_transaction
+            if self._is_outermost:
+                self._connection.execute("BEGIN IMMEDIATE" if self._writes else "BEGIN")
+        except BaseException as error:
+            self.__exit__(type(error), error, None)
+            raise
+        return self._connection
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        try:
+            try:
+                if self._is_outermost and error is None:
+                    self._connection.execute("COMMIT")
+            finally:
+                if self._is_outermost and self._connection.in_transaction:
+                    self._connection.rollback()
+            if isinstance(error, sqlite3.Error):
+                raise error
+            if self._writes and error is None:
+                self._database._require_same_log()
+        except sqlite3.Error as fault:
+            raise self._database._explained(fault) from fault
+        finally:
+            self._lock.release()
 
 
 class _Forks:
@@ -369,9 +384,9 @@ def _copy_files(source: Path, target: Path) -> None:
     raise OSError(0, "it keeps changing")
 
 
-def _file_number(path: Path) -> int | None:
+def _file_number(path: str) -> int | None:
     try:
-        return path.stat().st_ino
+        return os.stat(path).st_ino  # noqa: PTH116 (every commit does this, and Path takes twice as long)
     except OSError:
         return None
 

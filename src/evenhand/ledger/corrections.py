@@ -10,7 +10,7 @@ import numpy as np
 
 from evenhand.base.grid import Counting, Grid
 from evenhand.base.messages import Message
-from evenhand.ledger.offers import cannot_take, one_each
+from evenhand.ledger.intake import cannot_take, one_each
 from evenhand.ledger.records import LedgerError, named
 from evenhand.ledger.replay import next_fairest, rebuilt
 from evenhand.ledger.rows import WORTH, ChangeKind, Item

@@ -3,35 +3,30 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Self, Unpack
 
-import numpy as np
-
 from evenhand.allocation.entitlements import read_entitlement
 from evenhand.base.database import Database
-from evenhand.base.feedback import note
-from evenhand.base.grid import Grid
 from evenhand.base.messages import Message, bad_input
 from evenhand.base.options import option, whole_number
-from evenhand.base.text import suggestion
 from evenhand.base.verdict import Verdict
 from evenhand.ledger import corrections
 from evenhand.ledger.audit import audit_ledger
 from evenhand.ledger.explain import Explanation, explain_item
+from evenhand.ledger.intake import Intake, Marks, without_entitlements
 from evenhand.ledger.lookup import live_item, sought_item
-from evenhand.ledger.offers import Intake, Marks, add_items, without_entitlements
-from evenhand.ledger.period import Date, Period, checked_date, doubt_about
+from evenhand.ledger.offer import offer_one, remark_on
+from evenhand.ledger.period import Date, Period, checked_date
 from evenhand.ledger.records import (
     Batch,
     Decision,
     Event,
     Member,
-    Outlier,
     Receipt,
     checked_agents,
+    checked_labels,
     checked_name,
     checked_tags,
     item_name,
@@ -45,11 +40,10 @@ from evenhand.ledger.result import (
     result_of,
     statement_of,
 )
-from evenhand.ledger.rows import Item
-from evenhand.ledger.state import OWN, Recipe, Roster
+from evenhand.ledger.state import OWN, Recipe
 from evenhand.ledger.store import LedgerStore, add_ledger
 from evenhand.ledger.tables import FORMAT
-from evenhand.ledger.values import Given, Values, read_values, require_same_unit
+from evenhand.ledger.values import Values, read_values
 from evenhand.ledger.writer import Writer, tags_text
 from evenhand.stream.policies import PolicyKeywords, PolicyOptions
 from evenhand.stream.policy import Policy
@@ -57,7 +51,6 @@ from evenhand.stream.problem import LARGEST_VALUE, as_stream, valid_blocks
 
 _PAGE = 1000
 _AGENT_NAME = Message("the agent's name")
-_DESCRIBE = "UPDATE ledgers SET name = ifnull(?, name), unit = ifnull(?, unit) WHERE id = ?"
 
 
 class Ledger:
@@ -122,13 +115,14 @@ class Ledger:
         **options: Unpack[PolicyKeywords],
     ) -> Self:
         """Make a new ledger for these agents. See ``describe`` and ``allocate_stream``."""
-        recipe, labels = recipe_for(agents, policy, options), _labels(name, unit)
+        recipe = recipe_for(agents, policy, options)
+        labels = checked_labels(name, unit)
         with closing(Database(Path(path), FORMAT, create=True)) as database, database.writing():
             if add_ledger(database, recipe) != 1:
                 raise bad_input(
                     "{path} is a ledger already; choose another name.", path=path, field="path"
                 )
-            database.connection.execute(_DESCRIBE, (*labels, 1))
+            LedgerStore(database, 1).describe(*labels)
         return cls(path, recipe.own)
 
     def _attach(self, store: LedgerStore) -> None:
@@ -189,8 +183,7 @@ class Ledger:
 
     def describe(self, name: str | None = None, unit: str | None = None) -> None:
         """Set the ledger's name or its unit. An empty one takes it away. No value changes."""
-        with self._store.database.writing() as connection:
-            connection.execute(_DESCRIBE, (*_labels(name, unit), self._store.number))
+        self._store.describe(*checked_labels(name, unit))
 
     def offer(
         self,
@@ -223,9 +216,11 @@ class Ledger:
         str or None
             The agent who gets it. None if nobody can take it, which is recorded too.
         """
-        stored, names, is_new = self._offer(item, values, to, date, key, tags)
+        stored, names, is_new = offer_one(
+            self._writer, self._cap, item, values, date, Marks.of(to, key, tags)
+        )
         if is_new and (outlier := stored.outlier(names)):
-            _remark_on([outlier])
+            remark_on([outlier])
         return stored.agent(names)
 
     def submit(
@@ -239,7 +234,9 @@ class Ledger:
         tags: str | Iterable[str] = (),
     ) -> Receipt:
         """``offer``, with the whole decision, and with an outlier as data rather than a note."""
-        stored, names, is_new = self._offer(item, values, to, date, key, tags)
+        stored, names, is_new = offer_one(
+            self._writer, self._cap, item, values, date, Marks.of(to, key, tags)
+        )
         return Receipt(stored.decision(names), is_new, stored.outlier(names))
 
     def offer_many(self, table: object) -> list[str | None]:
@@ -250,7 +247,7 @@ class Ledger:
         """
         agents: list[str | None] = []
         for batch in self.feed([table]):
-            _remark_on(batch.outliers)
+            remark_on(batch.outliers)
             agents += batch.agents
         return agents
 
@@ -274,7 +271,7 @@ class Ledger:
         """
         with self._writer.changing() as state:
             found = live_item(self._store, item, date, key)
-            given = self._in_unit(read_values(found.name, values, self._cap))
+            given = read_values(self._store, found.name, values, self._cap)
             found = corrections.amend(self._writer, state.roster, found, given.table, given.rest)
             return found.decision(state.roster.names)
 
@@ -455,49 +452,6 @@ class Ledger:
         """Close the file. Everything is on disk already."""
         self._writer.close()
 
-    def _offer(
-        self,
-        item: str,
-        values: Values,
-        to: str | None,
-        date: Date | None,
-        key: str | None,
-        tags: str | Iterable[str],
-    ) -> tuple[Item, Sequence[str], bool]:
-        """The stored item, the members' names, and whether it is new."""
-        name, day, writer = item_name(item), checked_date(date), self._writer
-        if doubt := doubt_about(day):
-            note(doubt)
-        with writer.changing() as state:
-            roster = state.roster
-            if to is key is None and not tags and self._is_plain(values, roster, name):
-                # Checking a table would take longer than the commit.
-                (stored,) = add_items(writer, state, [(name, day)], np.array([values], dtype=float))
-                return stored, tuple(roster.names), True
-            key = None if key is None else checked_name(key, option("key"), "key")
-            marks = Marks(to, key, checked_tags(tags, "tags"))
-            table = _for_all(self._in_unit(read_values(name, values, self._cap)), name, roster)
-            intake = Intake(writer, state, replace(table, dates=[day]), marks)
-            if intake.fault:
-                raise intake.fault
-            _remark_on_tags(marks.tags, roster)
-        return intake.items[0], intake.names, bool(intake.new)
-
-    def _is_plain(self, values: Values, roster: Roster, name: str) -> bool:
-        """Whether a name that is new comes with a number in range for each member."""
-        if not isinstance(values, list | tuple) or len(values) != len(roster.names):
-            return False
-        sound = all(type(value) in (int, float) and 0 <= value <= self._cap for value in values)
-        return sound and not self._store.has_name(name)
-
-    def _in_unit(self, given: Given) -> Given:
-        """The first unit that a ledger meets is its own."""
-        if given.unit and (kept := self.unit):
-            require_same_unit(given.unit, kept)
-        elif given.unit:
-            self.describe(unit=given.unit)
-        return given
-
 
 def recipe_for(
     agents: Sequence[str], policy: str | Callable[..., Policy], options: PolicyKeywords
@@ -515,46 +469,7 @@ def recipe_for(
     return Recipe(OWN + first.name, settings, tuple(names), policy)
 
 
-def _labels(name: str | None, unit: str | None) -> list[str | None]:
-    given = {"name": name, "unit": unit}
-    return [text and checked_name(text, option(field), field) for field, text in given.items()]
-
-
 def _entitlement(given: float | str | None) -> float | None:
     if given is None:
         return None
     return float(read_entitlement(given, option("entitlement"), "entitlement"))
-
-
-def _for_all(given: Given, item: str, roster: Roster) -> Grid:
-    """The values as a table, in which the agents who were not named have the one amount."""
-    row = dict.fromkeys(roster.agents, given.rest)
-    if given.table and given.rest is None:
-        return given.table
-    if given.table:
-        for name, value in zip(given.table.columns, given.table.cells[0], strict=True):
-            row[roster.names[roster.place_of(name, "values")]] = value
-    return Grid(np.array([list(row.values())], dtype=float), [item], list(row))
-
-
-def _remark_on_tags(tags: Iterable[str], roster: Roster) -> None:
-    known = {tag for rule in roster.rules.values() for tag in rule}
-    for tag in set(tags) - known:
-        note(
-            "No agent has a standing rule about {tag:quoted}{guess}.",
-            tag=tag,
-            guess=suggestion(tag, known),
-        )
-
-
-def _remark_on(outliers: Iterable[Outlier]) -> None:
-    for outlier in outliers:
-        which = (
-            f", key={outlier.key!r}"
-            if outlier.key
-            else f", {outlier.date!r}"
-            if outlier.date
-            else ""
-        )
-        call = f"amend({outlier.item!r}, values{which})"
-        note("{outlier} If that is a slip, call {call}.", outlier=outlier.message, call=call)

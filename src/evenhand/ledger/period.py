@@ -59,9 +59,8 @@ class Period:
 
 
 def doubt_about(date: str | None) -> Message | None:
-    """A remark on a date that is so far from today that it is probably a slip."""
-    year = datetime.date.today().year
-    if date and date[:4].isdecimal() and not year - _YEARS_BACK <= int(date[:4]) <= year + 1:
+    """A remark on a date in ISO 8601, if it is so far from today that it is probably a slip."""
+    if date and not -_YEARS_BACK <= int(date[:4]) - datetime.date.today().year <= 1:
         return Message("{date} is a long way from today; check the year.", date=date)
     return None
 

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 from evenhand.base.grid import require_distinct
 from evenhand.base.messages import Message, bad_input, quoted
+from evenhand.base.options import option
 from evenhand.base.text import normalised
 from evenhand.errors import InputError
 
@@ -217,6 +218,12 @@ def checked_tags(given: str | Iterable[str], field: str) -> list[str]:
     texts = [given] if isinstance(given, str) else map(str, given)
     parts = [part for text in texts for part in text.replace("、", ",").split(",") if part.strip()]
     return sorted({normalised(checked_name(part, _TAG, field)) for part in parts})
+
+
+def checked_labels(name: str | None, unit: str | None) -> list[str | None]:
+    """A ledger's name and its unit, either of which may be missing or empty."""
+    given = {"name": name, "unit": unit}
+    return [text and checked_name(text, option(field), field) for field, text in given.items()]
 
 
 def item_name(given: object) -> str:

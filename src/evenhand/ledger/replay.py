@@ -1,5 +1,6 @@
 """A ledger's state at any point of its history, worked out from the history alone."""
 
+import json
 from collections.abc import MutableMapping
 
 import numpy as np
@@ -14,9 +15,10 @@ from evenhand.stream.problem import CANNOT_TAKE, NOBODY
 
 def resumed(store: LedgerStore) -> State:
     """Inside a transaction: the saved state, carried on through the few items since."""
-    moment, (seen, roster, saved) = store.moment(), store.saved()
-    if saved is None:
+    moment, (seen, text) = store.moment(), store.columns("seen, state")
+    if (saved := json.loads(text)) is None:
         return rebuilt(store, moment)
+    roster = store.roster(seen)
     state = State(store.recipe, roster, store.recipe.policy_for(roster, store.counters))
     state.policy.restore(saved)
     for block in store.blocks(seen, moment, len(roster.names)):

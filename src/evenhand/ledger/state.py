@@ -126,7 +126,10 @@ class Roster:
             if owner != NOBODY:
                 self.totals[owner] += cells.item(row, owner)
         self.items += len(owners)
-        self.largest = float(np.fmax.reduce(cells, axis=None, initial=self.largest))
+        if len(owners) == 1:  # NumPy takes longer to start than this does to finish.
+            self.largest = max(self.largest, *cells.tolist()[0])
+        else:
+            self.largest = float(np.fmax.reduce(cells, axis=None, initial=self.largest))
 
 
 @dataclass(frozen=True)
@@ -186,16 +189,18 @@ class State:
 
     def take(self, cells: Floats, imposed: Ints | None = None) -> list[int]:
         """Decide items × members, or have their owners imposed, and count them."""
-        places, policy = self.roster.places, self.policy
-        if len(places) == cells.shape[1]:
+        policy = self.policy
+        if all(self.roster.present):
             owners = policy._decide(frozen(cells), imposed)
         else:
+            places = self.roster.places
             if imposed is not None:
                 imposed = np.where(imposed == NOBODY, NOBODY, np.searchsorted(places, imposed))
             chosen = policy._decide(frozen(np.ascontiguousarray(cells[:, places])), imposed)
             owners = np.array([*places, NOBODY])[chosen]
-        self.roster.count(cells, decided := owners.tolist())
-        return list(decided)
+        decided: list[int] = owners.tolist()
+        self.roster.count(cells, decided)
+        return decided
 
     def join(self, name: str, entitlement: float | None) -> int:
         """Add an agent, level with the others, and return their position."""

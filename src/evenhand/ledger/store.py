@@ -1,4 +1,4 @@
-"""Reading one ledger's rows from a database: its items, its events and its saved state."""
+"""One ledger's rows in a database: its items, its events and its saved state."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -94,18 +94,19 @@ class LedgerStore:
     def now(self) -> tuple[Moment, Roster]:
         """How long the history is, and the agents after it."""
         with self.database.reading():
-            moment, (seen, roster) = self.moment(), self._roster()
-            for block in self.blocks(seen, moment, len(roster.names)):
-                roster.count(block.cells, block.owners.tolist())
-        return moment, roster
+            moment = self.moment()
+            return moment, self.roster(moment.items)
 
-    def saved(self) -> tuple[int, Roster, Any]:
-        """After how many items the state was last saved, and the agents and the policy then."""
-        with self.database.reading():
-            (seen, text), (counted, roster) = self.columns("seen, state"), self._roster()
-            for block in self.blocks(counted, Moment(seen, 0), len(roster.names)):
-                roster.count(block.cells, block.owners.tolist())
-        return seen, roster, json.loads(text)
+    def roster(self, items: int) -> Roster:
+        """Inside a transaction: the saved agents, carried on up to so many items."""
+        seen, text = self.columns("seen, roster")
+        if text is None:  # Format 1 saved none.
+            seen, roster = 0, Roster.of(self.recipe.founders, None)
+        else:
+            roster = Roster(**json.loads(text))
+        for block in self.blocks(seen, Moment(items, 0), len(roster.names)):
+            roster.count(block.cells, block.owners.tolist())
+        return roster
 
     def columns(self, names: str) -> Any:
         """These columns of the ledger's own row."""
@@ -113,6 +114,12 @@ class LedgerStore:
         if not rows:
             raise bad_input("the ledger has been deleted; make a new one.")
         return rows[0]
+
+    def describe(self, name: str | None, unit: str | None) -> None:
+        """Store whichever of these are given."""
+        statement = "UPDATE ledgers SET name = ifnull(?, name), unit = ifnull(?, unit) WHERE id = ?"
+        with self.database.writing() as connection:
+            connection.execute(statement, (name, unit, self.number))
 
     def changes(self, count: int) -> list[Change]:
         """The first so many events that are not offers."""
@@ -176,13 +183,6 @@ class LedgerStore:
                 what=what,
             )
         )
-
-    def _roster(self) -> tuple[int, Roster]:
-        """The saved agents, and how many items they count. Format 1 saved none."""
-        seen, text = self.columns("seen, roster")
-        if text is None:
-            return 0, Roster.of(self.recipe.founders, None)
-        return seen, Roster(**json.loads(text))
 
     def _items(self, index: str, condition: str, *parameters: object) -> list[Item]:
         """As they were offered."""

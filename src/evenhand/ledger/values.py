@@ -9,6 +9,8 @@ from evenhand.base.grid import Grid
 from evenhand.base.messages import bad_input
 from evenhand.base.options import by_label, option
 from evenhand.base.text import normalised
+from evenhand.ledger.records import checked_labels
+from evenhand.ledger.store import LedgerStore
 from evenhand.stream.problem import checked_stream
 
 #: One for each agent, in order or by name, where ``"x"`` says that the agent cannot take the item.
@@ -19,14 +21,13 @@ _WITH_UNIT = re.compile(r"\s*(.*\d)\s*([^\W\d_][^\d]*?)\s*")
 
 
 class Given(NamedTuple):
-    """The values of some agents as a table of one row, and an amount in a unit for the rest."""
+    """The values of some agents as a table of one row, and one amount for the rest."""
 
     table: Grid | None
     rest: float | None = None
-    unit: str | None = None
 
 
-def read_values(item: str, values: Values, cap: float) -> Given:
+def read_values(store: LedgerStore, item: str, values: Values, cap: float) -> Given:
     row: Any = (
         {"": values} if isinstance(values, str | Number) else by_label(values, option("values"))
     )
@@ -36,8 +37,10 @@ def read_values(item: str, values: Values, cap: float) -> Given:
     if "" not in row:
         return Given(checked_stream({item: row}, cap))
     amount, unit = split_unit(row.pop(""))
+    if unit:
+        _keep_to(store, unit)
     rest = checked_stream({item: [amount]}, cap).cells.item()
-    return Given(checked_stream({item: row}, cap) if row else None, rest, unit)
+    return Given(checked_stream({item: row}, cap) if row else None, rest)
 
 
 def split_unit(amount: Any) -> tuple[Any, str | None]:
@@ -48,9 +51,12 @@ def split_unit(amount: Any) -> tuple[Any, str | None]:
     return found[1], found[2]
 
 
-def require_same_unit(given: str, kept: str) -> None:
-    """Totals would otherwise add grams to kilograms."""
-    if len({normalised(unit).rstrip("s.").removesuffix("e") for unit in (given, kept)}) > 1:
+def _keep_to(store: LedgerStore, given: str) -> None:
+    """The first unit that a ledger meets is its own, or totals would add grams to kilograms."""
+    (kept,) = store.columns("unit")
+    if not kept:
+        store.describe(*checked_labels(None, given))
+    elif len({normalised(unit).rstrip("s.").removesuffix("e") for unit in (given, kept)}) > 1:
         raise bad_input(
             "this ledger counts in {kept}, and the amount is in {given}; convert it.",
             kept=kept,

@@ -157,7 +157,7 @@ def _told_of_agent(event: Event) -> str:
         changes.append(Message("{agent}'s entitlement became {entitlement:.10g}", **parts))
     if event.cannot_take:
         changes.append(
-            Message("{agent} takes nothing that is {tags:or}", tags=event.cannot_take, **parts)
+            Message("{agent} takes nothing marked {tags:or}", tags=event.cannot_take, **parts)
         )
     elif event.cannot_take is not None:
         changes.append(Message("{agent}'s standing rule was lifted", **parts))

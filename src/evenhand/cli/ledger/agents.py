@@ -126,7 +126,7 @@ def set_(
             agent=member.name,
             entitlement=member.entitlement,
         ),
-        Message("They get nothing that is {tags:or}.", tags=member.cannot_take)
+        Message("They get nothing marked {tags:or}.", tags=member.cannot_take)
         if member.cannot_take
         else "",
     ]

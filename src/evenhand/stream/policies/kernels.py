@@ -63,7 +63,8 @@ class CompiledPolicy(Policy):
         imposed: Ints | None,
         potential: Floats = NO_FLOOR,
     ) -> Ints:
-        owners = np.full(len(values), OPEN) if imposed is None else np.array(imposed)
+        owners = np.empty(len(values), dtype=np.int64)
+        owners[:] = OPEN if imposed is None else imposed
         self._run(values, allowed, owners, potential)
         self.seen += len(values)
         if allowed is not None:  # What nobody values went to the first agent, and moved no total.

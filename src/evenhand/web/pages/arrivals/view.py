@@ -12,11 +12,12 @@ from evenhand.ledger.period import checked_end
 from evenhand.reports.ledger import amounts_of, export_rows, told
 from evenhand.reports.period import period_report
 from evenhand.reports.spreadsheets import BYTE_ORDER_MARK, csv_lines
+from evenhand.web.downloads import download, spreadsheet
 from evenhand.web.language import language_of
 from evenhand.web.pages.chart import chart_of
 from evenhand.web.pages.forms import Form
 from evenhand.web.pages.listing import listing
-from evenhand.web.pages.shared import download, render, see, spreadsheet
+from evenhand.web.pages.shared import render, see
 from evenhand.web.refusals import RefusalError
 from evenhand.web.services import Served, Services
 from evenhand.web.store import new_token
@@ -94,7 +95,7 @@ def _page(
         flow="arrivals",
         statement=statement,
         members=members,
-        member=members[k] if (k := query.position("member")) in range(len(members)) else None,
+        member=next((x for k, x in enumerate(members) if k == query.position("member")), None),
         explanation=explanation,
         successor=successor,
         key=new_token(),
@@ -103,7 +104,7 @@ def _page(
         totals=list(zip(tally.counts.tolist(), tally.utilities.tolist(), strict=True)),
         chart=chart_of(statement.history),
         receivers=[(one.name, one.name) for one in members if one.present],
-        months=sorted({*months, month} - {None}, reverse=True),
+        months=sorted({*months, *filter(None, [month])}, reverse=True),
         has_events=bool(events),
         history=listing(request, events[::-1], _names, searchable=everything),
         told=partial(told, names=names),

@@ -18,6 +18,7 @@ from evenhand.base.arrays import Floats
 from evenhand.base.feedback import note
 from evenhand.base.grid import Counting, Grid
 from evenhand.base.messages import Message, bad_input, listed, quoted
+from evenhand.base.options import option
 from evenhand.base.text import counted
 from evenhand.errors import InputError
 from evenhand.ledger.period import date_text, iso_date, orders_shown
@@ -26,6 +27,7 @@ from evenhand.ledger.records import (
     Batch,
     LedgerError,
     checked_name,
+    checked_tags,
     is_storable,
     named,
 )
@@ -48,6 +50,13 @@ class Marks:
     to: str | None = None
     key: str | None = None
     tags: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, to: str | None, key: str | None, tags: str | Iterable[str]) -> "Marks":
+        if to is key is None and not tags:
+            return UNMARKED
+        key = None if key is None else checked_name(key, option("key"), "key")
+        return cls(to, key, checked_tags(tags, "tags"))
 
 
 UNMARKED = Marks()
@@ -228,12 +237,7 @@ class Intake:
         table = self._table
         if table.address is None:
             return ""
-        line = table.address(row, 0)
-        return Message(
-            "{prefix}{line}: ",
-            prefix=table.prefix,
-            line=line.partition(",")[0] if "," in line else line,
-        )
+        return Message("{prefix}{line}: ", prefix=table.prefix, line=table.address(row, 0))
 
 
 def add_items(
