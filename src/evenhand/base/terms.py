@@ -1,17 +1,15 @@
 """The options that a result records, and which of them change the question that it answers.
 
 A result brings its own options, so a dishonest one can be the right answer to another question.
-Each job's checker declares the options it knows. The verdict shows every term that neither the
+Each job declares the options it knows. The verdict shows every term that neither the
 input nor the person who is checking has confirmed.
 """
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from evenhand.base.amounts import format_amount, to_amount
-from evenhand.base.forms import Form
 from evenhand.base.messages import Message, verbatim
 from evenhand.base.options import option
 
@@ -29,33 +27,6 @@ def as_written(value: object) -> object:
 def as_amount(value: object) -> str | None:
     """The meaning of an exact amount, so that ``1000`` and ``"1000.00"`` agree."""
     return None if value is None else format_amount(to_amount(value, Message("the amount")))
-
-
-@dataclass(frozen=True)
-class Setting:
-    """An option that only steers the solver or adds to the output, such as a seed.
-
-    Attributes
-    ----------
-    form
-        What a result may record for it.
-    default
-        What holds when it is not given. A result that leaves it out is checked with this.
-    meaning
-        For a meaning that depends on the input, the checker calls ``Audit.interpret``.
-    """
-
-    form: Form
-    default: object = None
-    meaning: Meaning = as_written
-
-
-@dataclass(frozen=True)
-class Term(Setting):
-    """An option that changes which answers are right, such as a budget or an objective."""
-
-
-Options: TypeAlias = Mapping[str, Setting]
 
 
 def stated(keyword: str, value: object) -> Message:
