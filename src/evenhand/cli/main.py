@@ -1,5 +1,6 @@
 """The ``evenhand`` command: its subcommands, and the exit status for each way it can end."""
 
+import gc
 import os
 import sys
 from functools import partial
@@ -89,6 +90,7 @@ def _run(arguments: list[str], language: str) -> int:
 def main() -> NoReturn:
     """The installed entry point."""
     set_encodings()
+    gc.set_threshold(50_000, 20, 100)  # A large table is millions of objects, and few are cycles.
     status = run(sys.argv[1:])
     try:
         sys.stdout.flush()
