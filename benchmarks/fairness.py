@@ -15,7 +15,7 @@ from scipy import sparse
 import evenhand
 from benchmarks.assign import LOAD, PAPERS, REVIEWERS, REVIEWS, scored_pairs
 from benchmarks.harness import Row, Timing, duration, timed, within
-from benchmarks.periods import camp
+from benchmarks.wishes import as_choices, rankings
 from evenhand.base.arrays import Floats, Ints
 from evenhand.base.feedback import NoteCollector, listening
 from evenhand.base.preferences import as_preferences
@@ -117,8 +117,8 @@ def large_conference() -> list[Row]:
 
 
 def by_value() -> Iterator[Row]:
-    ranks, places = camp(400, 20, 6, SEED), (0, 24)
-    solve = partial(evenhand.assign_items, ranks, None, places, ranks=True, periods=["A", "B", "C"])
+    ranks, places = as_choices(rankings(400, 20, 6, SEED)), (0, 24)
+    solve = partial(evenhand.assign_items, ranks, None, places, ranks=True, periods=3)
     ours = timed(partial(solve, objective="leximin"), 1, warm_up=False)
     measured = f"{ours.value.proven_levels} of 400 levels proven, in {duration(ours.seconds)}"
     work = "400 children rank 6 of 20 activities, 3 periods, `leximin`"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,10 +74,12 @@ class ConstraintMatrix:
             tally[self.rows(side)] = self.problem.loads(pairs, side)
         return tally
 
-    def column_prices(self, prices: Ints, pairs: Ints) -> Ints:
+    def column_prices(self, prices: NDArray[Any], pairs: Ints) -> NDArray[Any]:
         """Aᵀy: for each of these pairs, the sum of the prices of the rows that count it."""
         problem = self.problem
-        summed = prices[problem.person[pairs]] + prices[self.rows("items")][problem.item[pairs]]
+        summed: NDArray[Any] = (
+            prices[problem.person[pairs]] + prices[self.rows("items")][problem.item[pairs]]
+        )
         if len(priced := np.flatnonzero(prices[self.first_rule_row :])):
             which, entry = spans(self._row_starts, priced)
             by_rules = np.zeros(len(problem.person), prices.dtype)

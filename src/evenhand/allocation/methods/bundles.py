@@ -134,6 +134,7 @@ class _Levels:
             self._lower.append(value - int(gains[restricted.taken].sum()))
             self._upper.append(int(np.abs(gains[free]).sum()))
         self._row, self._position, self._weight = map(np.concatenate, (rows, positions, weights))
+        self._noise = np.random.default_rng(0).random(len(member)) * _MARGIN / 10  # It breaks ties.
         self._counted: dict[int, int] = {}
         held = restricted.held(start)
         sizes = np.bincount(standings.member[free][held], minlength=self._members)
@@ -147,27 +148,19 @@ class _Levels:
             if (relaxed := self._relax(value, deadline)) is None:
                 return False
             shares, loss, bound = relaxed
-            split = np.isin(self._member, self._member[(shares > _MARGIN) & (shares < 1 - _MARGIN)])
-            merit = np.argsort(np.argsort(loss + np.random.default_rng(0).random(len(loss)) / 1e3))
-            near = (shares > _MARGIN) | self._best
-            tries = [shares > _MARGIN, near, near | (merit < 3000), near | (merit < 20_000)]
-            tries[0] = tries[0] | (split & (merit < 3000))
-            for usable in (*tries, None):
-                if self._count(value) <= math.ceil(bound - _MARGIN):
+            least, used = math.ceil(bound - _MARGIN), (shares > _MARGIN) | self._best
+            place = np.argsort(np.argsort(loss + self._noise[: len(loss)]))
+            for more in (0, 3000, 20_000, len(loss)):
+                if self._count(value) <= least:
                     break
                 within = loss <= self._count(value) - 1 - bound + _MARGIN
-                is_all = usable is None or usable[within].all()
-                finished = self._search(
-                    value,
-                    within if is_all else within & usable,
-                    math.ceil(bound - _MARGIN),
-                    is_all,
-                    deadline,
-                )
+                usable = within & (used | (place < more))
+                is_all = np.array_equal(usable, within)
+                finished = self._search(value, usable, least, math.inf if is_all else 1, deadline)
                 pairs = self._pairs[self._best]
                 offer(
-                    np.sort(
-                        np.append(self._restricted.taken, self._restricted.free[pairs[pairs >= 0]])
+                    self._restricted.allocation(
+                        np.isin(np.arange(len(self._restricted.free)), pairs)
                     )
                 )
                 if is_all and not finished:
@@ -193,7 +186,6 @@ class _Levels:
         )
         new, active = np.flatnonzero(self._best), np.zeros(0, np.int64)
         starts = grouped(self._member, members)[0][:-1]
-        noise = np.random.default_rng(0).random(len(cost)) * _MARGIN / 10
         while len(new):
             row, column, weight = self._entries(new)
             program.set_entries(row, column + program.add_variables(cost[new]), weight)
@@ -204,7 +196,7 @@ class _Levels:
             reduced = cost - self._prices(prices)
             lowest = np.minimum.reduceat(reduced, starts)
             bound = lowest.sum() + prices @ np.where(prices > 0, lower, upper)
-            shaken = reduced + noise
+            shaken = reduced + self._noise[: len(cost)]
             new = np.flatnonzero(shaken == np.minimum.reduceat(shaken, starts)[self._member])
             new = np.setdiff1d(new[reduced[new] < own[self._member[new]] - _MARGIN / 10], active)
         shares = np.zeros(len(cost))
@@ -212,7 +204,7 @@ class _Levels:
         return shares, reduced - lowest[self._member], float(bound)
 
     def _search(
-        self, value: int, usable: Bools, least: int, is_all: bool, deadline: Deadline
+        self, value: int, usable: Bools, least: int, effort: float, deadline: Deadline
     ) -> bool:
         """Look among these bundles for fewer members at the value. Returns whether it finished."""
         if len(bundles := np.flatnonzero(usable)) > _MOST_FOR_CP_SAT:
@@ -228,7 +220,6 @@ class _Levels:
         counted = self.standing[bundles] == value
         program.gains = (-1 * counted).tolist()
         program.add_sum(np.flatnonzero(counted), low=least, high=self._count(value) - 1)
-        effort = math.inf if is_all else 1
         answer = program.solve(deadline, max_deterministic_time=effort, **LP_FIRST)
         if answer.values is not None:
             self._best = np.isin(np.arange(len(usable)), bundles[answer.values == 1])
@@ -256,7 +247,9 @@ class _Levels:
     def _prices(self, prices: Floats) -> Floats:
         """Each bundle's sum of the prices of the shared rows."""
         free = len(self._restricted.free)
-        summed = self._summed(np.bincount(self._position, prices[self._row] * self._weight, free))
+        summed: Floats = self._summed(
+            np.bincount(self._position, prices[self._row] * self._weight, free)
+        )
         for price, value in zip(prices[::-1], reversed(self._counted), strict=False):
             summed = summed + price * (self.standing == value)
         return summed

@@ -8,7 +8,7 @@ for more the less that member has. Each chain is a gain by leximin. It is a heur
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -152,12 +152,12 @@ def _lift_each(graph: _Graph, state: _State, members: Ints, width: float) -> Non
 
 
 @kernel(_nrt=False)
-def _mend(graph: _Graph, state: _State, lifted: int, width: float, size: int, sign: int) -> bool:
+def _mend(graph: _Graph, state: _State, lifted: int, width: float, size: Any, sign: Any) -> bool:
     """Follow the cheapest chain from the frontier, whose ends go over (1) or are under (-1)."""
     rows, value, member_starts, end_starts, by_end, lower, upper = graph
     held, tally, standing, before, _, _, cost, steps, frontier = state
     level, is_over = before[lifted], sign > 0
-    least, last, closing = math.inf, -1, np.int64(-1)
+    least, last, closing = math.inf, -1, -1
     for k in range(size):
         end = frontier[k]
         if cost[end] < least and lower[end] <= tally[end] + sign <= upper[end]:

@@ -16,7 +16,7 @@ from evenhand.allocation.matrix import distinct
 from evenhand.allocation.methods.bundles import MOST_VALUES, fairest_bundles
 from evenhand.allocation.methods.chains import lift
 from evenhand.allocation.methods.circulation import Optimum, best_flow
-from evenhand.allocation.methods.measures import Dominance, Lowest, NextLevel, Shortfall
+from evenhand.allocation.methods.measures import Dominance, Lowest, Shortfall
 from evenhand.allocation.methods.method import InfeasibleError
 from evenhand.allocation.methods.product_model import beat_product, kinds_by_power
 from evenhand.allocation.methods.program_stages import PAIRS, SECONDS, Priced, ProgramStages
@@ -131,7 +131,7 @@ class FairStages(ProgramStages):
         return bool(optima)
 
     def _sort_standings(self, on_course: bool) -> bool:
-        """In turn: the fewest members at the last level, and then the highest next level."""
+        """Have the fewest members at the next standing. If that is none, the standing has risen."""
         ceilings, settled = np.sort(self.standings.best), self.settled
         search = self._to_leximin if self._is_large else self._rematched(Rematching.to_leximin)
         searches, self.levels = [(search, _FLOWS)], int(on_course)
@@ -140,15 +140,10 @@ class FairStages(ProgramStages):
             self.levels += levels_reached(*(tuple(each[self.levels :]) for each in (now, ceilings)))
             if (done := self.levels) == len(ceilings):
                 break
-            level, self.settled = int(now[done - 1]), [*settled, (Lowest(now[:done]), 0)]
+            level, self.settled = int(now[done]), [*settled, (Lowest(now[: done + 1]), 0)]
             self.bound = int((now[:done] - level - 1).sum() - (ceilings[done:] <= level).sum())
             if on_course := self.climb(Shortfall(level + 1), searches):
-                now = np.sort(self.standings.of(self.incumbent()))
-                self.levels = done = int((now <= level).sum())
-            if on_course and done < len(ceilings):
-                self.bound, self.settled = int(ceilings[done]), [*settled, (Lowest(now[:done]), 0)]
-                on_course = self.climb(NextLevel(done, int(now[:done].sum())), searches)
-                self.levels += on_course
+                self.levels = max(done, int((self.standings.of(self.incumbent()) <= level).sum()))
         self.settled = settled
         for effort in () if on_course else self.rounds():
             self.take(searches, effort)
@@ -196,12 +191,16 @@ class FairStages(ProgramStages):
         """Each weight is the member's entitlement over their average standing so far."""
         flows, standings = self._reweighting, self.standings
         own, least = standings.of(self.incumbent()), math.inf
-        average, all_above = np.maximum(own, standings.best / 8), (own > 0) == (standings.best > 0)
+        average = np.maximum(own, standings.best / 8)
+        is_full = np.array_equal(own > 0, standings.best > 0)
         for number in count(2):
             flow = flows.flow(standings.shares / np.where(standings.best > 0, average, np.inf))
             average += (standings.of(flow.chosen) - average) * 2 / (number + 1.5)
-            proves = flow.weights is not None and all_above.all()
-            if proves and (bound := flows.log_mean_bound(flow)) < least:
+            if (
+                flow.weights is not None
+                and is_full
+                and (bound := flows.log_mean_bound(flow)) < least
+            ):
                 self.record_weights(flow.prices, 1, flow.weights, anew=least == math.inf)
                 least, self.second_bound = bound, Fraction(math.exp(bound))
             yield flow.chosen

@@ -44,8 +44,12 @@ def best_fraction(
     program, new, found = _Program(restricted, stage), np.flatnonzero(active), None
     while (solved := program.solve_with(new, deadline)) is not None:
         found = solved
-        reduced = np.where(active, -np.inf, restricted.reduced(stage, solved[1]))
-        wanted = np.count_nonzero(reduced > 1e-9 * max(np.abs(stage.gains).max(), 1))
+        reduced = np.where(
+            active,
+            -np.inf,
+            stage.gains - restricted.matrix.column_prices(solved[1], restricted.free),
+        )
+        wanted = int((reduced > 1e-9 * max(np.abs(stage.gains).max(), 1)).sum())
         if not wanted:
             break
         # Those that nearly pay come too, which saves most later rounds.

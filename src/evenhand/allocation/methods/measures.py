@@ -15,14 +15,6 @@ from evenhand.base.arrays import Ints
 
 
 @dataclass(frozen=True)
-class NextLevel:
-    """The least standing but ``count``, given that those lowest ones add up to ``below``."""
-
-    count: int
-    below: int
-
-
-@dataclass(frozen=True)
 class Shortfall:
     """How far the standings fall below a level, in all, negated."""
 
@@ -31,7 +23,7 @@ class Shortfall:
 
 @dataclass(frozen=True, eq=False)
 class Lowest:
-    """0 if the lowest standings are these, which are known to be the best, and otherwise -1."""
+    """0 if the lowest standings are at least these, and else -1. All but the last are the best."""
 
     levels: Ints
 
@@ -99,16 +91,7 @@ class RoundedGaps:
 
 
 Measure: TypeAlias = (
-    Sum
-    | EvenLoads
-    | Floor
-    | AboveZero
-    | Wishes
-    | RoundedGaps
-    | NextLevel
-    | Shortfall
-    | Lowest
-    | Dominance
+    Sum | EvenLoads | Floor | AboveZero | Wishes | RoundedGaps | Shortfall | Lowest | Dominance
 )
 
 
@@ -129,10 +112,8 @@ def score(measure: Measure, standings: Standings, chosen: Ints) -> int:
             return int(np.count_nonzero(standings.of(chosen) > 0))
         case Shortfall(level):
             return int(np.minimum(standings.of(chosen) - level, 0).sum())
-        case NextLevel(count):
-            return int(np.sort(standings.of(chosen))[count])
         case Lowest(levels):
-            return np.array_equal(np.sort(standings.of(chosen))[: len(levels)], levels) - 1
+            return bool((np.sort(standings.of(chosen))[: len(levels)] >= levels).all()) - 1
         case Dominance(options, kind):
             own, *others = (
                 each[np.lexsort((each, kind))] for each in (standings.of(chosen), *options)

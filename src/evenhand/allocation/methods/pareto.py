@@ -54,7 +54,7 @@ def _make(
 ) -> bool:
     """Make the moves in turn, where they are still possible. Returns whether any was."""
     problem, people, is_changed = matrix.problem, len(matrix.problem.people), False
-    is_plain = ~np.append(side.touched, False)[moves].any(axis=1)
+    is_plain = np.append(side.touched, False)[moves].sum(axis=1) == 0
     firsts = np.unique(
         np.where(moves[:, 0] < 0, moves[:, 2], moves[:, 0])[is_plain], return_index=True
     )[1]

@@ -21,18 +21,19 @@ def beat_product(model: Model, best: Ints, seen: Sequence[Ints]) -> None:
     """
     standings, program, unit = model.standings, model.program, 2**24
     step = -(-max(int(standings.best.max()), 1) // 2**28)  # Totals are counted in such steps.
-    top, scale = (
-        int(standings.best.max()) // step + len(model.restricted.free) + 2,
-        standings.problem.scale,
-    )
-    points = set(np.rint(np.geomspace(1, top, 60)).astype(np.int64).tolist())
+    totals, top, scale = model.totals, int(standings.best.max()), standings.problem.scale
+    if step > 1:
+        top, bases = top // step + len(standings.value) + 1, standings.of(model.restricted.taken)
+        totals = model.sums(
+            -(-standings.value // step), -(-bases // step), [(0, top)] * len(totals)
+        )
+    points = set(np.rint(np.geomspace(1, max(top, 1), 60)).astype(np.int64).tolist())
     shares = (unit * standings.shares).tolist()
-    for member, (variables, weights, base) in enumerate(model.totals):
-        above, share = model.above_zero[member], shares[member]
+    for member, (total, above, share) in enumerate(
+        zip(totals, model.above_zero, shares, strict=True)
+    ):
         program.gains[above] = math.ceil(share * (math.log(step) - math.log(scale))) + 1
-        total, log = program.variable(0, 0, top), program.variable(1, 0, 32 * unit)
-        steps = [-(-weight // step) for weight in weights]
-        program.add_row([total, *variables], [-1, *steps], -base // step, -base // step)
+        log = program.variable(1, 0, math.ceil(share * math.log(max(top, 1))) + 1)
         for point in points | {max(int(other[member]) // step, 1) for other in seen}:
             # A total of 0 counts as 1, whose logarithm is 0.
             slope, height = math.ceil(share), math.floor(share * (math.log(point) - 1)) + 2
@@ -42,10 +43,10 @@ def beat_product(model: Model, best: Ints, seen: Sequence[Ints]) -> None:
     logs = (math.log(total) - math.log(scale) if total else 0 for total in best.tolist())
     reached = math.floor(math.fsum(map(math.prod, zip(shares, logs, strict=True)))) - 1
     program.add_row(range(len(program.gains)), program.gains.copy(), reached)
-    for totals in seen:
+    for other in seen:
         ways = []
-        for members, level in levels_by_kind(totals, kinds_by_power(standings)):
-            flags, needed = model.reaching(level + 1, members), (totals[members] > level).sum() + 1
+        for members, level in levels_by_kind(other, kinds_by_power(standings)):
+            flags, needed = model.reaching(level + 1, members), (other[members] > level).sum() + 1
             ways.append(program.variable())
             program.add_row([*flags, ways[-1]], [*[1] * len(flags), -int(needed)], low=0)
         program.add_sum(ways, low=1)

@@ -15,7 +15,6 @@ from evenhand.allocation.methods.measures import (
     Dominance,
     Lowest,
     Measure,
-    NextLevel,
     RoundedGaps,
     Shortfall,
 )
@@ -63,8 +62,6 @@ class Model:
         variables, weights, self._offset = self._expression(measure)
         if at_least is not None:
             self.program.add_row(variables, weights, at_least - self._offset)
-            if isinstance(measure, NextLevel):  # It follows, but it makes the LP far tighter.
-                self._require(Shortfall(at_least), measure.below - measure.count * at_least)
         for variable, weight in zip(variables, weights, strict=True):
             self.program.gains[variable] += weight
 
@@ -97,28 +94,36 @@ class Model:
 
     def reaching(self, level: int, members: Sequence[int]) -> list[int]:
         """For each of these members, a Boolean that is 1 only if they reach the level."""
-        flags = self.program.variables(len(members)).tolist()
+        flags = [self.program.variable() for _ in members]
         for member, flag in zip(members, flags, strict=True):
-            variables, weights, base = self.totals[member]
-            self.program.add_row(variables, weights, level - base, only_if=flag)
+            self.program.add_row([self.totals[member]], [1], level, only_if=flag)
         return flags
 
     @cached_property
-    def totals(self) -> list[Expression]:
+    def totals(self) -> list[int]:
         """Each member's standing."""
-        restricted, value = self.restricted, self.standings.value[self.restricted.free]
-        bases = self.standings.of(restricted.taken).tolist()
-        owned = zip(self._by_member(self._problem.fair_to), bases, strict=True)
-        return [(own.tolist(), value[own].tolist(), base) for own, base in owned]
+        ends = zip(self.standings.worst.tolist(), self.standings.best.tolist(), strict=True)
+        return self.sums(self.standings.value, self.standings.of(self.restricted.taken), list(ends))
+
+    def sums(self, values: Ints, bases: Ints, ranges: Sequence[tuple[int, int]]) -> list[int]:
+        """For each judged member, a variable that is their base and the values of their pairs."""
+        sums, values = (
+            [self.program.variable(0, *ends) for ends in ranges],
+            values[self.restricted.free],
+        )
+        for total, own, base in zip(
+            sums, self._by_member(self._problem.fair_to), bases.tolist(), strict=True
+        ):
+            self.program.add_row(np.append(own, total), np.append(-values[own], 1), base, base)
+        return sums
 
     @cached_property
     def above_zero(self) -> list[int]:
         """For each member, a Boolean that is 1 if and only if they stand above 0."""
-        flags = self.program.variables(len(self.totals)).tolist()
-        for flag, (variables, weights, base) in zip(flags, self.totals, strict=True):
-            signs = [int(weight > 0) for weight in weights]
-            self.program.add_row([*variables, flag], [*signs, -1], -int(base > 0))
-            self.program.add_row(variables, signs, high=-int(base > 0), only_if=~flag)
+        flags = [self.program.variable() for _ in self.totals]
+        for flag, total in zip(flags, self.totals, strict=True):
+            self.program.add_sum([total], [flag], low=0)
+            self.program.add_row([total], [1], high=0, only_if=~flag)
         return flags
 
     def _require(self, measure: Measure, value: int) -> None:
@@ -127,10 +132,12 @@ class Model:
         elif isinstance(measure, Lowest):
             for level in set(measure.levels.tolist()):
                 self._require(Shortfall(level), int(np.minimum(measure.levels - level, 0).sum()))
+        elif isinstance(measure, Floor):
+            for total in self.totals:
+                self.program.ranges[total] = (value, self.program.ranges[total][1])
         else:
-            sums = self.totals if isinstance(measure, Floor) else [self._expression(measure)]
-            for variables, weights, base in sums:
-                self.program.add_row(variables, weights, value - base)
+            variables, weights, base = self._expression(measure)
+            self.program.add_row(variables, weights, value - base)
 
     def _add_counts(self) -> None:
         restricted, program = self.restricted, self.program
@@ -175,7 +182,7 @@ class Model:
         weight = side.weight * is_open[side.column]
         least, most = (base + side.sums(end(weight, 0)) for end in (np.minimum, np.maximum))
         variable = is_open.cumsum() - 1
-        helpers = np.count_nonzero(is_open) - len(free)
+        helpers = int(is_open.sum()) - len(free)
         variable[len(self._problem.person) :] += len(program.gains) - len(free)
         program.variables(helpers)
         rows = np.flatnonzero((least < side.lower) | (most > side.upper))
@@ -208,22 +215,18 @@ class Model:
                 return self._gaps(measure), [-weight for weight in measure.weights], 0
             case Shortfall(level):
                 return _sum(self._shortfalls(level), -1)
-        count = measure.count if isinstance(measure, NextLevel) else 0
-        ends = (int(np.sort(each)[count]) for each in (self.standings.worst, self.standings.best))
-        level = self.program.variable(0, *ends)
-        flags = self.program.variables(len(self.totals)).tolist() if count else []
-        for member, (variables, weights, base) in enumerate(self.totals):
-            only_if = flags[member] if count else None
-            self.program.add_row([*variables, level], [*weights, -1], -base, only_if=only_if)
-        self.program.add_sum(flags, low=len(flags) - count)
-        return [level], [1], 0
+        lowest, highest = (int(each.min()) for each in (self.standings.worst, self.standings.best))
+        floor = self.program.variable(0, lowest, highest)
+        for total in self.totals:
+            self.program.add_sum([total], [floor], low=0)
+        return [floor], [1], 0
 
     def _shortfalls(self, level: int) -> list[int]:
         gaps = []
-        for variables, weights, base in self.totals:
-            if (most := level - base - sum(min(weight, 0) for weight in weights)) > 0:
+        for total in self.totals:
+            if (most := level - self.program.ranges[total][0]) > 0:
                 gaps.append(self.program.variable(0, 0, most))
-                self.program.add_row([*variables, gaps[-1]], [*weights, 1], level - base)
+                self.program.add_sum([total, gaps[-1]], low=level)
         return gaps
 
     def _squares(self, side: Side) -> list[int]:

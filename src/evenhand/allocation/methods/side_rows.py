@@ -67,7 +67,9 @@ class SideRows:
         if len(self.row) and len(moves):
             sums = self.sums(self.weight * np.isin(self.column, chosen))
             binds = (
-                (self.sums(self.column >= pairs) == 0) & (self.lower <= sums) & (sums <= self.upper)
+                (self.sums(self.column // max(pairs, 1)) == 0)
+                & (self.lower <= sums)
+                & (sums <= self.upper)
             )
             move, place = np.nonzero(moves >= 0)
             which, entry = spans(self._by_column[0], moves[move, place])

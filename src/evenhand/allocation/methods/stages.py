@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 
+import numpy as np
+
 from evenhand.allocation.methods.circulation import (
     Optimum,
     avoiding_most,
@@ -252,7 +254,9 @@ class Stages:
         self._potentials += [Potentials()] * anew
         self.reprice(prices, scale)
         names, weights = self.problem.names(self.problem.fair_to), weights * self.standings.times
-        self._potentials[-1]["weights"] = {names[k]: int(weights[k]) for k in weights.nonzero()[0]}
+        self._potentials[-1]["weights"] = {
+            names[k]: int(weights[k]) for k in np.flatnonzero(weights).tolist()
+        }
 
     def reprice(self, prices: Ints, scale: int) -> None:
         """Put better prices in place of the last stage's."""

@@ -32,9 +32,13 @@ class Timetable:
         """None unless the rules for each person split the items in two such ways."""
         items = len(problem.items)
         families, family = np.full((2, items), -1), np.full(len(problem.rules), -1)
-        sets = [(k, r.items) for k, r in enumerate(problem.rules) if r.each == "people"]
-        for k, own in sorted(sets, key=lambda each: -np.size(each[1])):
-            fitting = [] if own is None else np.flatnonzero((families[:, own] < 0).all(axis=1))
+        sets = [
+            (k, r.items)
+            for k, r in enumerate(problem.rules)
+            if r.each == "people" and r.items is not None
+        ]
+        for k, own in sorted(sets, key=lambda each: -len(each[1])):
+            fitting = np.flatnonzero((families[:, own] < 0).all(axis=1))
             if len(fitting):
                 families[fitting[0], own], family[k] = k, fitting[0]
         for which in (0, 1) if (families >= 0).any(axis=1).all() else ():

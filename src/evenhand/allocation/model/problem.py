@@ -181,7 +181,7 @@ class Problem:
         if len(people) * len(items) * 4 < sizes.sum():
             found = self.find(np.repeat(people, len(items)), np.tile(items, len(people)))
             return found[found >= 0]
-        pairs = np.arange(sizes.sum()) + np.repeat(end - sizes.cumsum(), sizes)
+        pairs: Ints = np.arange(sizes.sum()) + np.repeat(end - sizes.cumsum(), sizes)
         return pairs[np.isin(self.item[pairs], items)]
 
     def bundle(self, chosen: Ints, person: int) -> frozenset[int]:

@@ -26,7 +26,8 @@ class Friends(Constraint):
     def rows(self, problem: "Problem") -> Rows:
         """A helper for each item may be 1 only if the person and a friend both have that item."""
         friends = [problem.pairs_of(friend) for friend in self.named.tolist()]
-        rows, helpers = [], {}
+        helpers: dict[int, int] = {}
+        rows = []
         for item, pair in problem.pairs_of(self.person).items():
             if theirs := {own[item]: 1 for own in friends if item in own}:
                 helper = len(problem.person) + len(helpers)

@@ -40,19 +40,21 @@ class Block(Constraint):
         return np.ones_like(pairs)
 
     def violations(self, problem: "Problem", chosen: Ints) -> list[Violation]:
-        for side, named in (("people", self.people), ("items", self.items)):
-            if named is not None:
-                chosen = chosen[np.isin(problem.members(side)[chosen], named)]  # type: ignore[arg-type]
+        if self.people is not None:
+            chosen = chosen[np.isin(problem.person[chosen], self.people)]
+        if self.items is not None:
+            chosen = chosen[np.isin(problem.item[chosen], self.items)]
         sums = dict.fromkeys(self.among(self.each, problem).tolist() if self.each else [0], 0)
         members = problem.members(self.each)[chosen] if self.each else np.zeros_like(chosen)
         weights = self.weights(problem, chosen)
         for member, weight in zip(members.tolist(), weights.tolist(), strict=True):
             sums[member] += weight
+        people, items = self.each == "people", self.each == "items"
         return [
-            Violation(self, *(m if self.each == side else None for side in ("people", "items")), n)
-            for m, n in sums.items()
-            if (self.lower is not None and n < self.lower)
-            or (self.upper is not None and n > self.upper)
+            Violation(self, member if people else None, member if items else None, amount)
+            for member, amount in sums.items()
+            if (self.lower is not None and amount < self.lower)
+            or (self.upper is not None and amount > self.upper)
         ]
 
     def rows(self, problem: "Problem") -> Rows:
