@@ -2,12 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from evenhand.allocation.methods.program_model import Model, levels_by_kind
 from evenhand.allocation.standings import Standings
 from evenhand.base.arrays import Ints
+
+#: A logarithm of 1, in whole numbers; and the most totals that each get a Boolean.
+_UNIT, _FEW_TOTALS = 2**24, 64
 
 
 def kinds_by_power(standings: Standings) -> Ints:
@@ -17,36 +21,55 @@ def kinds_by_power(standings: Standings) -> Ints:
 def beat_product(model: Model, best: Ints, seen: Sequence[Ints]) -> None:
     """Allow all totals whose product could reach that of ``best``, unless one seen dominates.
 
-    Tangents, rounded up, bound each logarithm from above, so nothing better is cut off.
+    The logarithms are rounded up, so nothing better is cut off.
     """
-    standings, program, unit = model.standings, model.program, 2**24
-    step = -(-max(int(standings.best.max()), 1) // 2**28)  # Totals are counted in such steps.
-    totals, top, scale = model.totals, int(standings.best.max()), standings.problem.scale
-    if step > 1:
-        top, bases = top // step + len(standings.value) + 1, standings.of(model.restricted.taken)
-        totals = model.sums(
-            -(-standings.value // step), -(-bases // step), [(0, top)] * len(totals)
-        )
-    points = set(np.rint(np.geomspace(1, max(top, 1), 60)).astype(np.int64).tolist())
-    shares = (unit * standings.shares).tolist()
-    for member, (total, above, share) in enumerate(
-        zip(totals, model.above_zero, shares, strict=True)
-    ):
-        program.gains[above] = math.ceil(share * (math.log(step) - math.log(scale))) + 1
-        log = program.variable(1, 0, math.ceil(share * math.log(max(top, 1))) + 1)
-        for point in points | {max(int(other[member]) // step, 1) for other in seen}:
-            # A total of 0 counts as 1, whose logarithm is 0.
-            slope, height = math.ceil(share), math.floor(share * (math.log(point) - 1)) + 2
-            program.add_row(
-                [log, total, above], [point, -slope, slope], high=point * height + slope
-            )
+    standings, program, scale = model.standings, model.program, model.standings.problem.scale
+    shares = (_UNIT * standings.shares).tolist()
+    is_small = standings.best.max() <= _FEW_TOTALS
+    step = _step_by_step(model, shares) if is_small else _by_tangents(model, shares, seen)
+    for member, share in enumerate(shares):
+        program.gains[model.reaching(member, 1)] = math.ceil(share * math.log(step / scale) + 1e-3)
     logs = (math.log(total) - math.log(scale) if total else 0 for total in best.tolist())
     reached = math.floor(math.fsum(map(math.prod, zip(shares, logs, strict=True)))) - 1
     program.add_row(range(len(program.gains)), program.gains.copy(), reached)
     for other in seen:
         ways = []
         for members, level in levels_by_kind(other, kinds_by_power(standings)):
-            flags, needed = model.reaching(level + 1, members), (other[members] > level).sum() + 1
             ways.append(program.variable())
-            program.add_row([*flags, ways[-1]], [*[1] * len(flags), -int(needed)], low=0)
+            more = int((other[members] > level).sum()) + 1
+            model.count_reaching(members, level + 1, more, ways[-1])
         program.add_sum(ways, low=1)
+
+
+def _step_by_step(model: Model, shares: list[float]) -> int:
+    """Each unit of a total gains its rise in the logarithm. The LP then sees how many have each."""
+    for member, most in enumerate(model.standings.best.tolist()):
+        flags = [model.reaching(member, level) for level in range(1, most + 1)]
+        model.program.add_sum(flags, [model.totals[member]], low=0, high=0)
+        for below, (lower, upper) in enumerate(pairwise(flags), 1):
+            model.program.add_sum([lower], [upper], low=0)
+            model.program.gains[upper] = math.ceil(shares[member] * math.log1p(1 / below) + 1e-3)
+    return 1
+
+
+def _by_tangents(model: Model, shares: list[float], seen: Sequence[Ints]) -> int:
+    """Tangents bound each logarithm from above. Returns the step in which totals are counted."""
+    standings, program, totals = model.standings, model.program, model.totals
+    top = int(standings.best.max())
+    if (step := -(-top // 2**28)) > 1:
+        top, bases = top // step + len(standings.value) + 1, standings.of(model.restricted.taken)
+        steps = -(-standings.value // step)
+        totals = model.sums(steps, -(-bases // step), [(0, top)] * len(totals))
+    points = set(np.rint(np.geomspace(1, top, 60)).astype(np.int64).tolist())
+    for member, (total, share) in enumerate(zip(totals, shares, strict=True)):
+        log, above = (
+            program.variable(1, 0, math.ceil(share * math.log(top)) + 1),
+            model.reaching(member, 1),
+        )
+        for point in points | {max(int(other[member]) // step, 1) for other in seen}:
+            # A total of 0 counts as 1, whose logarithm is 0.
+            slope, height = math.ceil(share), math.floor(share * (math.log(point) - 1)) + 2
+            program.add_row(
+                [log, total, above], [point, -slope, slope], high=point * height + slope
+            )
+    return step

@@ -52,6 +52,7 @@ class Model:
         self.restricted, self.standings, self._side = restricted, standings, side
         self._problem, self._offset = standings.problem, 0
         self.program = IntegerProgram()
+        self._reaching: dict[tuple[int, int], int] = {}
         self.program.variables(len(restricted.free))
         self._add_counts()
         self._broken = self._add_side_rows()
@@ -92,12 +93,17 @@ class Model:
         bound = None if answer.bound is None else answer.bound + self._offset
         return Answer(answer.values, answer.finished, bound)
 
-    def reaching(self, level: int, members: Sequence[int]) -> list[int]:
-        """For each of these members, a Boolean that is 1 only if they reach the level."""
-        flags = [self.program.variable() for _ in members]
-        for member, flag in zip(members, flags, strict=True):
-            self.program.add_row([self.totals[member]], [1], level, only_if=flag)
-        return flags
+    def reaching(self, member: int, level: int) -> int:
+        """A Boolean that is 1 if and only if this member reaches the level."""
+        if (member, level) not in self._reaching:
+            flag = self._reaching[member, level] = self.program.variable()
+            self.program.add_row([self.totals[member]], [1], low=level, only_if=flag)
+            self.program.add_row([self.totals[member]], [1], high=level - 1, only_if=~flag)
+        return self._reaching[member, level]
+
+    def count_reaching(self, members: Sequence[int], level: int, least: int, only_if: int) -> None:
+        flags = [self.reaching(member, level) for member in members]
+        self.program.add_row([*flags, only_if], [*[1] * len(flags), -least], low=0)
 
     @cached_property
     def totals(self) -> list[int]:
@@ -116,15 +122,6 @@ class Model:
         ):
             self.program.add_row(np.append(own, total), np.append(-values[own], 1), base, base)
         return sums
-
-    @cached_property
-    def above_zero(self) -> list[int]:
-        """For each member, a Boolean that is 1 if and only if they stand above 0."""
-        flags = [self.program.variable() for _ in self.totals]
-        for flag, total in zip(flags, self.totals, strict=True):
-            self.program.add_sum([total], [flag], low=0)
-            self.program.add_row([total], [1], high=0, only_if=~flag)
-        return flags
 
     def _require(self, measure: Measure, value: int) -> None:
         if isinstance(measure, Dominance):
@@ -208,7 +205,7 @@ class Model:
             case EvenLoads(side):
                 return _sum(self._squares(side), -1)
             case AboveZero():
-                return _sum(self.above_zero, 1)
+                return _sum([self.reaching(member, 1) for member in range(len(self.totals))], 1)
             case Wishes():
                 return _sum(self._broken, -1)
             case RoundedGaps():
@@ -277,9 +274,7 @@ class Model:
         self.program.add_sum(picks, low=1)
         for pick, option in zip(picks, measure.options, strict=True):
             for members, level in levels_by_kind(option, measure.kind):
-                needed = int(np.count_nonzero(option[members] >= level))
-                flags = self.reaching(level, members)
-                self.program.add_row([*flags, pick], [*[1] * len(flags), -needed], low=0)
+                self.count_reaching(members, level, int((option[members] >= level).sum()), pick)
 
     def _by_member(self, side: Side) -> list[Ints]:
         """Each member's variables."""

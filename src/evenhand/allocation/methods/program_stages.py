@@ -115,6 +115,7 @@ class ProgramStages(Stages):
         self, measure: Measure, searches: Sequence[Search] = (), within: Narrowing | None = None
     ) -> bool:
         """Raise a measure until it meets ``bound``, and say whether it has."""
+        self._climbing = measure
         if self.is_solved:
             self.bound = self.reached(measure)
         if self.side_rows.touched.any():
@@ -243,7 +244,16 @@ class ProgramStages(Stages):
 
         request = self.request
         start = self.incumbent()
-        return swap_search(self.problem, request.objective, start, request.deadline, self.random)
+        objective, deadline = request.objective, request.deadline
+        return swap_search(self.problem, objective, start, deadline, self.random, self._recombined)
+
+    def _recombined(self, pairs: Ints) -> Ints:
+        """The best by the measure at hand with just these pairs, of several good allocations."""
+        if isinstance(measure := self._climbing, Wishes | Sum):
+            usable = self.restricted.held(pairs) | self.restricted.held(self.incumbent())
+            part = self.restricted.fixed(~usable)
+            self._raise(part, measure, self.reached(measure) + 1, 2 * SECONDS)
+        return self.incumbent()
 
     def _reoptimise(self, measure: Measure) -> Iterator[Ints]:
         """CP-SAT on one small neighbourhood after another, which needs no move of any kind."""
