@@ -10,7 +10,7 @@ from evenhand.allocation.assign.facts import worst_off
 from evenhand.allocation.assign.limits import span
 from evenhand.allocation.assign.members import count_of
 from evenhand.allocation.assign.result import AssignResult
-from evenhand.allocation.assign.wording import WORST, about_worst
+from evenhand.allocation.assign.wording import FIRST_AIMS, WORST, about_worst
 from evenhand.allocation.model.problem import Side
 from evenhand.base.messages import Message, listed, plural, quoted, sentences
 from evenhand.base.text import counted, noun
@@ -18,12 +18,6 @@ from evenhand.reports.assign_wishes import MOST_NAMED, wish_summary
 from evenhand.reports.model import Paragraph, amount_figure
 
 MEASURES = {"scores": noun("score"), "costs": noun("cost"), "ranks": noun("sum of ranks")}
-_AS_GOOD = {
-    "previous": Message("as few changes"),
-    "unlisted": Message("as few unwanted places"),
-    "fill": Message("as many places filled"),
-    "wishes": Message("the wishes as well met"),
-}
 
 
 def summary(result: AssignResult, proof: Paragraph | None = None) -> list[Paragraph]:
@@ -186,32 +180,31 @@ def _changes(result: AssignResult) -> Iterator[Message]:
 
 def _proof(result: AssignResult) -> Paragraph:
     objective, problem, worst = result._objective, result._question.problem, WORST[result.fair_to]
-    before = [each.name for each in problem.priorities]
+    before = [each.name for each in problem.priorities if each.name in FIRST_AIMS]
     before += ["wishes"] * (problem.wishes_first and bool(problem.wishes or problem.spreads))
     if not result.unlisted.keys() - set(result.unanswered):
         before = [name for name in before if name != "unlisted"]
-    terms = [_AS_GOOD[name] for name in before if name in _AS_GOOD]
-    rivals = Message("assignment with {terms:and}", terms=terms) if terms else Message("assignment")
-    chosen = Message("It was chosen {aim}.", aim=about_worst(objective.aim, worst))
-    first = about_worst(objective.first_level, worst)
+    aim, first = about_worst(objective.aim, worst), [FIRST_AIMS[name] for name in before]
+    said = [
+        Message("It was chosen first {first:comma}, and then {aim}.", first=first, aim=aim)
+        if first
+        else Message("It was chosen {aim}.", aim=aim)
+    ]
     if result.fully_proven:
-        known = Message("No {rivals} does better.", rivals=rivals)
+        said.append(Message("No assignment does better."))
     elif result.status != "optimal" and not result.proven_levels:
-        known = Message(
-            "It is not proven best, but no {rivals} beats {bound} in {first}. A larger "
-            "{option.time_limit} may do better.",
-            rivals=rivals,
-            bound=amount_figure(result.bound),
-            first=first,
-        )
+        said.append(Message("It is not proven best. A larger {option.time_limit} may do better."))
+        said += [
+            Message(
+                "No assignment beats {bound} in {level}.",
+                bound=amount_figure(result.bound),
+                level=about_worst(objective.first_level, worst),
+            )
+        ] * (not first)
     else:
-        known = Message(
-            "No {rivals} does better in {proven}.", rivals=rivals, proven=proven_part(result)
-        )
-        known = sentences([known, _room_left(result)])
-    return Paragraph(
-        sentences([chosen, known]), "good" if result.status == "optimal" else "warning"
-    )
+        proven = proven_part(result)
+        said += [Message("It is proven best in {part}.", part=proven), _room_left(result)]
+    return Paragraph(sentences(said), "good" if result.status == "optimal" else "warning")
 
 
 def _room_left(result: AssignResult) -> Message:

@@ -7,7 +7,7 @@ import numpy as np
 
 from evenhand.allocation.assign.documents import BrokenWish
 from evenhand.allocation.assign.result import AssignResult
-from evenhand.base.messages import Message, listed, plural
+from evenhand.base.messages import Message, listed, plural, sentences
 from evenhand.reports.model import Figure, Paragraph, Table, amount_figure
 
 #: The tables mark everyone, so a sentence need not run on beyond this.
@@ -89,21 +89,18 @@ def _paragraph(text: Message, faults: Sequence[object]) -> Paragraph:
 def _proof(result: AssignResult) -> Paragraph:
     problem, count = result._question.problem, len(result.wishes_broken)
     last, fewest = not problem.wishes_first, result._fewest_broken
+    if result.wishes_proven and (last or problem.priorities):
+        return Paragraph(Message("No equally good assignment meets the wishes better."), "good")
     if result.wishes_proven:
-        rival = (
-            Message("equally good assignment")
-            if last or problem.priorities
-            else Message("assignment")
-        )
-        return Paragraph(Message("No {rival} meets the wishes better.", rival=rival), "good")
+        return Paragraph(Message("No assignment meets the wishes better."), "good")
     if not count or fewest == count:
         return Paragraph(Message("The means are the closest that were found."))
-    known = plural("{count:,} wish is not met", "{count:,} wishes are not met", count)
-    if fewest:
-        known = Message("{known}, and at least {fewest:,} cannot be", known=known, fewest=fewest)
-    return Paragraph(
-        Message("{known}. A larger {option.time_limit} may do better.", known=known), "warning"
-    )
+    said = [
+        plural("{count:,} wish is not met.", "{count:,} wishes are not met.", count),
+        Message("At least {fewest:,} cannot be.", fewest=fewest) if fewest else "",
+        Message("A larger {option.time_limit} may do better."),
+    ]
+    return Paragraph(sentences(said), "warning")
 
 
 def _wish(result: AssignResult, wish: BrokenWish) -> Message:

@@ -18,11 +18,11 @@ WORST: Mapping[Side, Message] = {
     "people": Message("worst-off person"),
     "items": Message("worst-served item"),
 }
-_FIRST_AIMS = {
+FIRST_AIMS = {
     "previous": Message("to change as little as possible"),
     "unlisted": Message("to give as few as possible something that they did not list"),
     "fill": Message("to fill as many places as possible"),
-    "wishes": Message("to meet the wishes about who goes where"),
+    "wishes": Message("to meet the wishes"),
 }
 
 
@@ -161,10 +161,10 @@ class Explainer:
                 aim=self._aim,
                 items=items,
             )
-        if cause in _FIRST_AIMS:
+        if cause in FIRST_AIMS:
             return Message(
                 "One aim was {aim}, and giving you {items} would have gone against it.",
-                aim=_FIRST_AIMS[cause],
+                aim=FIRST_AIMS[cause],
                 items=items,
             )
         return Message(
@@ -178,8 +178,8 @@ class Explainer:
 
     def _as_a_whole(self) -> Message:
         problem = self._question.problem
-        aims = [_FIRST_AIMS[each.name] for each in problem.priorities if each.name in _FIRST_AIMS]
-        wishes = [_FIRST_AIMS["wishes"]] if problem.wishes or problem.spreads else []
+        aims = [FIRST_AIMS[each.name] for each in problem.priorities if each.name in FIRST_AIMS]
+        wishes = [FIRST_AIMS["wishes"]] if problem.wishes or problem.spreads else []
         aims += [*wishes, self._aim] if problem.wishes_first else [self._aim, *wishes]
         if len(aims) == 1:
             return Message("Places were given out {aim}.", aim=self._aim)
