@@ -174,7 +174,7 @@ def _by_person(result: AssignResult) -> Table:
 def _by_item(result: AssignResult) -> Table:
     holders, closed, slots = result.holders, set(result.closed), result._question.slots
     has_totals = not is_roster(result) and (result.measure != "ranks" or result.fair_to == "items")
-    columns = [
+    columns: _Columns = [
         (Message("Period"), [slots.periods[k] for k in slots.period.tolist()] if slots else []),
         (Message("Team") if is_roster(result) else _ITEM, slots.item if slots else list(holders)),
         (Message("Count"), [Figure(len(people)) for people in holders.values()]),
@@ -230,7 +230,7 @@ def _comparison(results: Sequence[AssignResult]) -> Table:
         part = Message("in {part}", part=proven_part(result))
         return part if result.proven_levels else Message("no")
 
-    columns = [
+    columns: _Columns = [
         (Message("Objective"), [each.objective for each in results]),
         (
             _MEASURES["ranks"] if ranked else Message("Total"),

@@ -152,7 +152,7 @@ class AssignResult(Facts, Result):
         return cast(AssignDocument, document)
 
     def _claims(self) -> ClaimsDocument:
-        claims: ClaimsDocument = {
+        claims: dict[str, object] = {
             "status": self.status,
             "objective": self.objective,
             "measure": self.measure,
@@ -166,7 +166,7 @@ class AssignResult(Facts, Result):
             claims["wishes_proven"] = self.wishes_proven
         if self.second_bound is not None:
             claims["second_bound"] = format_amount(self.second_bound)
-        return claims
+        return cast(ClaimsDocument, claims)
 
     def _totals(self, side: Side) -> dict[str, Fraction]:
         problem = self._question.problem

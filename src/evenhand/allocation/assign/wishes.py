@@ -62,7 +62,9 @@ def add_spreads(
     ``size`` is how many people each item takes, if that is fixed and the same for all.
     """
     people, place, spreads = conditions.sides["people"], option("spread"), []
-    kinds = {name: kind or _kind(people, name) for name, kind in asked.items()}
+    kinds: dict[str, SpreadKind | None] = {
+        name: kind or _kind(people, name) for name, kind in asked.items()
+    }
     for name, kind in kinds.items():
         numbers = conditions.numbered(Message("an even spread of {attribute}", attribute=name))
         known = np.array([bool(split(text)) for text in people.attribute(name, place)])
@@ -117,7 +119,7 @@ def _kind(people: Members, name: str) -> SpreadKind:
 
 def friends_in(text: str, people: Names) -> list[str]:
     """Commas and "and" separate names too, except in a name that has them."""
-    names = []
+    names: list[str] = []
     for part in split(text):
         whole = people.find(part) is not None
         names += [part] if whole else map(str.strip, re.split(r"[,、，&\n]| and ", part))

@@ -6,11 +6,13 @@ the total more or less weight beside the wishes.
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import cycle, pairwise
 
 import numpy as np
 
 from evenhand.allocation.methods.swapping_kernels import (
+    FINES,
     LONGEST_CHAIN,
     UNEVEN,
     Seats,
@@ -134,11 +136,26 @@ def _tables(problem: Problem, objective: Objective, chosen: Ints) -> Tables | No
         amounts[k, spread.people] = (spread.amounts - spread.amounts.mean()) / spread.width
         counted[k, spread.people] = 1
     return Tables(
-        *(problem.person.copy(), problem.item.copy(), pair_of, _gains(problem, is_liked)),
-        *(_starts(column, pairs), row[order], weight[order], lower, upper, unit, wish),
-        *(_starts(owner, people), link, link_row),
-        *(_starts(problem.person[is_liked], people), np.flatnonzero(is_liked), is_liked),
-        *(_mates(problem), amounts, counted),
+        person=problem.person.copy(),
+        item=problem.item.copy(),
+        pair_of=pair_of,
+        gain=_gains(problem, is_liked),
+        row_starts=_starts(column, pairs),
+        row=row[order],
+        weight=weight[order],
+        lower=lower,
+        upper=upper,
+        unit=unit,
+        wish=wish,
+        link_starts=_starts(owner, people),
+        link=link,
+        link_row=link_row,
+        liked_starts=_starts(problem.person[is_liked], people),
+        liked=np.flatnonzero(is_liked),
+        is_liked=is_liked,
+        mate=_mates(problem),
+        amounts=amounts,
+        counted=counted,
         most=problem.per_item.upper.copy(),
         closable_rows=items * problem.may_close,
         has_loose_loads=bool((problem.per_person.lower < problem.per_person.upper).any()),
@@ -148,16 +165,24 @@ def _tables(problem: Problem, objective: Objective, chosen: Ints) -> Tables | No
 def _seats(tables: Tables, chosen: Ints) -> Seats:
     (people, items), rows = tables.pair_of.shape, len(tables.lower)
     most = min(int(tables.upper[:items].max()), people)
+    whole, means = partial(np.zeros, dtype=np.int64), (len(tables.amounts), items)
     seats = Seats(
-        *(chosen.copy(), np.full((people, items), -1), np.zeros((items, most), np.int64)),
-        *(np.zeros_like(chosen), np.zeros(people, np.int64), np.zeros(len(tables.person), bool)),
-        *(
-            *np.zeros((2, rows), np.int64),
-            *np.zeros((2, len(tables.amounts), items)),
-            np.ones(items),
-            np.zeros(7),
-        ),
-        *(*np.zeros((2, LONGEST_CHAIN), np.int64), np.zeros(items, np.int64), np.zeros(7)),
+        chosen=chosen.copy(),
+        seat_of=np.full((people, items), -1),
+        holders=whole((items, most)),
+        place=whole(len(chosen)),
+        home=whole(people),
+        held=np.zeros(len(tables.person), bool),
+        tally=whole(rows),
+        rows_out=whole(rows),
+        sums=np.zeros(means),
+        counts=np.zeros(means),
+        fine=np.ones(items),
+        meters=np.zeros(FINES + 1),
+        moved=whole(LONGEST_CHAIN),
+        coming=whole(LONGEST_CHAIN),
+        net=whole(items),
+        before=np.zeros(FINES + 1),
     )
     settle(tables, seats)
     return seats
@@ -201,15 +226,14 @@ def _liked(problem: Problem, chosen: Ints) -> Bools:
 def _gains(problem: Problem, is_liked: Bools) -> Floats:
     """The values, in steps of about what separates a person's neighbouring choices."""
     spread = float(problem.value[is_liked].std())
-    return problem.value * (1.2 / spread if spread else 0.0)
+    return problem.value.astype(np.float64) * (1.2 / spread if spread else 0.0)
 
 
 def _mates(problem: Problem) -> Ints:
     """A permutation whose cycles are the sets of people who must go together."""
     mate, group = np.arange(len(problem.people)), np.arange(len(problem.people))
-    for each in problem.constraints:
-        for other in each.people.tolist()[1:] if isinstance(each, Together) else ():
-            first = each.people[0]  # type: ignore[attr-defined]
+    for people in (each.people for each in problem.constraints if isinstance(each, Together)):
+        for first, other in pairwise(people.tolist()):
             if group[first] != group[other]:
                 mate[[first, other]] = mate[[other, first]]
                 group[group == group[other]] = group[first]

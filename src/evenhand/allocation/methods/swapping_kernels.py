@@ -21,8 +21,8 @@ _SWAPS, _OVER = 0.2, 0.3
 _RISE, _FALL = 1.01, 0.998
 
 #: These allocate nothing. Counting references to so many arrays took most of their time.
-_lean = kernel(_nrt=False)  # type: ignore[call-overload]
-_inlined = kernel(_nrt=False, forceinline=True)  # type: ignore[call-overload]
+_lean = kernel(_nrt=False)
+_inlined = kernel(_nrt=False, forceinline=True)
 
 
 class Tables(NamedTuple):
