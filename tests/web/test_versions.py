@@ -238,3 +238,10 @@ def test_odd_terms_are_refused_by_name_or_taken(client, kind):
                 "/api/divisions", json={"kind": kind, "terms": state["terms"] | {key: odd}}
             )
             assert response.status_code == 201 or response.json()["field"], (key, odd)
+
+
+def test_a_place_can_be_given_up_where_promotions_would_break_a_minimum(client):
+    round_, own = divided(client, [[0, 1]] * 4, items="Art, 2\nChess, 2-3", people="A\nB\nC\nD")
+    leaver = next(k for k, x in enumerate(round_.state()["people"]) if x["items"] == [0])
+    client.post(own[leaver], data={"action": "give-up"})
+    assert [x["after"] for x in round_.state()["draft"]["changes"]] == ["Nothing"]

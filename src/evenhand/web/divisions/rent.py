@@ -133,7 +133,7 @@ class Rent(Terms):
         bids = self.by_item(earlier, answer["bids"])
         if self.adds_up and None not in bids:
             missing = Fraction(self.total) - sum(map(Fraction, bids))
-            each = round(missing / len(bids), 4)
+            each = round(missing / len(bids), 2)
             moves = [missing - each * (len(bids) - 1), *[each] * (len(bids) - 1)]
             bids = [format_amount(Fraction(bid) + x) for bid, x in zip(bids, moves, strict=True)]
         return answer | {"bids": bids}

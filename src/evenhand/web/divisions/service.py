@@ -5,9 +5,6 @@ is acknowledged, and dividing comes afterwards, so a crash or a slow solve loses
 visitor finishes the work. Each action names the ``revision`` that it was meant for, if any.
 """
 
-import logging
-import threading
-import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,14 +13,14 @@ from pathlib import PureWindowsPath
 from typing import Any, TypeAlias
 
 from evenhand.base.documents import Document
-from evenhand.base.feedback import NoteCollector, listening
-from evenhand.base.messages import Message, to_data
+from evenhand.base.messages import Message
 from evenhand.reports.text import printable
 from evenhand.web import limits
 from evenhand.web.divisions.drafting import Drafting
 from evenhand.web.divisions.links import Link
 from evenhand.web.divisions.records import Division, Records, Version, digest_of
 from evenhand.web.divisions.setup import changed_terms, first_terms
+from evenhand.web.divisions.solving import Solver, case_of
 from evenhand.web.divisions.terms import Case, Setup, Terms, is_complete
 from evenhand.web.divisions.view import View, view_through
 from evenhand.web.refusals import RefusalError, not_found, require_current
@@ -37,8 +34,7 @@ Files: TypeAlias = Mapping[str, tuple[str, bytes] | None]
 class Divisions:
     def __init__(self, store: Store, workers: Workers) -> None:
         self._store, self._workers = store, workers
-        self._solving: set[int] = set()
-        self._lock = threading.Lock()
+        self._solver = Solver(store, workers)
 
     def create(
         self,
@@ -68,7 +64,7 @@ class Divisions:
             division, link = (records := Records(connection)).find(token, organiser)
             seen = (division.current, division.draft if link.role == "organiser" else None)
             unsolved = [
-                (version, _case(records, division, version))
+                (version, case_of(records, division, version))
                 for version in seen
                 if version and not version.outcome
                 if version.closed or version.terms.stored_files
@@ -76,7 +72,7 @@ class Divisions:
             if not unsolved:
                 return view_through(link, token, records, division, number)
         for version, case in unsolved:
-            self._settle(version, case)
+            self._solver.settle(version, case)
         with self._store.reading() as connection:
             division, link = (records := Records(connection)).find(token, organiser)
             return view_through(link, token, records, division, number)
@@ -240,64 +236,6 @@ class Divisions:
             division.revision += 1
             edit.hand_out(token)
             records.save(division)
-
-    def _settle(self, version: Version, case: Case) -> None:
-        """Divide, unless another request is at it or every worker is busy."""
-        work = partial(_outcome, version.terms, case, version.closed)
-        if version.terms.is_quick:
-            return self._keep(version, work())
-        with self._lock:
-            if version.row in self._solving:
-                return None
-            self._solving.add(version.row)
-        try:
-            self._keep(version, self._workers.run(work))
-        except RefusalError as refusal:
-            if refusal.status != 429:
-                self._keep(version, _stuck("failed", refusal))
-        finally:
-            self._solving.remove(version.row)
-
-    def _keep(self, version: Version, outcome: Document) -> None:
-        with self._store.writing() as connection:
-            Records(connection).put_outcome(version, outcome)
-
-
-def _case(records: Records, division: Division, version: Version) -> Case:
-    """Whoever has changed their answer has no claim to what they held."""
-    terms = version.terms
-    answers = [version.answers.get(person["id"]) for person in terms.people]
-    case = Case(answers, files=records.files(division.id, terms))
-    earlier = None if version.afresh else next(records.results(division, version.number), None)
-    if not earlier:
-        return case
-    before = earlier.answers_to(terms)
-    changed = {key for key, answer in version.answers.items() if before.get(key) != answer}
-    held = {key: lot for key, lot in earlier.lots.items() if key not in changed}
-    return replace(case, held=held, earlier=earlier.terms)
-
-
-def _outcome(terms: Terms, case: Case, closed: bool) -> Document:
-    shown: Document = {}
-    try:
-        with listening(NoteCollector()):  # Notes and errors may quote answers, so none is shown.
-            shown = terms.preview(case) or {}
-            goes_on = closed and "status" not in shown
-            outcome: Document = to_data(shown | (terms.divide(case) if goes_on else {}))
-            return {"status": "open"} | outcome
-    except RefusalError as refusal:
-        return to_data(shown) | _stuck("impossible", refusal)  # type: ignore[no-any-return]
-    except MemoryError:
-        raise
-    except Exception as error:  # Otherwise the page that could mend it would never open again.
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        fault = f"{type(error).__name__} at {place.filename}:{place.lineno}"
-        logging.getLogger("evenhand").error("a division could not be solved: %s", fault)
-        return {"status": "failed"}
-
-
-def _stuck(status: str, refusal: RefusalError) -> Document:
-    return {"status": status, "field": refusal.field, "said": to_data(refusal.message)}
 
 
 def _require_no_draft(division: Division) -> None:

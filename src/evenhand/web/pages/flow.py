@@ -70,6 +70,13 @@ class Flow(ABC, Generic[_Terms]):
             if form["only"] in ("", name)
         }
 
+    def tidied(self, form: Form) -> dict[str, str]:
+        """What was typed, with whatever was pasted moved into its table."""
+        for control in self.controls.values():
+            if isinstance(control, SetupTable):
+                control.tidy(form.typed)
+        return form.typed
+
     def files(self, form: Form) -> Files:
         return {}
 

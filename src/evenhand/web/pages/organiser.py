@@ -1,4 +1,4 @@
-"""A division as its organiser sees it: setting it up, revising it and publishing it."""
+"""A division as its organiser sees it: handing out its links, revising it and publishing it."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -6,75 +6,24 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from evenhand.base.messages import Message, speaking
-from evenhand.examples import example
+from evenhand.base.messages import Message
 from evenhand.web.divisions.assignments import Assignment
 from evenhand.web.divisions.links import path_of
-from evenhand.web.divisions.setup import first_terms
 from evenhand.web.divisions.view import View
-from evenhand.web.downloads import download
 from evenhand.web.guard import local_path
-from evenhand.web.language import language_of
 from evenhand.web.pages.division_pages import address_of, as_typed, division_page, file_of, qr_code
-from evenhand.web.pages.flow import Flow
 from evenhand.web.pages.flows import FLOWS
 from evenhand.web.pages.forms import Form, Posted
 from evenhand.web.pages.recall import unfinished
-from evenhand.web.pages.shared import render, see
+from evenhand.web.pages.shared import see
 from evenhand.web.refusals import RefusalError, not_found, require_current
 from evenhand.web.services import Served, Services
-from evenhand.web.store import hashed, new_token
+from evenhand.web.store import hashed
 
-_new, _existing = APIRouter(), APIRouter()
-
-
-@_new.get("")
-def start(request: Request) -> Response:
-    return _start_page(request, Form(unfinished(request)), None)
+_routes = APIRouter()
 
 
-@_new.post("")
-def create(request: Request, form: Posted, services: Served) -> Response:
-    """A round is checked before it exists. An upload is kept first, and shows its reading."""
-    flow, action = FLOWS[_first_step(request)[1:]], form["action"]
-    kind = flow.TERMS
-
-    def act() -> Response:
-        if action == "edit":
-            return _start_page(request, form, None)
-        if action == "example" or form["example"]:
-            with speaking(language_of(request)):
-                filled, answers = flow.example(form["example"])
-            setup, files = flow.setup(filled, None), flow.files(filled)
-            token = services.divisions.create(kind, setup, files, sealed=False, closed=not answers)
-            if answers:
-                services.divisions.answer_for_all(token, None, answers)
-        elif action == "check" and not flow.IS_UPLOAD:
-            return _start_page(request, form, None, terms=first_terms(kind, flow.setup(form, None)))
-        else:
-            token = services.divisions.create(
-                kind,
-                flow.setup(form, None),
-                flow.files(form),
-                sealed=form["mode"] != "table",
-                closed=not kind.HAS_LINKS and action != "check",
-                key=form["key"],
-            )
-        return see(request, f"{path_of(kind, organiser=True)}/{token}")
-
-    if action == "language" and form["checking"]:
-        action = form.typed["action"] = "check"
-    return form.submit(act, partial(_start_page, request, form))
-
-
-@_new.get("/examples/{name}")
-def example_file(request: Request, name: str) -> Response:
-    if name not in getattr(FLOWS[_first_step(request)[1:]], "EXAMPLES", ()):
-        raise not_found()
-    return download(example(name), name, "text/plain")
-
-
-@_existing.get("/{token}")
+@_routes.get("/{token}")
 def show(request: Request, token: str, services: Served) -> Response:
     view = _view(request, token, services)
     if not view.terms.HAS_LINKS and view.status not in ("divided", "working") and not view.is_draft:
@@ -86,7 +35,7 @@ def show(request: Request, token: str, services: Served) -> Response:
     return _page(request, token, services, typed, None)
 
 
-@_existing.post("/{token}")
+@_routes.post("/{token}")
 def change(request: Request, token: str, form: Posted, services: Served) -> Response:
     view, action, divisions = _view(request, token, services), form["action"], services.divisions
     flow, revision = FLOWS[view.terms.KIND], form.position("revision")
@@ -130,12 +79,12 @@ def change(request: Request, token: str, form: Posted, services: Served) -> Resp
     return form.submit(act, page)
 
 
-@_existing.get("/{token}/edit")
+@_routes.get("/{token}/edit")
 def edit(request: Request, token: str, services: Served) -> Response:
     return _edit_page(request, token, services, None, None)
 
 
-@_existing.post("/{token}/edit")
+@_routes.post("/{token}/edit")
 def revise(request: Request, token: str, form: Posted, services: Served) -> Response:
     view = _view(request, token, services)
     flow = FLOWS[view.terms.KIND]
@@ -158,7 +107,7 @@ def revise(request: Request, token: str, form: Posted, services: Served) -> Resp
     return form.submit(act, partial(_edit_page, request, token, services, form))
 
 
-@_existing.post("/{token}/reopen")
+@_routes.post("/{token}/reopen")
 def clear(request: Request, token: str, form: Posted, services: Served) -> Response:
     view = _view(request, token, services)
 
@@ -169,14 +118,14 @@ def clear(request: Request, token: str, form: Posted, services: Served) -> Respo
     return form.submit(act, partial(_page, request, token, services, {}))
 
 
-@_existing.post("/{token}/delete")
+@_routes.post("/{token}/delete")
 def delete(request: Request, token: str, services: Served) -> Response:
     _view(request, token, services)
     services.divisions.delete(token)
     return see(request, "/")
 
 
-@_existing.get("/{token}/codes")
+@_routes.get("/{token}/codes")
 def codes(request: Request, token: str, services: Served) -> Response:
     view = _view(request, token, services)
     if not view.people or "link" not in view.people[0]:
@@ -184,13 +133,9 @@ def codes(request: Request, token: str, services: Served) -> Response:
     return division_page(request, "codes", view, token, subpage="/codes", qr_code=qr_code)
 
 
-@_existing.get("/{token}/{name}")
+@_routes.get("/{token}/{name}")
 def file(request: Request, token: str, name: str, services: Served) -> Response:
     return file_of(request, _view(request, token, services), name)
-
-
-def _first_step(request: Request) -> str:
-    return "/" + local_path(request.scope).split("/")[1]
 
 
 def _view(request: Request, token: str, services: Services) -> View:
@@ -199,27 +144,9 @@ def _view(request: Request, token: str, services: Services) -> View:
         Form(dict(request.query_params)).position("version") if request.method == "GET" else None
     )
     view = services.divisions.view(token, True, number)
-    if path_of(view.terms, organiser=True) != _first_step(request):
+    if not local_path(request.scope).startswith(address_of(view, token)):
         raise not_found()
     return view
-
-
-def _start_page(
-    request: Request, form: Form, refusal: RefusalError | None, **facts: Any
-) -> Response:
-    flow = FLOWS[kind := _first_step(request)[1:]]
-    template = "check" if facts else "new"
-    return render(
-        request,
-        f"division/{template}.html",
-        refusal,
-        {"key": new_token()} | _tidied(flow, form),
-        money=facts["terms"].money if facts else ("", None),
-        labels=flow.labels,
-        flow=flow,
-        kind=kind,
-        **facts,
-    )
 
 
 def _page(
@@ -261,7 +188,7 @@ def _edit_page(
     typed = flow.typed(view.latest.terms)
     basis = hashed(repr(view.latest.terms)).hex()[:16]
     if form.typed and form["basis"] in ("", basis):
-        typed = typed | form.typed if form["only"] else _tidied(flow, form)
+        typed = typed | form.typed if form["only"] else flow.tidied(form)
     refusal = refusal or view.latest.refusal
     return division_page(
         request,
@@ -276,13 +203,6 @@ def _edit_page(
     )
 
 
-def _tidied(flow: Flow[Any], form: Form) -> dict[str, str]:
-    for control in flow.controls.values():
-        if control.kind == "table":
-            control.tidy(form.typed)
-    return form.typed
-
-
 def _all_answers(view: View) -> dict[str, str]:
     """Everyone's bids, as the form of a house that is not sealed holds them."""
     typed: dict[str, str] = {}
@@ -293,7 +213,5 @@ def _all_answers(view: View) -> dict[str, str]:
 
 
 router = APIRouter()
-for _kind in FLOWS:
-    router.include_router(_new, prefix=f"/{_kind}")
 for _path in dict.fromkeys(path_of(flow.TERMS, organiser=True) for flow in FLOWS.values()):
-    router.include_router(_existing, prefix=_path)
+    router.include_router(_routes, prefix=_path)

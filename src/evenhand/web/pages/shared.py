@@ -18,8 +18,6 @@ from evenhand.base import messages
 from evenhand.base.messages import Message
 from evenhand.base.text import counted
 from evenhand.web import limits
-from evenhand.web.downloads import download as download
-from evenhand.web.downloads import spreadsheet as spreadsheet
 from evenhand.web.guard import local_path, origin
 from evenhand.web.language import language_of
 from evenhand.web.money import money_text

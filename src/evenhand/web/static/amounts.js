@@ -3,7 +3,8 @@
 // The usual ways to write an amount. NaN leaves the rest to the server.
 function amountOf(text) {
   let plain = text.normalize("NFKC").replace(/[\s'$€£¥₹₩円]/g, "").replace("−", "-");
-  if (/^-?\d{1,3}(\.\d{3})*,\d{1,2}$|^-?\d+,\d{1,2}$/.test(plain)) {
+  if (/^[\d.]+k$/i.test(plain)) return parseFloat(plain) * 1e3;
+  if (/^-?[1-9]\d{0,2}(\.\d{3})+(,\d{1,2})?$|^-?\d+,\d{1,2}$/.test(plain)) {
     plain = plain.replaceAll(".", "").replace(",", ".");
   }
   const [, man = 0, sen = 0, rest] = plain.replaceAll(",", "").match(/^(?:(.+)万)?(?:(.+)千)?(.*)$/);
