@@ -28,6 +28,8 @@ from evenhand.errors import InputError
 
 #: With more pairs than this, the search makes better use of the time than a proof would.
 _MOST_PAIRS_TO_PROVE = 6_000
+#: With more, proving what only breaks ties would take longer than all the rest.
+_MOST_PAIRS_TO_BREAK_TIES = 100
 #: For each item, the steps without gain after which the search gives way to a proof, or gives up.
 _PATIENCE_BEFORE_PROOF, _PATIENCE = 5, 200
 #: The objectives that cannot fall when everyone likes what they have at least as well.
@@ -84,7 +86,10 @@ class _Search:
         self._move_cutoffs(cutoffs, deadline.part(0.5 if provable else 0.95), patience)
         self._polish(cutoffs, deadline.part(0.4 if provable else 1))
         if provable and not deadline.expired and self._levels_met() < len(self._own_key()):
+            before = self.key
             self._prove(deadline)
+            if self.key > before:
+                self._polish(cutoffs, deadline)
 
     def solution(self) -> Solution:
         free, problem, proof = self._free, self._problem, self._proof
@@ -161,7 +166,10 @@ class _Search:
                 self._none_is_nearer = found.wishes_proven
         stability = Stability(self._contest, excused=-self.key[0])
         stable = replace(problem, constraints=(*problem.constraints, stability))
-        if found := self._solve(stable, self._objective, deadline, self.best):
+        objective = self._objective
+        if objective.tie_breaks and len(problem.person) > _MOST_PAIRS_TO_BREAK_TIES:
+            objective = _without_tie_breaks(objective)
+        if found := self._solve(stable, objective, deadline, self.best):
             self._offer(found.chosen)
             self._proof = found if self.is_nearest else None
 
@@ -204,6 +212,16 @@ class _Search:
         wished = problem.wish_key(self.best) == problem.wish_key(free.chosen)
         most = free.proven if wished else min(free.proven, len(key) - objective.tie_breaks)
         return min(levels_reached(key, objective.key(problem, free.chosen)), most)
+
+
+def _without_tie_breaks(objective: Objective) -> Objective:
+    end = -objective.tie_breaks
+    return replace(
+        objective,
+        key=lambda problem, chosen: objective.key(problem, chosen)[:end],
+        goals=lambda problem: objective.goals(problem)[:end],
+        tie_breaks=0,
+    )
 
 
 def _no_key(*_: object) -> Key:

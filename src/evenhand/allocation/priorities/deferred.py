@@ -9,7 +9,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from evenhand.allocation.priorities.contest import Contest
+from evenhand.allocation.priorities.contest import Contest, least
 from evenhand.base.arrays import Ints
 
 _OPEN, _HELD, _REFUSED = 0, 1, 2
@@ -42,14 +42,22 @@ def deferred_acceptance(
     def turn_away(heap: list[int]) -> None:
         while state[weakest := -heappop(heap) % size] != _HELD:
             pass
-        state[weakest], loser = _REFUSED, person[weakest]
-        for row in (loser, *personal.get(weakest, ()), *shared.get(weakest, (item_row[weakest],))):
-            room[row] += 1
+        release(weakest, _REFUSED)
+        proposers.append(loser := person[weakest])
         if weakest in personal:  # What a rule of their own kept them from may fit now.
-            following[loser] = starts[loser]
-        proposers.append(loser)
+            following[loser] = min(weakest, following[loser])
+            for k in range(weakest, starts[loser + 1]):
+                if state[k] == _HELD:
+                    release(k, _OPEN)
 
-    following, proposers = starts[:-1], contest.by_lot.tolist()
+    def release(k: int, becomes: int) -> None:
+        state[k] = becomes
+        for row in (person[k], *personal.get(k, ()), *shared.get(k, (item_row[k],))):
+            room[row] += 1
+
+    # The order changes nothing if the limits nest, but the strongest first are seldom turned away.
+    strength = -least(problem.person, -np.asarray(claim), people)
+    following, proposers = starts[:-1], np.argsort(strength).tolist()
     while proposers:
         who = proposers.pop()
         while room[who] and (k := following[who]) < starts[who + 1]:
@@ -93,8 +101,7 @@ def is_best_for_all(contest: Contest, chosen: Ints) -> bool:
     the outcome for that way at least as well. Here that outcome is always this one.
     """
     problem, matrix = contest.problem, contest.matrix
-    worst = np.full(len(problem.people), np.iinfo(np.int64).max)
-    np.minimum.at(worst, problem.person[chosen], contest.liking[chosen])
+    worst = least(problem.person[chosen], contest.liking[chosen], len(problem.people))
     room = problem.loads(chosen, "people") < problem.per_person.upper
     reached = (contest.liking >= worst[problem.person]) | (contest.welcome & room[problem.person])
     shared = reached[matrix.pair] & ~contest.personal[matrix.row]

@@ -24,7 +24,10 @@ def alternates(contest: Contest, chosen: Ints) -> Ints:
     full = matrix.tally(chosen) >= matrix.upper
     free = ~contest.held(chosen) & ~full[problem.person]
     everyone = len(problem.people)
-    of_some = np.array([r.each == "people" or len(r.among("people", problem)) < everyone for r in problem.rules], bool)
+    of_some = np.array(
+        [r.each == "people" or len(r.among("people", problem)) < everyone for r in problem.rules],
+        bool,
+    )
     rule = matrix.rule[matrix.row - matrix.first_rule_row]
     free[matrix.pair[full[matrix.row] & (of_some[rule] | (matrix.upper[matrix.row] == 0))]] = False
     pairs = contest.by_liking[free[contest.by_liking]]
