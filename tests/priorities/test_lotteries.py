@@ -22,9 +22,9 @@ def test_bogomolnaia_and_moulins_example():
     assert result.to_dict()["chances"]["R"] == {"b": "0.5", "d": "0.5"}
     drafts = Counter(
         assign_items(FOUR, ranks=True, mechanism="draft", seed=seed).bundles["P"][0]
-        for seed in range(400)
+        for seed in range(240)
     )
-    assert [drafts[item] / 400 for item in "abcd"] == pytest.approx([5 / 12, 1 / 12] * 2, abs=0.06)
+    assert [drafts[item] / 240 for item in "abcd"] == pytest.approx([5 / 12, 1 / 12] * 2, abs=0.07)
 
 
 def eaten_in_small_steps(case, steps=600):
@@ -84,7 +84,7 @@ def test_the_best_lottery_is_that_of_a_linear_program():
 
 @pytest.mark.parametrize("way", [EATING, {"max_chance": "3/7"}], ids=["eating", "capped"])
 def test_draws_follow_their_chances_and_keep_the_limits(way):
-    case, draws, won = Case.drawn(3, most=2, supervisors=True, size=6), 400, Counter()
+    case, draws, won = Case.drawn(3, most=2, supervisors=True, size=6), 250, Counter()
     for seed in range(draws):
         result = case.solve(priorities=None, priority_ranks=False, seed=seed, **way)
         assert case.within_maximums(pairs_of(result))

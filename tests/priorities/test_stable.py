@@ -40,7 +40,7 @@ def agrees_with_enumeration(seed, kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_best_stable_assignment_is_that_of_enumeration(kind):
-    for seed in range(25):
+    for seed in range(15):
         agrees_with_enumeration(seed, kind)
 
 

@@ -32,7 +32,7 @@ def file_or_column(value: str, table: ReadOptions) -> "PriorityFile | str":
     """What ``--priorities`` names. ``table`` is how the main table is read."""
     if is_column(value):
         return value
-    return PriorityFile(Source.open(value), ReadOptions(encoding=table.encoding))
+    return PriorityFile(Source.open(value), table.aimed_at("priorities"))
 
 
 def is_column(value: str) -> bool:

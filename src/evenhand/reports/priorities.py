@@ -87,16 +87,15 @@ def _cost(result: PriorityResult, free: AssignResult) -> Message:
     best = Message("The best assignment that ignores priorities")
     if not result._setting.has_priorities:
         best = Message("The best assignment that ignores the lots")
-    pairs = zip(_figures(free), _figures(result), strict=True)
-    gaps = [
-        Message("{what} {theirs} (here {ours})", what=what, theirs=theirs, ours=ours)
-        for (what, theirs), (_, ours) in pairs
-        if theirs != ours
-    ]
     if free.status != "optimal":
         best = Message("{best}, as far as it was searched for,", best=best)
+    gaps = [
+        Message("{what}, {theirs} against {ours} here", what=what, theirs=theirs, ours=ours)
+        for (what, theirs), (_, ours) in zip(_figures(free), _figures(result), strict=True)
+        if theirs != ours
+    ]
     if gaps:
-        return Message("{best} has: {figures}.", best=best, figures=listed(gaps, "semicolon"))
+        return Message("{best} differs in: {gaps}.", best=best, gaps=listed(gaps, "semicolon"))
     return Message("{best} has the same total, and as many first choices.", best=best)
 
 
@@ -154,7 +153,7 @@ def _how(result: PriorityResult) -> Paragraph:
         return _best(result)
     if result.mechanism == "promote":
         return Paragraph(
-            Message("Free places went down the waiting lists, and nobody is worse off than before.")
+            Message("Free places went down the waiting lists, and nobody who stays is worse off.")
         )
     if result.expected_total is None:
         way = (
@@ -233,7 +232,10 @@ def _tables(result: PriorityResult) -> Iterator[Block]:
             for name, own in result.waiting.items()
             for place, who in enumerate(own, 1)
         ]
-        yield Table(title, [item, Message("Position"), person], rows)
+        wanted = (
+            Message("Alternate for") if result._setting.has_alternates else Message("Waiting for")
+        )
+        yield Table(title, [wanted, Message("Position"), person], rows)
     if result.chances is not None:
         rows = [
             [who, name, amount_figure(chance, 0 if chance.denominator < 3 else 4)]
@@ -304,5 +306,5 @@ def _mechanisms(result: PriorityResult) -> Iterator[Block]:
             "acceptance and a draft promise that when people have one item each."
         )
     )
-    for name, reason in result._refusals.items():
-        yield Paragraph(Message("{name} is left out: {reason}", name=name, reason=reason))
+    for reason in result._refusals:
+        yield Paragraph(Message("Left out: {reason}", reason=reason))

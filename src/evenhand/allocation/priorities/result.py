@@ -54,7 +54,7 @@ class PriorityResult(AssignResult):
     blocking: tuple[tuple[str, str], ...]
     nearest_proven: bool
     mechanisms: Mapping[str, "PriorityResult"] | None
-    _refusals: Mapping[str, str]
+    _refusals: tuple[str, ...]
     _setting: Setting
     _outcome: "Outcome"
 
@@ -191,7 +191,7 @@ def priority_result(setting: Setting, mechanism: str, outcome: "Outcome") -> Pri
         blocking=tuple((problem.people[person], problem.items[item]) for person, item in ends),
         nearest_proven=is_judged and (outcome.nearest_proven or not len(pairs)),
         mechanisms=None,
-        _refusals={},
+        _refusals=(),
         _setting=setting,
         _outcome=outcome,
     )

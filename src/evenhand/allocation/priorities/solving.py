@@ -29,6 +29,8 @@ def assign_by_priority(
     Raises ``InfeasibleError`` if no assignment keeps the limits and rules.
     """
     options |= read_priority_terms(given, question.people.find)
+    if options["promote"] and options["previous"] is not None:
+        _carry_over(options, given.get("previous"))
     way, problem = way_of(options), question.problem
     _require_agreement(options, way)
     ranking = rank(question.people, question.items, problem.person, problem.item, options)
@@ -52,6 +54,25 @@ def assign_by_priority(
 def _run(setting: Setting, way: str) -> PriorityResult:
     deadline = Deadline(setting.options["time_limit"])
     return priority_result(setting, way, MECHANISMS[way](setting, deadline))
+
+
+def _carry_over(options: dict[str, Any], previous: object) -> None:
+    """Promotion goes down the lists of the previous result, unless it is told otherwise."""
+    earlier = previous.get("options") if isinstance(previous, Mapping) else None
+    if isinstance(previous, PriorityResult):
+        earlier = previous._setting.options
+    if not isinstance(earlier, Mapping):
+        note(
+            'The previous assignment records no lots, so they come from the seed "{seed}"; if it '
+            "had another, give that with {option.seed}.",
+            seed=str(options["seed"]),
+        )
+        return
+    kept = ["waiting_list"] * (options["waiting_list"] is None)
+    kept += ["mechanism"] * (options["mechanism"] == "optimise")
+    kept += ["priorities", "priority_ranks", "unranked"] * (options["priorities"] is None)
+    inherited = {key: earlier[key] for key in kept if key in earlier}
+    options |= read_priority_terms(options | inherited, lambda _: None)
 
 
 def _require_agreement(options: Mapping[str, Any], way: str) -> None:
@@ -108,7 +129,7 @@ def _with_comparisons(result: PriorityResult) -> PriorityResult:
     setting, problem = result._setting, result._question.problem
     objectives: dict[str, PriorityResult] = {}
     mechanisms: dict[str, PriorityResult] = {}
-    refusals = {}
+    refusals = []
     for name, objective in OBJECTIVES.items():
         if (result.mechanism, result.objective) == ("optimise", name):
             objectives[name] = result
@@ -118,6 +139,6 @@ def _with_comparisons(result: PriorityResult) -> PriorityResult:
         try:
             mechanisms[name] = result if name == result.mechanism else _run(setting, name)
         except InputError as error:
-            refusals[name] = message_of(error)
+            refusals.append(message_of(error))
     comparison = tuple(objectives.values())
-    return replace(result, comparison=comparison, mechanisms=mechanisms, _refusals=refusals)
+    return replace(result, comparison=comparison, mechanisms=mechanisms, _refusals=tuple(refusals))

@@ -13,6 +13,7 @@ from evenhand.allocation.check.assign.rows import Rows
 from evenhand.allocation.check.priorities.stability import Rivalry
 from evenhand.base.arrays import Ints
 from evenhand.base.documents import Document
+from evenhand.base.messages import Message
 from evenhand.base.verdict import require
 
 _EXACT = re.compile(r"-?\d{1,4200}(\.\d{1,4200}|/[1-9]\d{0,4200})?", re.ASCII)
@@ -93,7 +94,7 @@ def check_best_lottery(
         for ends in (rows.least.tolist(), rows.most.tolist())
     )
     goals, loose = [*instance.priorities.values(), instance.value], np.ones(len(rows), bool)
-    failure = "Its potentials do not show that the lottery is the best."
+    failure = Message("Its potentials do not show that the lottery is the best.")
     require(len(potentials) == len(goals), failure)
     for gains, prices in zip(goals, map(rows.prices, potentials), strict=True):
         reduced = gains - rows.priced(prices, pairs)
