@@ -22,6 +22,8 @@ from evenhand.base.text import normalised, suggestion
 
 #: For each item or supervisor, or for None that stands for all, some people and their numbers.
 _Lists: TypeAlias = Mapping[str | None, tuple[Sequence[str], Sequence[str | int]]]
+#: So many orders are searched for a mistyped name.
+_MOST_SEARCHED = 200
 _DIGITS = re.compile(r"\d+")
 
 
@@ -118,20 +120,32 @@ def _places(order: Sequence[Any]) -> tuple[Sequence[str], Sequence[int]]:
 
 def _positions(people: Roster, lists: _Lists) -> Ints:
     """Of every name in the lists, or -1 for someone who is not among the people."""
-    names = list(chain.from_iterable(names for names, _ in lists.values()))
-    found = {name: people.find(name) for name in set(names)}
-    if unknown := sorted(name for name, position in found.items() if position is None):
+    found = _Positions(people)
+    names = chain.from_iterable(names for names, _ in lists.values())
+    positions = np.fromiter(map(found.__getitem__, names), np.int64)
+    if unknown := sorted(name for name, position in found.items() if position < 0):
         _require_some(unknown, len(found), people.names[0])
-        for own, _ in lists.values():
-            if strangers := sorted(set(unknown).intersection(own)):
+        strange = set(unknown)
+        for own, _ in list(lists.values())[:_MOST_SEARCHED]:
+            if strangers := sorted(strange.intersection(own)):
                 absent = set(range(len(people.names))) - {found[name] for name in own}
                 _refuse_misspelt(strangers, [people.names[k] for k in absent])
         note(
             "{option.priorities} also ranks {names}, whom the table does not have.",
             names=listed(unknown),
         )
-        found |= dict.fromkeys(unknown, -1)
-    return np.fromiter(map(found.__getitem__, names), np.int64, len(names))
+    return positions
+
+
+class _Positions(dict[str, int]):
+    """Looks each name up once, however many orders have it."""
+
+    def __init__(self, people: Roster) -> None:
+        self._find = people.find
+
+    def __missing__(self, name: str) -> int:
+        position = self._find(name)
+        return self.setdefault(name, -1 if position is None else position)
 
 
 def _rankers(items: Roster, rankers: Sequence[str | None]) -> Ints:

@@ -1,6 +1,7 @@
 """The mechanisms as a textbook gives them, and what waiting lists and promotion promise."""
 
 from array import array
+from bisect import bisect_left, insort
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from itertools import chain
@@ -25,7 +26,11 @@ def deferred_acceptance(rivalry: Rivalry) -> set[int]:
     place, lot = np.zeros(len(rivalry.person), np.int64), np.argsort(rivalry.by_lot)
     place[choices] = np.arange(len(choices))
     by_merit = np.lexsort((place, lot[rivalry.instance.person], -np.asarray(rivalry.level)))
-    merit, refused = np.argsort(by_merit).data, bytearray(len(place))
+    merit, offered, refused = (
+        np.argsort(by_merit).data,
+        bytearray(len(place)),
+        bytearray(len(place)),
+    )
     sizes = rivalry.rows.counts(np.arange(len(place))).tolist()
 
     def shared(pair: int) -> list[int]:
@@ -42,29 +47,30 @@ def deferred_acceptance(rivalry: Rivalry) -> set[int]:
                     count += 1
                     yield pair
 
-    offers: dict[int, set[int]] = defaultdict(set)
-    asking = set(range(people))
+    offers: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    asking = list(range(people))
     while asking:
         judges = set()
-        for pair in chain.from_iterable(map(offers_of, asking)):
-            widest = people + rivalry.item[pair]
-            if pair in rules:
-                widest = max(shared(pair), key=lambda row: (sizes[row], -row))
-            offers[widest].add(pair)
-            judges.add(widest)
-        asking = set()
+        for pair in chain.from_iterable(map(offers_of, sorted(set(asking)))):
+            if not offered[pair]:
+                offered[pair], widest = True, people + rivalry.item[pair]
+                if pair in rules:
+                    widest = max(shared(pair), key=lambda row: (sizes[row], -row))
+                insort(offers[widest], (merit[pair], pair))
+                judges.add(widest)
+        asking = []
         for row in judges:
-            ranked, load = sorted(offers[row], key=merit.__getitem__), Counter[int]()
+            own, load = offers[row], Counter[int]()
             beyond = (
-                [k for k in ranked if not _fit(rivalry, load, shared(k))]
+                [each for each in own if not _fit(rivalry, load, shared(each[1]))]
                 if rules
-                else ranked[rivalry.most[row] :]
+                else own[rivalry.most[row] :]
             )
-            for pair in beyond:
-                offers[row].remove(pair)
-                refused[pair] = True
-                asking.add(rivalry.person[pair])
-    return set().union(*offers.values())
+            for offer in reversed(beyond):
+                del own[bisect_left(own, offer)]
+                refused[offer[1]] = True
+                asking.append(rivalry.person[offer[1]])
+    return {pair for own in offers.values() for _, pair in own}
 
 
 def no_tie_matters(rivalry: Rivalry, held: Holders) -> bool:

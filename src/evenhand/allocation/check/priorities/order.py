@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -32,11 +32,7 @@ def levels_of(instance: Instance) -> tuple[Ints, list[Fraction | Decimal]]:
             loose(given) in people.attributes, "The input has no column {name:quoted}.", name=given
         )
         given = column_numbers({people.names[k]: text for k, text in people.texts(given).items()})
-    said: dict[str | None, tuple[list[int], list[Any]]] = defaultdict(lambda: ([], []))
-    for ranker, name, number in _entries(given, people):
-        if (person := people.find(name)) is not None:
-            said[ranker][0].append(person)
-            said[ranker][1].append(number)
+    said = _lists(given, people)
     texts = {number for _, numbers in said.values() for number in numbers} - {REFUSED}
     require(all(_EXACT.fullmatch(str(text)) for text in texts), "A priority is not a number.")
     amounts = {text: Fraction(text) if "/" in str(text) else Decimal(text) for text in texts}
@@ -44,39 +40,51 @@ def levels_of(instance: Instance) -> tuple[Ints, list[Fraction | Decimal]]:
     priorities = sorted(set(amounts.values()), reverse=lowest_first)
     level_of = {amount: level for level, amount in enumerate(priorities, 1)}
     level_of = {text: level_of[amount] for text, amount in amounts.items()} | {REFUSED: -1}
-    levels = np.full(len(instance.person), -1 if options["unranked"] == "forbidden" else 0)
-    ranked: set[int] = set()
+    unranked = -1 if options["unranked"] == "forbidden" else 0
+    levels, ranked = np.full(len(instance.person), unranked), set[int]()
     by_item = np.argsort(instance.item, kind="stable")
     pairs_of = np.split(by_item, instance.loads(by_item, "items").cumsum())
-    for ranker, (named, numbers) in said.items():
-        own = dict(zip(named, map(level_of.__getitem__, numbers), strict=True))
-        items = _items_of(instance.rosters["items"], ranker)
-        require(len(own) == len(named) and ranked.isdisjoint(items), "It ranks someone twice.")
+    for ranker, (names, numbers) in said.items():
+        # One place more than there are people takes the names that the input does not have.
+        named = np.array([len(people) if k is None else k for k in map(people.find, names)], int)
+        own = np.full(len(people) + 1, unranked)
+        own[named] = list(map(level_of.__getitem__, numbers))
+        items, once = (
+            _items_of(instance.rosters["items"], ranker),
+            np.bincount(named)[: len(people)] < 2,
+        )
+        require(once.all() and ranked.isdisjoint(items), "It ranks someone twice.")
         ranked.update(items)
         for pairs in map(pairs_of.__getitem__, items):
-            before = zip(instance.person[pairs].tolist(), levels[pairs].tolist(), strict=True)
-            levels[pairs] = [own.get(person, unranked) for person, unranked in before]
+            levels[pairs] = own[instance.person[pairs]]
     return levels, priorities
 
 
-def _entries(given: Any, people: Members) -> Iterator[tuple[str | None, str, str | int]]:
-    """Who ranks, or None for all items; whom; and their number, or their place in an order."""
-    orders = {None: given} if isinstance(given, list) else given
-    rows = [row for row in orders.values() if isinstance(row, Mapping)]
-    columns = {name for row in rows for name in row}
-    rows_are_items = (
-        _share_known(columns, people) > _share_known(set(orders), people) if rows else 0
-    )
-    for key, row in orders.items():
+def _lists(given: Any, people: Members) -> dict[str | None, tuple[list[str], list[str | int]]]:
+    """By ranker, or None for all items: some people, and their numbers or places in an order."""
+    said: dict[str | None, tuple[list[str], list[str | int]]] = defaultdict(lambda: ([], []))
+    rows = {None: given} if isinstance(given, list) else given
+    columns = {name for row in rows.values() if isinstance(row, Mapping) for name in row}
+    rows_are_items = columns and _share_known(columns, people) > _share_known(set(rows), people)
+
+    def add(ranker: str | None, name: str, number: str | int) -> None:
+        names, numbers = said[ranker]
+        names.append(name)
+        numbers.append(number)
+
+    for key, row in rows.items():
         if isinstance(row, str):
-            yield None, key, row
+            add(None, key, row)
         elif isinstance(row, Mapping):
             for name, number in row.items():
-                yield (key, name, number) if rows_are_items else (name, key, number)
+                add(*((key, name) if rows_are_items else (name, key)), number)
+        elif set(map(type, row)) <= {str}:
+            said[key] = row, range(1, len(row) + 1)  # type: ignore[assignment]
         else:
             for place, tie in enumerate(row, 1):
                 for name in [tie] if isinstance(tie, str) else tie:
-                    yield key, name, place
+                    add(key, name, place)
+    return said
 
 
 def _share_known(names: set[str], people: Members) -> float:
