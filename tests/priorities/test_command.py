@@ -24,7 +24,7 @@ SHAPES = {
     "people by items": "Name,Art,Judo\nAnn,0.1,0.9\nBo,0.8,0.2\nCy,0.5,0.5\nDi,x,0.5\n",
     "items by people": "Club,Ann,Bo,Cy,Di\nArt,10,80,50,50\nJudo,90,20,50,50\n",
     "long": "student,project,score\nAnn,Art,10\nBo,Art,80\nCy,Art,50\nAnn,Judo,90\nDi,Judo,50\n",
-    "long, by teacher": "teacher,student,score\nMs Lee,Ann,10\nMs Lee,Bo,80\nMs Lee,Cy,50\nMr Ito,Ann,90\n",
+    "long, by teacher": "teacher,student,score\nMs Lee,Ann,10\nMs Lee,Bo,80\nMr Ito,Ann,90\n",
     "json": '{"Art": ["Bo", ["Cy", "Di"], "Ann"]}',
 }
 

@@ -44,11 +44,12 @@ def best_lottery(network: Network, cap: Fraction) -> tuple[Lottery, list[Ints]] 
         )
         if (found := cheapest_circulation(graph)) is None:
             return None
-        stages.append(prices := network.prices(found[1]))
+        flow, potential = found
+        stages.append(prices := network.prices(potential))
         # Exactly the lotteries that are best by this goal remain for the next.
         reduced = gains - matrix.column_prices(prices, pairs)
         least, most = np.where(reduced > 0, most, least), np.where(reduced < 0, least, most)
         lower, upper = np.where(prices > 0, upper, lower), np.where(prices < 0, lower, upper)
     shares = np.zeros(len(pairs), np.int64)
-    shares[used] = found[0][: len(used)]
+    shares[used] = flow[: len(used)]
     return Lottery(np.flatnonzero(shares), shares[shares > 0].tolist(), cap.denominator), stages

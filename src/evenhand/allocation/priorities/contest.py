@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.model.problem import Problem
@@ -159,7 +160,9 @@ class Contest:
 
     def closed(self, loads: Ints) -> Bools:
         """Whether each item, at these loads, is closed to anyone who comes alone."""
-        return (loads == 0) & (self.problem.per_item.lower > 1) & self.problem.may_close
+        return np.logical_and(
+            loads == 0, (self.problem.per_item.lower > 1) & self.problem.may_close
+        )
 
     def likes_own_less(self, held: Bools) -> Bools:
         """For each entry of the rules' rows, whether its person holds a worse pair in that row."""
@@ -210,10 +213,10 @@ class Contest:
         return int(max(torn[0], above[row == torn[0]].max())) if len(torn) else None
 
     @cached_property
-    def _lots(self) -> Ints:
+    def _lots(self) -> NDArray[np.uint64]:
         return self._lots_of(self.problem.people)
 
-    def _lots_of(self, names: Sequence[str]) -> Ints:
+    def _lots_of(self, names: Sequence[str]) -> NDArray[np.uint64]:
         """Each lot as four numbers, the most significant first."""
         lots = b"".join([lot_of(self.seed, name) for name in names])
         return np.frombuffer(lots, ">u8").astype(np.uint64).reshape(-1, 4)

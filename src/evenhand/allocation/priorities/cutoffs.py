@@ -16,7 +16,7 @@ from evenhand.allocation.matrix import grouped
 from evenhand.allocation.model.constraints import Rule
 from evenhand.allocation.model.objectives.goals import LogSum, Profile, Sum
 from evenhand.allocation.model.objectives.objective import Key, Objective
-from evenhand.allocation.model.problem import Problem, Ranges
+from evenhand.allocation.model.problem import SIDES, Problem, Ranges
 from evenhand.allocation.network import Network
 from evenhand.allocation.priorities.contest import TOP, Contest, least
 from evenhand.allocation.priorities.deferred import deferred_acceptance
@@ -201,10 +201,10 @@ class Cutoffs:
         for place in np.flatnonzero(full[matrix.first_rule_row :]).tolist():
             rule = problem.rules[matrix.rule[place]]
             one = {rule.each: matrix.member[place : place + 1]} if rule.each else {}
-            rules.append(replace(rule, lower=rule.upper or 0, **one))  # type: ignore[arg-type]
+            rules.append(replace(rule, lower=rule.upper or 0, **one))
         people, items = (
             Ranges(np.where(full[matrix.rows(side)], own.upper, own.lower), own.upper)
-            for side, own in (("people", problem.per_person), ("items", problem.per_item))
+            for side, own in zip(SIDES, map(problem.ranges, SIDES), strict=True)
         )
         within = replace(problem, per_person=people, per_item=items, rules=tuple(rules))
         return only(within, pairs), pairs
@@ -248,7 +248,7 @@ def _linear_gains(problem: Problem, objective: Objective) -> Ints:
         gains = gains * 32 + layer / np.abs(layer).max()
     steps = np.diff(np.unique(np.append(gains, 0)))
     step = max(steps.min(initial=1), np.abs(gains).max(initial=0) / 2**24)
-    return np.rint(gains * _STEP / step).astype(np.int64)
+    return np.array(np.rint(gains * _STEP / step), np.int64)
 
 
 def _layers(problem: Problem, objective: Objective) -> list[Ints]:

@@ -183,7 +183,7 @@ class Letters:
             )
 
     def _item(self, pair: int) -> str:
-        return self._contest.problem.items[self._contest.problem.item[pair]]
+        return self._contest.problem.items[int(self._contest.problem.item[pair])]
 
 
 def as_percentage(chance: Fraction) -> Message:

@@ -42,7 +42,7 @@ class Lottery:
         head = np.append(network.ends["items"][self.pairs], network.head).tolist()
         random = Random(str(seed).encode(errors="backslashreplace"))
         _round(tail, head, flow, self.denominator, random)
-        return self.pairs[np.array([share > 0 for share in flow[: len(self.pairs)]], bool)]
+        return np.compress([share > 0 for share in flow[: len(self.pairs)]], self.pairs)
 
 
 def _round(tail: list[int], head: list[int], flow: list[int], unit: int, random: Random) -> None:

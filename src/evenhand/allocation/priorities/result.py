@@ -139,12 +139,12 @@ class PriorityResult(AssignResult):
         document: Any = super().to_dict()
         document["options"]["priorities"] = _copied(self._setting.options["priorities"])
         document["lots"], document["waiting"] = list(self.lots), _copied(self.waiting)
-        compared = self.mechanisms
+        compared: Any = self.mechanisms
         document["mechanisms"] = compared and {name: compared[name]._claims() for name in compared}
         return cast(PriorityDocument, document)
 
     def _claims(self) -> PriorityClaims:
-        written, free = cache(format_amount), self.ignoring_priorities
+        written, free, chances = cache(format_amount), self.ignoring_priorities, self.chances
 
         def texts(amounts: Mapping[str, Any] | None) -> Any:
             return amounts and {
@@ -157,9 +157,9 @@ class PriorityResult(AssignResult):
             "blocking": [list(pair) for pair in self.blocking],
             "nearest_proven": self.nearest_proven,
             "cutoffs": texts(self.cutoffs),
-            "chances": self.chances and {name: texts(own) for name, own in self.chances.items()},
+            "chances": {name: texts(own) for name, own in chances.items()} if chances else None,
             "expected_total": None if self.chances is None else written(self.expected_total),
-            "ignoring_priorities": free and free._claims(),
+            "ignoring_priorities": free._claims() if free else None,
         }
 
     @cached_property

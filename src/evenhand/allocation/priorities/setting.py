@@ -60,8 +60,10 @@ class Setting:
     def require_only_counts(self, asked: Message) -> None:
         """Refuse whatever is not a limit or a rule on the number of pairs."""
         question, problem = self.question, self.question.problem
-        for each in (*problem.constraints, *problem.wishes, *problem.spreads):
-            raise _refusal(asked, Message('"{text}"', text=question.label(each.numbers[0])))
+        for each in (*problem.constraints, *problem.wishes):
+            raise _refusal(asked, rule_named(question, each))
+        if problem.spreads:
+            raise _refusal(asked, option("spread"))
         if not problem.level_start:
             raise _refusal(asked, Message("starting totals or entitlements"))
 

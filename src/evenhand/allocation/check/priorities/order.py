@@ -38,8 +38,8 @@ def levels_of(instance: Instance) -> tuple[Ints, list[Fraction | Decimal]]:
     amounts = {text: Fraction(text) if "/" in str(text) else Decimal(text) for text in texts}
     lowest_first = options["priority_ranks"] or any(isinstance(text, int) for text in texts)
     priorities = sorted(set(amounts.values()), reverse=lowest_first)
-    level_of = {amount: level for level, amount in enumerate(priorities, 1)}
-    level_of = {text: level_of[amount] for text, amount in amounts.items()} | {REFUSED: -1}
+    by_amount = {amount: level for level, amount in enumerate(priorities, 1)}
+    level_of = {text: by_amount[amount] for text, amount in amounts.items()} | {REFUSED: -1}
     unranked = -1 if options["unranked"] == "forbidden" else 0
     levels, ranked = np.full(len(instance.person), unranked), set[int]()
     by_item = np.argsort(instance.item, kind="stable")
@@ -63,7 +63,7 @@ def levels_of(instance: Instance) -> tuple[Ints, list[Fraction | Decimal]]:
 def _lists(given: Any, people: Members) -> dict[str | None, tuple[list[str], list[str | int]]]:
     """By ranker, or None for all items: some people, and their numbers or places in an order."""
     said: dict[str | None, tuple[list[str], list[str | int]]] = defaultdict(lambda: ([], []))
-    rows = {None: given} if isinstance(given, list) else given
+    rows: Any = {None: given} if isinstance(given, list) else given
     columns = {name for row in rows.values() if isinstance(row, Mapping) for name in row}
     rows_are_items = columns and _share_known(columns, people) > _share_known(set(rows), people)
 
@@ -77,7 +77,7 @@ def _lists(given: Any, people: Members) -> dict[str | None, tuple[list[str], lis
             add(None, key, row)
         elif isinstance(row, Mapping):
             for name, number in row.items():
-                add(*((key, name) if rows_are_items else (name, key)), number)
+                add(key if rows_are_items else name, name if rows_are_items else key, number)
         elif set(map(type, row)) <= {str}:
             said[key] = row, range(1, len(row) + 1)  # type: ignore[assignment]
         else:

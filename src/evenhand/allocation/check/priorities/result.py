@@ -113,15 +113,11 @@ def _cutoffs(rivalry: Rivalry, chosen: Ints) -> Document | None:
     instance = rivalry.instance
     if instance.options["priorities"] is None:
         return None
-    levels: list[list[int]] = [[] for _ in instance.items]
-    for pair in chosen.tolist():
-        levels[rivalry.item[pair]].append(rivalry.level[pair])
-    return {
-        name: Fraction(rivalry.priorities[min(own) - 1])
-        if own and min(own) and len(own) == most
-        else None
-        for name, own, most in zip(instance.items, levels, instance.most["items"], strict=True)
-    }
+    held, cutoffs = Holders(rivalry, chosen), {}
+    for row, name in enumerate(instance.items, len(instance.people)):
+        lowest = rivalry.level[held.of[row][0]] if held.of[row] and held.is_full(row) else 0
+        cutoffs[name] = Fraction(rivalry.priorities[lowest - 1]) if lowest else None
+    return cutoffs
 
 
 def _amounts(texts: Document | None) -> Document | None:

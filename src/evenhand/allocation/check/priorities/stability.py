@@ -42,7 +42,8 @@ class Rivalry:
         self.welcome = (instance.value > 0 if scored else instance.listed).data
         levels, self.priorities = levels_of(instance)
         self.level = levels.data
-        self.least, self.most = self.rows.least.tolist(), self.rows.most.tolist()
+        self.least: list[int] = self.rows.least.tolist()
+        self.most: list[int] = self.rows.most.tolist()
         self.rule_rows: dict[int, list[int]] = defaultdict(list)
         counted = defaultdict(set)
         for row, pair in zip(self.rows.row.data, self.rows.pair.data, strict=True):
@@ -69,7 +70,7 @@ class Rivalry:
     def takes(self, pair: int, load: int) -> bool:
         """Whether someone with so many items would add this one."""
         person = self.person[pair]
-        return load < (self.most[person] if self.welcome[pair] else self.least[person])
+        return load < (self.most if self.welcome[pair] else self.least)[person]
 
     def claim(self, pair: int) -> tuple[int, int]:
         """The lower goes first: by priority, and then by lot."""
