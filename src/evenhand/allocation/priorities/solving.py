@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from evenhand.allocation.assign.draw import seed_of
 from evenhand.allocation.assign.question import Question, pose
 from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.allocation.model.objectives.objective import Objective
@@ -30,7 +31,7 @@ def assign_by_priority(
     """
     options |= read_priority_terms(given, question.people.find)
     if options["promote"] and options["previous"] is not None:
-        _carry_over(options, given.get("previous"))
+        _carry_over(question, options, given["previous"])
     way, problem = way_of(options), question.problem
     _require_agreement(options, way)
     ranking = rank(question.people, question.items, problem.person, problem.item, options)
@@ -56,17 +57,18 @@ def _run(setting: Setting, way: str) -> PriorityResult:
     return priority_result(setting, way, MECHANISMS[way](setting, deadline))
 
 
-def _carry_over(options: dict[str, Any], previous: object) -> None:
+def _carry_over(question: Question, options: dict[str, Any], previous: object) -> None:
     """Promotion goes down the lists of the previous result, unless it is told otherwise."""
     earlier = previous.get("options") if isinstance(previous, Mapping) else None
     if isinstance(previous, PriorityResult):
         earlier = previous._setting.options
-    if not isinstance(earlier, Mapping):
+    if earlier is None and options["seed"] == seed_of(question, None, blind=True):
         note(
             'The previous assignment records no lots, so they come from the seed "{seed}"; if it '
             "had another, give that with {option.seed}.",
             seed=str(options["seed"]),
         )
+    if not isinstance(earlier, Mapping):
         return
     kept = ["waiting_list"] * (options["waiting_list"] is None)
     kept += ["mechanism"] * (options["mechanism"] == "optimise")
