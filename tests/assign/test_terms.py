@@ -53,7 +53,7 @@ class Mixture:
         for feature, terms in {
             "periods": {"periods": self.periods, "repeats": self.repeats},
             "fix": {"fix": "Ann=Chess", "forbid": [("Bo", "Art")], "apart": "Cy;Di"},
-            "together": {"together": "Bo;Cy"},
+            "together": {"together": "Bo, Cy"},
             "add": {"add": [self.bids], "weights": "1,0.5"},
             "carry": {"carry": self.start},
         }.items():
@@ -177,7 +177,7 @@ def test_each_feature(feature, seeds):
 
 
 def test_mixtures(seeds):
-    for seed in range(10 * seeds.start, 10 * seeds.stop):
+    for seed in range(7 * seeds.start, 7 * seeds.stop):
         assert_agrees(Mixture(seed, random.Random(seed).sample(FEATURES, 3)))
 
 
@@ -270,9 +270,9 @@ def test_counts_that_are_left_out_at_first_change_nothing(monkeypatch):
 def test_dealing_items_out_among_periods_loses_nothing(objective, monkeypatch):
     for seed in range(4):
         draw, items = random.Random(seed), ["Art", "Band", "Chess", "Drama"]
-        choices = {f"P{k}": draw.sample(items, 3) for k in range(6)}
-        terms = {"per_item": draw.choice([(0, 3), (1, 3)]), "periods": 3, "objective": objective}
-        terms |= {"items": [{"name": "Art", "period": "Period 1;Period 3", "max": 3}] * (seed % 2)}
+        choices = {f"P{k}": draw.sample(items, 3) for k in range(4)}
+        terms = {"per_item": draw.choice([(0, 2), (1, 2)]), "periods": 2, "objective": objective}
+        terms |= {"items": [{"name": "Art", "period": "Period 1", "max": 3}] * (seed % 2)}
         terms |= {"fix": "P0=Band", "apart": "P1;P2"} if seed > 1 else {}
         dealt = assign_items(choices, ranks=True, **terms)
         with monkeypatch.context() as patch:

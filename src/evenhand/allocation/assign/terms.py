@@ -91,8 +91,12 @@ def read_pairs(given: object, keyword: str) -> list[list[str]]:
 
 
 def read_groups(given: object, keyword: str) -> list[list[str]]:
-    """For ``together`` and ``apart``: texts such as ``"Ann;Bo"``, or lists of names."""
-    return [names for entry in _entries(given) if (names := names_in(entry))]
+    """For ``together`` and ``apart``: texts such as ``"Ann;Bo"`` or ``"Ann,Bo"``, or lists."""
+    entries = (
+        re.sub("[,、，]", ";", entry) if isinstance(entry, str) and len(split(entry)) < 2 else entry
+        for entry in _entries(given)
+    )
+    return [names for entry in entries if (names := names_in(entry))]
 
 
 def read_spread(given: object) -> dict[str, SpreadKind | None]:
