@@ -31,8 +31,8 @@ def test_a_pasted_list_becomes_teams_that_are_alike(client):
 
 
 def test_a_mistyped_friend_is_named_and_the_list_is_kept(client):
-    page = client.post("/teams", data={"people": LIST.replace("\tDi\n", "\tZed\n"), "items": "2"})
-    assert 'Ann named "Zed"' in words_of(page) and "c@x.org" in page.text
+    page = client.post("/teams", data={"people": LIST.replace("\tDi\n", "\tDii\n"), "items": "2"})
+    assert 'did you mean "Di"' in words_of(page) and "c@x.org" in page.text
 
 
 def test_the_list_comes_back_for_editing_and_someone_can_be_moved(client):

@@ -111,7 +111,7 @@ class TeamsFlow(Flow[Teams]):
 
 
 def _read(text: str) -> list[Document]:
-    """Each doubt gets its likeliest answer, since the next page shows what was understood."""
+    """A doubt about a column gets its likeliest answer, which the next page shows."""
     from evenhand.files.assign import read_roster
 
     if not text.strip():
@@ -125,7 +125,16 @@ def _read(text: str) -> list[Document]:
         except InputError as error:
             if not isinstance(error, Question) or turn == _MOST_QUESTIONS - 1:
                 raise RefusalError("people", message_of(error)) from None
-            options = options.answered(error.choices[0].options)
+            answer = error.choices[0].options
+            if answer.keys() & {"same", "blank"}:
+                meant = [pair.rpartition("=")[2] for pair in answer.get("same", ())]
+                said = Message(
+                    "Among the friends, {doubt}{guess}. Correct the list.",
+                    doubt=error.doubt,
+                    guess=suggestion(meant[0], meant) if meant else "",
+                )
+                raise RefusalError("people", said) from None
+            options = options.answered(answer)
     if not isinstance(rows, list) or not rows or not all(isinstance(row, dict) for row in rows):
         raise RefusalError("people", Message("Please fill this in."))
     return [
