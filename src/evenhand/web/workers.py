@@ -37,10 +37,11 @@ class _Worker:
             context = multiprocessing.get_context("spawn")
             self._pipe, theirs = context.Pipe()
             self._compiling = context.RawValue("d")
-            self._process = context.Process(
+            process = context.Process(
                 target=_serve, args=(theirs, self._compiling, limits.WORKER_BYTES), daemon=True
             )
-            self._process.start()
+            process.start()
+            self._process = process
             theirs.close()
         end = self._now() + seconds
         with suppress(EOFError, OSError):
@@ -59,8 +60,8 @@ class _Worker:
             raise RefusalError(
                 "file",
                 Message(
-                    "This needs more memory than the server allows. The evenhand command has no "
-                    "such limit."
+                    "This was stopped, most likely because it needs more memory than the server "
+                    "allows. The evenhand command has no such limit."
                 ),
                 413,
             )

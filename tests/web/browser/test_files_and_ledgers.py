@@ -85,7 +85,7 @@ def test_undoing_a_drop_out_or_running_again_gives_the_earlier_assignment(visito
     assert pairs(page) == before
     follow(page, "Change a setting")
     press(page, "Run again")
-    expect(page.get_by_role("status")).to_contain_text(["Nothing was altered"])
+    expect(page.get_by_text("Nothing was altered")).to_be_visible()
     assert pairs(page) == before
 
 

@@ -78,8 +78,7 @@ class Choices(Terms):
             pins=[x for x in pins_of(setup) if x[1] in ids[0] and x[2] in (*ids[1], "")],
         )
         terms._require_room()
-        has_wishes = terms.friend or any(person["group"] for person in people)
-        if terms.lottery and (has_wishes or periods or any(low for low, _ in terms.places)):
+        if terms.lottery and (terms.has_wishes or periods or any(low for low, _ in terms.places)):
             said = Message(
                 "Lots alone cannot allow for minimums, periods, friends or a spread of classes. "
                 "Do without those, or without an announced seed."
@@ -99,6 +98,10 @@ class Choices(Terms):
     def has_priorities(self) -> bool:
         return any(person.get("priority") for person in self.people)
 
+    @property
+    def has_wishes(self) -> bool:
+        return self.friend or any(person["group"] for person in self.people)
+
     @cached_property
     def places(self) -> list[tuple[int, int]]:
         """The least and the most for each option. Those with no number share the rest evenly."""
@@ -109,6 +112,9 @@ class Choices(Terms):
 
     def has_left(self, person: int) -> bool:
         return ["drop", person, ""] in self.pins
+
+    def is_fixed(self, person: int) -> bool:
+        return any(pin[:2] == ["fix", person] for pin in self.pins)
 
     def without(self, person: int) -> Self:
         return replace(self, pins=[x for x in self.pins if x[1] != person] + [["drop", person, ""]])

@@ -12,7 +12,6 @@ from evenhand.errors import ImpossibleError, InputError
 from evenhand.files.options import ReadOptions
 from evenhand.files.source import Source
 from evenhand.reports.model import Figure, Paragraph, Table
-from evenhand.web import limits
 from evenhand.web.divisions.terms import Case, Lot
 from evenhand.web.divisions.uploads import Upload, notes_in
 
@@ -23,10 +22,7 @@ class Market(Upload):
     SETTINGS = ("capacity", "copies", "allocate_all", "prices", "scores", "long")
 
     def divide(self, case: Case) -> Document:
-        options: Document = self.keywords() | {
-            "time_limit": limits.SEARCH_SECONDS,
-            "seed": self.seed,
-        }
+        options = self.keywords()
         long = options.pop("long", None)
         try:
             with listening(collected := NoteCollector()):

@@ -44,11 +44,12 @@ def placed(terms: Choices, case: Case) -> Document:
                 "reason": result.explain(name) if items and set(items) <= set(order) else None,
             }
         )
+    is_by_rule = "mechanism" in options or bool(document["options"].get("promote"))
     moves = _named(terms, case.moves(terms.pins))
     return {
         "status": "divided",
         "verified": verify(table, document).accepted,
-        "optimal": result.status == "optimal",
+        "optimal": result.status == "optimal" or is_by_rule,
         "judgement": judged(table, options, moves) if moves and not terms.periods else None,
         "people": parts,
     }

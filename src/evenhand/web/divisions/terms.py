@@ -57,7 +57,7 @@ class Case:
 
     def moves(self, pins: Sequence[list[Any]]) -> list[tuple[Any, Any]]:
         """The pairs that have been fixed by hand since the last result."""
-        before = getattr(self.earlier, "pins", ())
+        before = self.earlier.by_hand if self.earlier else []
         return [(pin[1], pin[2]) for pin in pins if pin[0] == "fix" and pin not in before]
 
 
@@ -168,6 +168,21 @@ class Terms(ABC):
     def question(self) -> Document:
         """All that an answer depends on."""
         return asdict(self) | {"people": [], "pins": []}
+
+    @property
+    def by_hand(self) -> list[list[Any]]:
+        """Its ``pins``, in a kind that has them."""
+        return getattr(self, "pins", [])
+
+    def pin_text(self, pin: Sequence[Any]) -> Message:
+        """A pin holds ids or names."""
+        people, items = ({x["id"]: x["name"] for x in rows} for rows in (self.people, self.items))
+        name, item = people.get(pin[1], pin[1]), items.get(pin[2], pin[2])
+        return {
+            "fix": Message("{name} must have {item}", name=name, item=item),
+            "forbid": Message("{name} must not have {item}", name=name, item=item),
+            "drop": Message("{name} has dropped out", name=name),
+        }[pin[0]]
 
     @property
     def item_names(self) -> list[str]:

@@ -43,9 +43,9 @@ class View:
         The rest of the outcome, which is the same for everyone.
     replaces
         The number of the last version before it that had a result.
-    was, is_pending
-        For one person: the last lot of theirs that was another, and whether something that they
-        sent is waiting in a draft.
+    was, changed_in, is_pending
+        For one person: the last lot of theirs that was another, the version that replaced it, and
+        whether something that they sent is waiting in a draft.
     changes, edits, history, draft, shared
         For the organiser: whose lots differ from the last result's, how the terms differ from the
         version before, every published version, the draft, and the token for everyone.
@@ -61,6 +61,7 @@ class View:
     summary: Document
     replaces: int | None = None
     was: Message | None = None
+    changed_in: int | None = None
     is_pending: bool = False
     revision: int = 0
     is_draft: bool = False
@@ -136,7 +137,7 @@ def _participants(link: Link, records: Records, division: Division) -> View:
     view = _view(link, division, current)
     if person is not None and view.you is None:
         raise RefusalError("link", Message("The organiser has taken your name off the list."), 410)
-    lot, replaces, was = current.lots.get(person), None, None
+    lot, replaces, was, since = current.lots.get(person), None, None, current.number
     for earlier in islice(
         records.results(division, current.number), 1 if person is None else _REMEMBERED
     ):
@@ -144,8 +145,11 @@ def _participants(link: Link, records: Records, division: Division) -> View:
         if (old := earlier.lots.get(person)) and not (lot and lot.equals(old)):
             was = old.text
             break
+        since = earlier.number
     is_pending = link.role == "own" and person in division.sent
-    return replace(view, replaces=replaces, was=was, is_pending=is_pending)
+    return replace(
+        view, replaces=replaces, was=was, changed_in=since if was else None, is_pending=is_pending
+    )
 
 
 def _organisers(
@@ -215,6 +219,8 @@ def _edits(before: Version, after: Version) -> Iterator[Message]:
             yield Message("Removed: {names:comma}.", names=names)
         for key in (key for key in new if old.get(key, new[key]) != new[key]):
             yield Message("{old:quoted} is now {new:quoted}.", old=old[key], new=new[key])
+    for pin in (x for x in after.terms.by_hand if x not in before.terms.by_hand):
+        yield Message("By hand: {decision}.", decision=after.terms.pin_text(pin))
     was, now = _settings(before.terms, after.terms), _settings(after.terms, before.terms)
     changed = (key for key in was | now if was.get(key) != now.get(key))
     if labels := [option(name) for name in dict.fromkeys(name for name, _ in changed)]:

@@ -114,7 +114,7 @@ class Flow(ABC, Generic[_Terms]):
 
     def pinned(self, form: Form, view: View) -> list[list[Any]]:
         """The pins, after a decision by hand or the undoing of one."""
-        kind, pins = form["action"], getattr(view.latest.terms, "pins", [])
+        kind, pins = form["action"], view.latest.terms.by_hand
         if kind == "undo":
             return [pin for k, pin in enumerate(pins) if k != form.position("pin")]
         people, items = self.names(view.latest_result)
