@@ -1,5 +1,9 @@
 """Tables that are too large for the first narrow search, and so use all of its machinery."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -111,3 +115,19 @@ def test_an_interrupted_search_gives_its_best_so_far(monkeypatch, notes):
     result = share_items(values, objective="nash")
     assert (result.status, notes) == ("feasible", ["Interrupted; this is the best found so far."])
     assert verify(values, result)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it limits the address space")
+def test_with_too_little_memory_for_the_compiler_it_does_not_abort(tmp_path):
+    script = """
+import resource, numpy, evenhand.allocation.share.share as job
+size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (size + 280 * 2**20,) * 2)
+try:
+    print(job.share_items(numpy.random.default_rng(0).integers(1, 999, (200, 20)), 0.5).status)
+except MemoryError:
+    print("memory")
+"""
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "EVENHAND_KERNELS": ""}
+    said = subprocess.check_output([sys.executable, "-c", script], text=True, env=cold, timeout=60)
+    assert said.strip() in ("feasible", "memory")

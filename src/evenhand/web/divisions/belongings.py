@@ -14,7 +14,7 @@ from evenhand.allocation.share.terms import ShareObjective
 from evenhand.base.amounts import format_amount
 from evenhand.base.documents import Document
 from evenhand.base.grid import Grid
-from evenhand.base.messages import Message, message_of
+from evenhand.base.messages import Message, in_context, message_of
 from evenhand.base.options import one_of, option
 from evenhand.base.scores import forbids
 from evenhand.errors import ImpossibleError
@@ -241,7 +241,7 @@ class Belongings(Terms):
         if not self.has_money:
             return [Table(Message("Result"), columns[:2], [row[:2] for row in rows])]
         payments = [[a, b, Figure(format_amount(x))] for a, b, x in self.transfers(people)]
-        headings = [Message("Paid by"), Message("Paid to"), Message("Amount")]
+        headings = [Message("Paid by"), Message("Paid to"), in_context("money", "Amount")]
         return [
             Table(Message("Result"), columns, rows),
             Table(Message("Payments"), headings, payments),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from evenhand.base.documents import Document
-from evenhand.base.messages import Message
+from evenhand.base.messages import Message, in_context
 from evenhand.base.scores import forbids
 from evenhand.web.divisions.balancing import scaled
 from evenhand.web.divisions.belongings import Belongings
@@ -46,18 +46,19 @@ class BelongingsFlow(Flow[Belongings]):
             Message("Give an amount only for money, such as savings, or a debt with a minus sign."),
             (
                 NAME,
-                Control("amount", Message("Amount"), kind="money"),
+                Control("amount", in_context("money", "Amount"), kind="money"),
                 Control(
-                    "price", Message("Sells for"), Message("With a price, it may be sold."), "money"
+                    "price",
+                    Message("Sells for"),
+                    Message("An item with a price may be sold."),
+                    "money",
                 ),
                 Control(
                     "with",
                     Message("Goes with"),
-                    Message("Name another item, as a loan goes with its car."),
+                    Message("A loan goes with its car, so name the car."),
                 ),
-                Control(
-                    "to", Message("Left to"), Message("Name the person to whom it was promised.")
-                ),
+                Control("to", Message("Left to"), Message("For a bequest, name the heir.")),
             ),
             example=_THINGS,
         ),
@@ -71,13 +72,13 @@ class BelongingsFlow(Flow[Belongings]):
                 Control(
                     "start",
                     Message("Had before"),
-                    Message("Earlier gifts, which count towards their share."),
+                    Message("Gifts had before count towards a share."),
                     "money",
                 ),
                 Control(
                     "count",
                     Message("Number of items"),
-                    Message("The most that they take, or a range such as 2-4."),
+                    Message("The number of items is a maximum, or a range such as 2-4."),
                 ),
             ),
             figured=True,
