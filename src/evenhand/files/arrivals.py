@@ -63,6 +63,8 @@ def read_blocks(
         or is_markdown(text)
         or options.transpose
         or options.lines
+        or options.sideways
+        or options.ditto
     )
     refuse_other_types(name, start)
     if is_parquet(start) and size and not whole:

@@ -175,7 +175,12 @@ class Column(Line):
         mark = next((mark for mark in _SEPARATORS if re.search(mark, whole)), "$")
         if mark == "$" and (re.fullmatch(r"[\d ]*", whole) or self.role == "ranking"):
             mark = " "
-        return [[*filter(None, (p.strip(" '\"") for p in re.split(mark, t)))] for t in texts]
+        lists = [[*filter(None, (p.strip(" '\"") for p in re.split(mark, t)))] for t in texts]
+        counted = [
+            [re.fullmatch(rf"{k}[.):] ?(\D.*)", p) for k, p in enumerate(x, 1)] for x in lists
+        ]
+        is_counted = all(map(all, counted))  # As in "1. Art, 2. Chess".
+        return [[found[1] for found in x if found] for x in counted] if is_counted else lists
 
     def follows(self, key: "Column") -> bool:
         """Whether the rows that share a key all have the same cell here, or a blank."""

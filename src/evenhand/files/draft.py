@@ -13,6 +13,7 @@ from evenhand.files.options import SAVED, ReadOptions
 from evenhand.files.purpose import LIMITS, Purpose
 from evenhand.files.reading import CHOICES, LEFT_OUT, ROLES, Reading
 
+_MEANS = {"rank": "value", "block": "choices"}
 _SINGLE = ("value", "date", "priority", "min", "max", *LIMITS)
 
 
@@ -99,8 +100,8 @@ class Draft:
             for earlier in self.table.having(role) if role in _SINGLE and found else ():
                 earlier.role, earlier.settled = "values", False
             for column in found:
-                column.role, column.settled = "value" if role == "rank" else role, True
-            if role == "period" and said.file == "table":
+                column.role, column.settled = _MEANS.get(role, role), True
+            if role == "block":
                 self.choose(found, f"{len(self.choices) + 1}")
             elif role == "choices" and len(found) > 1:
                 self.choices.clear()

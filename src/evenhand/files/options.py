@@ -10,7 +10,7 @@ from evenhand.base.options import note_no_effect, one_of, option
 from evenhand.files.reading import ROLES, TWICE
 
 #: The options that say how a file was saved, and not what its cells mean.
-SAVED = ("encoding", "separator", "sheet", "hidden", "lines")
+SAVED = ("encoding", "separator", "sheet", "hidden", "lines", "sideways", "ditto")
 #: The side files that name the table's people and items, in the order in which they are read.
 COMPANIONS = ("rules", "people", "items", "conflicts", "previous")
 _ALSO_CALLED = {
@@ -25,7 +25,7 @@ _ALSO_CALLED = {
     "attributes": "attribute",
 }
 _LISTS = ("ignore", "keep", "blank", "same", "side")
-_SWITCHES = ("transpose", "header", "names", "ranks", "hidden")
+_SWITCHES = ("transpose", "header", "names", "ranks", "hidden", "sideways", "ditto")
 _AIMED = re.compile(r"([a-z]+[0-9]*)\.([a-z]+)=(.*)", re.DOTALL)
 
 
@@ -46,6 +46,8 @@ class ReadOptions:
         ``"pair"``, or whether to keep two people of one name ``"apart"``.
     lines
         The part of the file that holds the table, such as ``"3-40"``.
+    sideways, ditto
+        Whether the headings run down the side, and whether a blank name repeats the one above.
     side
         Options for side files, each like ``"items.sheet=Places"``.
     file, stored
@@ -68,6 +70,8 @@ class ReadOptions:
     same: tuple[str, ...] = ()
     twice: str | None = None
     lines: str | None = None
+    sideways: bool | None = None
+    ditto: bool | None = None
     side: tuple[str, ...] = ()
     file: str = "table"
     stored: Mapping[str, Any] = field(default_factory=dict)
@@ -90,7 +94,7 @@ class ReadOptions:
         for entry in re.split(r",(?=\s*[a-zA-Z_-]+\s*=)", self.columns) if self.columns else ():
             key, _, heading = (text.strip() for text in entry.partition("="))
             key = key.lower().replace("-", "_")
-            if (role := _ALSO_CALLED.get(key, key)) not in (*ROLES, "rank") or not heading:
+            if (role := _ALSO_CALLED.get(key, key)) not in (*ROLES, "rank", "block") or not heading:
                 raise bad_input(
                     "{option.columns} has {entry:quoted}; write it like "
                     '"person=Reviewer,item=Paper,value=Bid", with {parts}.',

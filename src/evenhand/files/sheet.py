@@ -1,8 +1,10 @@
 """Any file that holds a table, as rows of cells whose meaning is not yet known."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise, takewhile, zip_longest
 
 from evenhand.base.messages import Message, bad_input, listed, quoted
 from evenhand.base.options import note_no_effect
@@ -20,6 +22,8 @@ from evenhand.files.source import Source
 #: A text longer than this is split into rows only if its start shows that it must be.
 _LARGE_CHARACTERS = MIB
 _START_LINES = 2500
+#: Lines such as "Ann: Art, Chess".
+_LISTS = re.compile(r"(?:[^:,;\t\n\"]+: [^\n]*+\n*+){2,}")
 
 
 @dataclass
@@ -69,11 +73,17 @@ class Sheet:
 def load_sheet(source: Source, options: ReadOptions) -> Sheet:
     """Read a workbook, a Parquet file, CMT's XML, a Markdown table or delimited text."""
     sheet = _whole_sheet(source, options)
-    if not options.lines:
+    if not (options.lines or options.sideways or options.ditto):
         return sheet
-    first, _, last = options.lines.partition("-")
-    lines = range(int(first or 0), int(last or 10**9) + 1)
-    return replace(sheet, start=[r for r in sheet.records if r.line in lines], text="")
+    first, _, last = (options.lines or "-").partition("-")
+    rows = [r for r in sheet.records if int(first or 0) <= r.line <= int(last or r.line)]
+    if options.sideways:
+        columns = zip_longest(*(cells for _, cells in rows), fillvalue="")
+        rows = [Record(k, list(cells)) for k, cells in enumerate(columns, 1)]
+    for above, row in pairwise(rows) if options.ditto else ():
+        blanks = len(list(takewhile(lambda cell: cell == "", row.cells)))
+        row.cells[:blanks] = above.cells[:blanks]
+    return replace(sheet, start=rows, text="")
 
 
 def _whole_sheet(source: Source, options: ReadOptions) -> Sheet:
@@ -93,6 +103,8 @@ def _whole_sheet(source: Source, options: ReadOptions) -> Sheet:
         if options.separator:
             note_no_effect("separator", "{name} is a Markdown table", name=source.name)
         return Sheet(source, markdown_records(content))
+    if len(content) < _LARGE_CHARACTERS and not options.separator and _LISTS.fullmatch(content):
+        content = re.sub(r"(?m)^([^:\n]+): ", lambda x: x[1] + ",;"[";" in content], content)
     source.require_cells(max(map(content.count, "\n,;\t|")))
     if len(content) > _LARGE_CHARACTERS:
         lines = content[: _LARGE_CHARACTERS // 4].split("\n")[:-1]

@@ -55,6 +55,8 @@ READING = (
             "Which of two answers counts: last or first. Or apart, for two people of one name."
         ),
     ),
+    _option("sideways", SWITCH, Message("The headings run down the side, as rows of choices do.")),
+    _option("ditto", SWITCH, Message("A blank at the start of a row repeats the cell above.")),
     _option("lines", text("A-B"), Message("The lines of the file that hold the table.")),
     _option(
         "side",

@@ -17,7 +17,7 @@ from evenhand.files import words
 from evenhand.files.cells import as_name
 from evenhand.files.columns import Column, described
 from evenhand.files.draft import Draft
-from evenhand.files.infer import others, spelling
+from evenhand.files.infer import orientation, others, spelling
 from evenhand.files.infer.names import find_identities, find_names, sharing_words, side_of
 from evenhand.files.words import folded
 
@@ -33,8 +33,12 @@ def find_columns(draft: Draft) -> None:
     """Columns of choices, by the words that they share or by their headings' numbers."""
     job, told = draft.job, draft.table.having("choices", "ranking", "ticks")
     is_grid = draft.ranks is False or job.agents or job.long or len(draft.open) > _MOST_COLUMNS
+    if draft.options.sideways and draft.options.transpose and not draft.table.header:
+        draft.choose(draft.open[1:])
     if not draft.shape and not is_grid and not draft.table.having("value"):
-        columns = [c for c in draft.open[not draft.naming :] if _may_hold_choices(c, draft)]
+        _ask_if_sideways(draft)
+        first = not draft.naming and not any(_is_place(column) for column in draft.open[:1])
+        columns = [c for c in draft.open[first:] if _may_hold_choices(c, draft)]
         blocks = _text_blocks(draft, [column for column in columns if column.words])
         blocks = blocks or _number_blocks(draft, [c for c in draft.open if c.count and not c.words])
         _take(draft, blocks)
@@ -81,7 +85,15 @@ def describe(draft: Draft) -> None:
     """The rest of a table whose choices have been found."""
     find_names(draft)
     draft.obey_rows()
-    draft.ranks = not draft.table.having("ticks")
+    headed = (
+        draft.naming and side_of(draft.naming[0].name) == "item" and draft.options.transpose is None
+    )
+    if headed and not any(_says_choice(c) for own in draft.choices.values() for c in own):
+        orientation.ask(
+            draft, Message("their names are headed {heading:quoted}", heading=draft.naming[0].name)
+        )
+    draft.transposed = bool(draft.options.transpose) and draft.job.takes_scores
+    draft.ranks = not draft.table.having("ticks") and not draft.transposed
     if len(draft.choices) > 1 and all(map(str.isdigit, draft.choices)):
         stems = [_stem(own[0].name) for own in draft.choices.values()]
         if all(stems) and len(set(stems)) == len(stems):
@@ -152,11 +164,9 @@ def _text_blocks(draft: Draft, columns: Sequence[Column]) -> dict[str, list[Colu
     places = {column: place_in(column.name)[0] for column in columns}
     said = [c for c in columns if places[c] is not None and _says_choice(c)]
     numbered = [c for c in columns if c in said or (c in shared and places[c] is not None)]
-    blocks = [
-        own
-        for own in _split(numbered, places, shared)
-        if (own[0] in said or not _are_ratings(own)) and (not shared or {*own} & {*shared})
-    ]
+    blocks = [own for own in _split(numbered, places, shared) if not shared or {*own} & {*shared}]
+    if not said and any(_are_ratings(own) or (places[own[0]] or 0) > 1 for own in blocks):
+        blocks = []  # The numbers are part of the options' names, as in "Tue 9:00".
     blocks = [own for k, own in enumerate(blocks) if not (k and _describes(own, blocks[0]))]
     for own in blocks:
         before = [c for c in columns if c.index < own[0].index and places[c] is None]
@@ -172,10 +182,45 @@ def _text_blocks(draft: Draft, columns: Sequence[Column]) -> dict[str, list[Colu
     )
     if not in_order and not (alike and not shared[0].name.endswith("]")):
         doubt = Message("{lines} may hold each person's first choice", lines=described(shared[:1]))
-        each = ",".join(f"period={column.key}" for column in shared)
+        each = ",".join(f"block={column.key}" for column in shared)
         periods = Choice("periods", Message("take each column as a period"), {"columns": each})
         draft.ask_role(doubt, shared, "choices", *[periods] * (draft.job.name == "assign"), _SCORES)
     return {"1": shared}
+
+
+def _ask_if_sideways(draft: Draft) -> None:
+    """A column for each person, or a sign-up sheet with people listed under each option."""
+    columns, size = draft.table.columns, draft.table.size
+    if draft.options.sideways is not None or not draft.job.takes_scores or len(columns) < 2:
+        return
+    upright = Choice("upright", Message("read it as it stands"), {"sideways": False})
+    places = [
+        place_in(word)[0]
+        for word in list(columns[0].words)[:30]
+        if words.CHOICE.hints(word) or words.ordinal(word)
+    ]
+    if size > 1 and places == list(range(1, size + 1)) and columns[1].is_text:
+        turned = Choice("sideways", Message("take each column as a person"), {"sideways": True})
+        draft.ask("orientation", Message("the rows are headed as choices"), [turned, upright])
+    is_ragged = (
+        all(c.is_text and c.filled[: c.count].all() for c in columns) and columns[0].count < size
+    )
+    is_shared = (
+        len(columns) > 2
+        and len(sharing_words(columns)) == len(columns)
+        and not _are_ratings(columns)
+    )
+    unheaded = not any(
+        _says_choice(c) or _is_about_person(c) or side_of(c.name) == "person" for c in columns
+    )
+    if (is_ragged or is_shared) and unheaded and draft.table.header:
+        options = {"sideways": True, "header": False, "transpose": True}
+        listing = Choice("sign-up", Message("take the names as wanting what heads them"), options)
+        draft.ask(
+            "orientation",
+            Message("each column may list the people for one option"),
+            [listing, upright],
+        )
 
 
 def _is_place(column: Column) -> bool:
@@ -301,7 +346,7 @@ def _take(draft: Draft, blocks: dict[str, list[Column]], role: str = "choices") 
             "{lines} each start a block of choices",
             lines=described([own[0] for own in blocks.values()]),
         )
-        every = ",".join(f"period={';'.join(c.key for c in own)}" for own in blocks.values())
+        every = ",".join(f"block={';'.join(c.key for c in own)}" for own in blocks.values())
         answers = [Choice("periods", Message("take each block as a period"), {"columns": every})]
         for own in blocks.values():
             rest = [c.key for other in blocks.values() if other is not own for c in other]

@@ -14,7 +14,7 @@ from evenhand.files.cells import as_name
 from evenhand.files.columns import Column, described
 from evenhand.files.draft import Draft, unhonoured
 from evenhand.files.infer import long_rows, others, spelling
-from evenhand.files.infer.names import side_of, split_name
+from evenhand.files.infer.names import ask_about_periods, side_of, split_name
 from evenhand.files.purpose import LIMITS, PERSONAL
 
 #: The columns that could hold each part: "person", "item", "value", "conflict", "limit", ….
@@ -83,6 +83,10 @@ def describe(draft: Draft) -> None:
         column.role = "attribute"
         if column in free and not column.settled and column.index < table.width:
             _ask_if_it_matters(draft, column, key, item)
+    if table.having("attribute") and table.size < 10**5:
+        pairs = (key.exact.codes * (item.distinct + 1) + item.exact.codes).tolist()
+        if len(set(pairs)) < 0.9 * len(pairs):
+            ask_about_periods(draft, table.having("attribute"), pairs)
     draft.obey_rows()
     long_rows.describe(draft, key, item)
     if job.name == "assign" and not draft.system and len(item.words) < 5000:
@@ -94,7 +98,7 @@ def describe(draft: Draft) -> None:
 def _parts(draft: Draft) -> tuple[_Parts, list[Column], set[str]]:
     """The columns for each part, those with no part, and the parts that a heading named."""
     found: _Parts = defaultdict(list)
-    for column in draft.table.having("person", "item", "value", "date"):
+    for column in draft.table.having("person", "item", "value", "date", "period"):
         found[column.role].append(column)
     told, columns = set(found), draft.table.having("values")
     parts = {column: _part_of(column.name) for column in columns}

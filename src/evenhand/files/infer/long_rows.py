@@ -4,6 +4,7 @@ import numpy as np
 
 from evenhand.base.arrays import Bools
 from evenhand.base.messages import Message
+from evenhand.base.reading import Choice
 from evenhand.base.vocabulary import RANK
 from evenhand.files import words
 from evenhand.files.cells import as_name
@@ -14,6 +15,7 @@ from evenhand.files.purpose import PERSONAL
 
 #: A total with no telling name is looked for only in a table of at most this many pairs.
 _MOST_CELLS = 1_000_000
+DITTO = Choice("ditto", Message("repeat the name above"), {"ditto": True})
 
 
 def describe(draft: Draft, person: Column, item: Column) -> None:
@@ -59,7 +61,7 @@ def _leave_out_named_totals(draft: Draft, person: Column, item: Column, value: C
                 doubt = Message(
                     "{lines} lacks a name; correct it if you can", lines=described([line])
                 )
-                draft.ask_role(doubt, [line], "ignore")
+                draft.ask_role(doubt, [line], *[DITTO] * (row > 0 and bool(names[1])), "ignore")
     return ~special
 
 

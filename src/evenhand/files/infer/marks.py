@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from evenhand.base.vocabulary import RANK, VALUE
 from evenhand.files import words
 from evenhand.files.columns import Column
 from evenhand.files.draft import Draft
-from evenhand.files.numbers import NumberStyle, which_mark
+from evenhand.files.numbers import NumberStyle, is_measured, which_mark
 from evenhand.files.purpose import LIMITS
 
 _BEST = re.compile(
@@ -145,6 +146,23 @@ def _find_direction(draft: Draft, columns: Sequence[Column], rows: np.ndarray) -
     if job.name == "assign" and words.COST.hints(heading):
         draft.ask(
             "ranks", Message("the heading says that the numbers are costs"), [_COSTS, _SCORES]
+        )
+    odd = (values < 0) | (values > max(2 * items, 10))
+    if (
+        job.name == "assign"
+        and odd.any()
+        and np.ptp(values[odd]) == 0
+        and f"{values[odd][0]:g}" not in draft.words
+        and rank_evidence(person[~odd], values[~odd], items) >= SURE_RANKS
+    ):
+        filler = f"{values[odd][0]:g}"
+        doubt = Message("the numbers may be ranks, with {filler} for no answer", filler=filler)
+        draft.ask(
+            "ranks", doubt, [replace(_RANKS, options={"ranks": True, "blank": filler}), _SCORES]
+        )
+    if job.name == "assign" and is_measured(draft.table.style):
+        draft.ask(
+            "ranks", Message("the numbers are times or distances"), [_SCORES, _COSTS], weak=True
         )
     if values.min() < 0 or values.max() > max(2 * items, 10) or (values % 1).any():
         return

@@ -58,14 +58,16 @@ def find_identities(draft: Draft) -> None:
     """Addresses and numbers tell namesakes apart. Failing those, a detail such as a class may."""
     table, dated = draft.table, bool(draft.table.having("date"))
     details = [column for column in table.having("attribute", "label") if not column.settled]
+    names = list(map(folded, joined(table.having("person")))) if table.having("person") else []
+    if draft.choices and 3 * len(set(names)) < 2 * len(names):
+        ask_about_periods(draft, details, names)
     for column in details:
         numbered = words.SERIAL.names(column.name) and column.count
         counts_rows = column.distinct == table.size and (dated or column.role == "label")
         if column.is_address or (numbered and (PERSON.hints(column.name) or not counts_rows)):
             column.role = "id"
-    if draft.twice or not table.having("person"):
+    if draft.twice or table.having("period"):
         return
-    names = list(map(folded, joined(table.having("person"))))
     if len(set(names)) == len(names) or any(c.count == table.size for c in table.having("id")):
         return
     first = min(column.index for column in table.having("values", *CHOICES))
@@ -85,6 +87,20 @@ def find_identities(draft: Draft) -> None:
             one = Choice("last", Message("take the last answer"), {"twice": "last"})
             draft.ask_role(doubt, [column], two, one, weak=True)
             return
+
+
+def ask_about_periods(draft: Draft, columns: Sequence[Column], keys: Sequence[object]) -> None:
+    """Where most rows repeat a key, a column with few values that tells them apart is a period."""
+    for column in (
+        columns if draft.job.name == "assign" and not draft.table.having("period") else ()
+    ):
+        apart = len(set(zip(keys, column.texts(), strict=True))) > 0.9 * len(keys)
+        if apart and 1 < column.distinct <= len(keys) / 2 and not draft.twice:
+            doubt = Message(
+                "people have rows for several values of {lines}", lines=described([column])
+            )
+            last = Choice("last", Message("take the last answer"), {"twice": "last"})
+            draft.ask_role(doubt, [column], "period", last)
 
 
 def _name_columns(draft: Draft) -> list[Column]:

@@ -86,6 +86,14 @@ def _judge(
     if job.limits.get(role) == line.name.casefold() and line.name not in words.ALSO_NAMES:
         line.role = role
         return
+    if (
+        line.axis == "row"
+        and job.takes_scores
+        and not words.PLACES.names(line.name)
+        and _is_tally(matrix, line, own, rest, across)
+    ):
+        doubt = Message("{lines} may be worked out from the others", lines=described([line]))
+        draft.ask_role(doubt, [line], "ignore", "item_max", "values")
     unread = [text for text, x in zip(typed, own, strict=False) if text and x != x]
     if not role and any(words.is_text(x, job.value_words) and not words.is_mark(x) for x in unread):
         return  # The job will name the cell.
@@ -114,7 +122,9 @@ def _judge(
     elif is_beside or (is_plain and role in ("label", "attribute")):
         _describe_detail(matrix, line, role, fit, is_beside, own, table, personal)
     elif fit > Fit.ALIKE or (
-        role in LIMITS and personal and line.name.startswith(("Max ", "Min "))
+        role in LIMITS
+        and personal
+        and (line.name.startswith(("Max ", "Min ")) or words.PLACES.names(line.name))
     ):
         limits = (
             [role] if role in job.limits else [x for x in job.limits if (x in PERSONAL) == personal]
@@ -157,12 +167,29 @@ def _describe_detail(
     matrix.draft.ask_role(doubt, [line], "ignore", "values", *limit, weak=is_sure or is_serial)
 
 
+def _is_tally(matrix: Matrix, row: Line, own: Floats, rest: list[Line], across: list[Line]) -> bool:
+    """Whether it counts the first choices in each column, or the cells of some one word."""
+    if len(own) < 3 or np.ptp(own) == 0 or len(rest) < 3 or np.nansum(own) > len(rest) * len(own):
+        return False
+    tallies = [(matrix.block(rest, across) == 1).sum(axis=0)] if np.nansum(own) == len(rest) else []
+    columns = [column for column in matrix.table.columns if column in across]
+    tallies += [
+        np.array([c.words.get(word, 0) for c in columns]) for word in list(columns[0].words)[:5]
+    ]
+    return (row in matrix.worded or len(rest) > 7) and any(np.array_equal(own, x) for x in tallies)
+
+
 def _ask_if_names(matrix: Matrix, column: Line, rest: Sequence[Line]) -> None:
     """Whole numbers that all differ, and count up or lie off the scale, may number the rows."""
     draft, rows = matrix.draft, matrix.having("row")
     own, table = matrix.block([column], rows)[0], matrix.block(rest, rows)
     steps, names = np.diff(own), [other.name for other in rest]
-    if len(own) < 3 or len(set(given(own))) < len(own) or not are_counts(own) or draft.job.agents:
+    if (
+        len(own) < 3
+        or len(set(given(own))) < 0.9 * len(own)
+        or not are_counts(own)
+        or draft.job.agents
+    ):
         return
     counts_up = len(own) > 3 and (steps > 0).all() and (len(own) > 7 or steps.mean() <= 2)
     is_off = own.min() > 100 * np.nanmax(table, initial=1) and draft.job.people_are_rows

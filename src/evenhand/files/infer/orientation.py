@@ -8,6 +8,7 @@ from evenhand.base.preferences import SURE_RANKS
 from evenhand.base.reading import Choice
 from evenhand.base.vocabulary import NAME
 from evenhand.files import words
+from evenhand.files.draft import Draft
 from evenhand.files.infer.marks import ranks_in_rows
 from evenhand.files.infer.matrix import Matrix, common_sum, is_round
 from evenhand.files.infer.names import side_of
@@ -29,7 +30,7 @@ def is_swapped(matrix: Matrix, is_form: bool) -> bool:
         if by_columns and not by_rows and side != "person" and not is_form:
             return True
         if side == "item" and (by_columns or not by_rows) and len(table) > 1:
-            _ask(matrix, headed)
+            ask(draft, headed)
     elif not job.people_are_rows:
         if side == "item" or corner is None or corner.is_time:
             return False
@@ -45,18 +46,18 @@ def is_swapped(matrix: Matrix, is_form: bool) -> bool:
         if spread and is_round(by_rows) and NAME.names(heading):
             return True
         if side == "person" and few and not by_columns:
-            _ask(matrix, headed)
+            ask(draft, headed)
         if spread and (is_round(by_rows) or (job.name == "share" and (by_rows or 0) >= 20)):
-            _ask(
-                matrix,
+            ask(
+                draft,
                 Message("each adds up to {total:g}, as a person's points would", total=by_rows),
             )
         if job.name == "share" and few and not by_columns and len(table) > 1:
             sign = Message("the numbers differ far more between the columns, as items' would")
             if _unevenness(table.T) > max(2.5, _unevenness(table) ** 3) and table.shape[1] > 2:
-                _ask(matrix, sign)
+                ask(draft, sign)
             if table.shape[1] > max(len(table), 3) and (not heading or NAME.names(heading)):
-                _ask(matrix, Message("there would be more people than items"), weak=True)
+                ask(draft, Message("there would be more people than items"), weak=True)
     elif len(columns) > 1 and all(words.matches(words.ACCOUNT, c.name) for c in columns):
         return True
     elif side == "item" and not is_form and not draft.names:
@@ -65,18 +66,18 @@ def is_swapped(matrix: Matrix, is_form: bool) -> bool:
         # In a market, which side bids is often the user's own choice.
         is_plain = heading.casefold() in ("item", "items")
         if len(columns) > 1 or job.name != "assign":
-            _ask(matrix, headed, weak=job.name != "assign" or is_plain)
+            ask(draft, headed, weak=job.name != "assign" or is_plain)
     elif job.name == "assign" and by_columns and not by_rows and not is_form:
         sign = Message("each column runs 1, 2, 3, as a person's ranks would")
         if side != "person" and ranks_in_rows(table.T) >= 2 * SURE_RANKS:
-            _ask(matrix, sign)
+            ask(draft, sign)
     return False
 
 
-def _ask(matrix: Matrix, sign: str, weak: bool = False) -> None:
+def ask(draft: Draft, sign: str, weak: bool = False) -> None:
     person, item = Message("take each row as a person"), Message("take each row as an item")
-    usual, other = (person, item)[:: 1 if matrix.job.people_are_rows else -1]
-    if matrix.job.people_are_rows:
+    usual, other = (person, item)[:: 1 if draft.job.people_are_rows else -1]
+    if draft.job.people_are_rows:
         doubt = Message("each row should be a person, but {sign}", sign=sign)
     else:
         doubt = Message("each row should be an item, but {sign}", sign=sign)
@@ -84,7 +85,7 @@ def _ask(matrix: Matrix, sign: str, weak: bool = False) -> None:
         Choice("swap", other, {"transpose": True}),
         Choice("keep", usual, {"transpose": False}),
     ]
-    matrix.draft.ask("orientation", doubt, choices[:: -1 if weak else 1], weak=weak)
+    draft.ask("orientation", doubt, choices[:: -1 if weak else 1], weak=weak)
 
 
 def _unevenness(lines: Floats) -> float:

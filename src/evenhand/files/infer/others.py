@@ -8,6 +8,7 @@ import numpy as np
 
 from evenhand.base.arrays import Floats
 from evenhand.base.messages import Message
+from evenhand.base.reading import Choice
 from evenhand.base.vocabulary import NAME, RANK, Vocabulary, words_of
 from evenhand.files import words
 from evenhand.files.cells import as_name
@@ -50,6 +51,7 @@ _IN_JOB = {
     ("market", "quantity"): "item_max",
     ("assign", "quantity"): "item_max",
 }
+_NEGATIVE = re.compile(r"(?i)\b(?:not?|non|nicht\w*|kein\w*|pas|dis\w+|un\w+)\b|n.t\b|ない|不")
 _ONLY_IN = {"start": "share", "price": "share", "priority": "assign"}
 _KNOWN = [known for known, _ in (*_FOR_EACH_PERSON, *_FOR_EACH_ITEM)]
 _ANY = Vocabulary.of_all(
@@ -154,9 +156,17 @@ def ask_about_options(draft: Draft, column: Column, weak: bool = False) -> None:
     doubt = Message("the cells of {lines} may name options", lines=described([column]))
     if 2 * among > column.count and not weak:
         draft.ask_role(doubt, [column], "ignore", only, veto)
-    is_backup = words.FAVOURITE.hints(column.name) or column.count == draft.table.size > 20
-    first = [*more, veto] if is_backup else [veto, *more]
-    draft.ask_role(doubt, [column], *first, "ignore", only, weak=weak)
+    answers: list[str | Choice] = [
+        veto,
+        *more,
+        "ignore",
+        only,
+        *["values"] * (draft.shape == "wide"),
+    ]
+    if not _NEGATIVE.search(column.name) and not weak:
+        is_backup = words.FAVOURITE.hints(column.name) and more
+        answers.sort(key=lambda x: x != (further if is_backup else "ignore"))
+    draft.ask_role(doubt, [column], *answers, weak=weak)
 
 
 def describe_numbers_beside_choices(draft: Draft, column: Column, options: Collection[str]) -> None:

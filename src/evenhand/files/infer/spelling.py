@@ -17,7 +17,8 @@ from evenhand.files.words import folded
 
 _MOST_COMPARED = 400
 _NEGATION = re.compile(
-    r"(?:no|not|none|nothing|keine?r?|nicht|aucune?|pas|ningun[oa]) .*|.*(?:なし|しない)"
+    r"(?:no|not|none|nothing|keine?r?|nicht|aucune?|pas|ningun[oa]|i? ?don.?t) .*|.*(?:なし|しない)|"
+    r"no.?pref.*|any(?:thing| .*)?|egal|undecided|[\W_]+"
 )
 
 
@@ -41,7 +42,7 @@ def check_options(draft: Draft) -> set[str]:
     fillers += sorted(
         w
         for w in unsettled
-        if _NEGATION.fullmatch(folded(w)) and w not in fillers and _is_filler(draft, w)
+        if _NEGATION.fullmatch(folded(w)) and w not in fillers and _is_filler(draft, w, True)
     )
     if fillers:
         doubt = Message("{words} may mean no choice", words=listed(map(quoted, fillers)))
@@ -119,12 +120,12 @@ def _repeated(draft: Draft) -> set[str]:
     return found
 
 
-def _is_filler(draft: Draft, word: str) -> bool:
+def _is_filler(draft: Draft, word: str, may_lead: bool = False) -> bool:
     """Whether no other option ever follows it, and it is hardly anyone's first choice."""
     for own in draft.choices.values():
         has = [np.array([as_name(c) == word for c in x.exact.cells])[x.exact.codes] for x in own]
         followed = (has[k] & own[k + 1].filled & ~has[k + 1] for k in range(len(own) - 1))
-        if any(map(np.any, followed)) or has[0].sum() > has[-1].sum() / 2:
+        if any(map(np.any, followed)) or (has[0].sum() > has[-1].sum() / 2 and not may_lead):
             return False
     return True
 

@@ -177,12 +177,23 @@ def _describe_text_rows(matrix: Matrix) -> None:
     draft, columns = matrix.draft, matrix.ordinary("column")
     empty = np.isnan(matrix.block(matrix.table.rows, columns)).all(axis=1)
     rows = [row for row in matrix.table.rows if empty[row.index] and row.is_open]
+    # A name alone after a gap heads a section, and then so may one at the top.
+    alone = np.sum([c.filled for c in matrix.table.columns if c.name], axis=0) == 1
+    gaps = set((np.flatnonzero(np.diff(matrix.table.lines) > 1) + 1).tolist())
+    heads = (
+        {k for k in (0, *gaps) if k + 1 < len(empty) and alone[k] and not empty[k + 1]}
+        if draft.table.header
+        else set()
+    )
+    heads = heads if heads - {0} else set()
     for row in rows if draft.naming and not empty.all() else ():
         cells = [as_name(cell) for cell in matrix.cells(row, columns[:200]) if cell != ""]
         texts = [c for c in cells if is_text(c, draft.job.value_words) and not is_mark(c)]
         estate = [role for role, known in words.ESTATE.items() if known.names(row.name)]
         if draft.job.name == "share" and estate:
             row.role = estate[0]
+        elif row.index in heads:
+            row.role = "section"
         elif texts and words.CONFLICT.names(row.name):
             row.role = "conflict"
         elif texts and texts == cells and not others.is_special(row.name):

@@ -2,6 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from evenhand.base.arrays import Ints
 from evenhand.base.grid import Counting, Grid
 from evenhand.base.preferences import Entries
 from evenhand.files import words
-from evenhand.files.cells import as_name
+from evenhand.files.cells import as_name, coded
 from evenhand.files.columns import Column, joined
 from evenhand.files.draft import Draft
 from evenhand.files.parse import cells, people
@@ -26,47 +28,63 @@ def parse(draft: Draft) -> Parsed:
     special = cells.special_rows(draft, names)
     answered = np.any([c.filled for own in draft.choices.values() for c in own], axis=0).tolist()
     rows = [k for k, name in enumerate(names) if k not in special and (name or answered[k])]
-    kept = people.identify(draft, names, rows, remarks)
-    rows, who = list(kept), tuple(kept.values())
+    kept, sittings = dict[int, str](), _sittings(draft, rows)
+    for own in sittings.values():
+        kept |= people.identify(draft, names, own, remarks)
+    rows, who = sorted(kept), coded([kept[row] for row in sorted(kept)])
     options, items, periods, parts = _Options(draft, np.array(rows, int)), [], [], []
-    for period, columns in draft.choices.items():
-        person, option, place = options.named_in(columns)
-        order = list(dict.fromkeys(option.tolist()))
-        if len(draft.choices) == 1:  # An option exists, even if people only rule it out.
-            vetoes = (options.named_in([c])[1] for c in table.having("conflict", "allowed"))
-            order = list(dict.fromkeys([*order, *(k for own in vetoes for k in own.tolist())]))
+    vetoes = {column: options.named_in([column]) for column in table.having("conflict", "allowed")}
+    for (sitting, own), (block, columns) in product(sittings.items(), draft.choices.items()):
+        row, option, place = options.named_in(columns)
+        inside = np.isin(rows, own)[row]
+        order = list(dict.fromkeys(option[inside].tolist()))
+        if len(draft.choices) == len(sittings) == 1:  # An option exists, even if it is only vetoed.
+            order = list(
+                dict.fromkeys([*order, *(k for x in vetoes.values() for k in x[1].tolist())])
+            )
         if all(options.name(k).isdecimal() for k in order):
             order.sort(key=lambda k: int(options.name(k)[:18]))
         position = np.zeros(len(options) + 1, np.int64)
         position[order] = len(items) + np.arange(len(order))
-        parts.append((person, position[option], place if draft.ranks else np.ones_like(place)))
-        items, periods = items + order, periods + [period] * len(order)
-    for column in table.having("conflict", "allowed"):
-        person, option, _ = options.named_in([column])
+        parts.append((row[inside], position[option[inside]], place[inside] ** bool(draft.ranks)))
+        items, periods = items + order, periods + [f"{sitting} {block}".strip()] * len(order)
+    for column, (row, option, _) in vetoes.items():
         named = np.zeros((len(rows), len(options)), bool)
-        named[person, option] = True
+        named[row, option] = True
         barred = named if column.role == "conflict" else ~named & named.any(axis=1)[:, None]
-        person, item = np.nonzero(barred[:, items])
-        parts.insert(0, (person, item, np.zeros_like(item)))
-    person, item, place = map(np.concatenate, zip(*parts, strict=True))
-    first = np.unique(person * len(items) + item, return_index=True)[1]
-    values = np.array(["conflict", *range(1, place.max(initial=0) + 1)], object)
+        row, item = np.nonzero(barred[:, items])
+        parts.insert(0, (row, item, np.zeros_like(item)))
+    row, item, place = map(np.concatenate, zip(*parts, strict=True))
+    first = np.unique(who.codes[row] * len(items) + item, return_index=True)[1]
     used, codes = np.unique(place[first], return_inverse=True)
-    called = tuple(map(options.name, items))
+    values = np.array([int(place) or "conflict" for place in used], object)
+    sides = (
+        (tuple(map(str, who.cells)), who.codes[row[first]]),
+        (tuple(map(options.name, items)), item[first]),
+    )
+    (persons, person), (called, item) = sides[:: -1 if draft.transposed else 1]
     entries = Entries(
-        *(who, called, person[first], item[first], codes, values[used], table.source),
-        person_limits=_limits(draft, rows, who),
-        item_limits=cells.places_in_names(called, table.source, remarks)
-        if draft.job.takes_scores
-        else {},
-        ranks=bool(draft.ranks),
+        persons, called, person, item, codes, values, table.source, ranks=bool(draft.ranks)
     )
+    found = Parsed(entries, remarks, list(special.values()), entries.ranks)
+    if draft.transposed:
+        return found
+    rows = [rows[k] for k in np.unique(who.codes, return_index=True)[1].tolist()]
+    places = cells.places_in_names(called, table.source, remarks) if draft.job.takes_scores else {}
+    found.data = replace(entries, person_limits=_limits(draft, rows, persons), item_limits=places)
     details = ((column, column.texts()) for column in table.having(*cells.DETAILS))
-    return Parsed(
-        *(entries, remarks, list(special.values()), entries.ranks),
-        attributes=cells.attributes_of((c, [texts[k] for k in rows]) for c, texts in details),
-        periods=periods if len(draft.choices) > 1 else (),
-    )
+    found.attributes = cells.attributes_of((c, [texts[k] for k in rows]) for c, texts in details)
+    found.periods = periods if len(set(periods)) > 1 else ()
+    return found
+
+
+def _sittings(draft: Draft, rows: list[int]) -> dict[str, list[int]]:
+    """The rows for each value in the column of periods, or else all of them."""
+    found = defaultdict(list)
+    for texts in (column.texts() for column in draft.table.having("period")[:1]):
+        for row in rows:
+            found[texts[row]].append(row)
+    return found or {"": rows}
 
 
 class _Options:
@@ -74,6 +92,7 @@ class _Options:
 
     def __init__(self, draft: Draft, rows: Ints) -> None:
         self._meaning, self._rows = cells.Words(draft.words), rows
+        self._chosen = {x for c in draft.table.having("choices") for x in c.vocabulary}
         self._numbers: dict[str, int] = {}
         self._spellings: dict[int, Counter[str]] = defaultdict(Counter)
 
@@ -96,8 +115,9 @@ class _Options:
         codes, texts = column.exact.codes[self._rows], list(map(as_name, column.exact.cells))
         whole = column.role == "choices" or set(column.words) == {column.name}
         counts = np.bincount(codes, minlength=len(texts)).tolist()
+        known = self._chosen if column.role in ("conflict", "allowed") else ()
         lists = [
-            [text] if whole or folded(text) in self._numbers else column.lists[k]
+            [text] if whole or folded(text) in known else column.lists[k]
             for k, text in enumerate(texts)
         ]
         table = np.full((len(texts), max(map(len, lists))), -1)

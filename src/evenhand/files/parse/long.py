@@ -44,6 +44,11 @@ def parse(draft: Draft) -> Parsed:
         needed = max(column.index for column in (*who, *what)) + 1
         cells.check_width(table.source, record, needed, table.width if table.header else 10**6)
     person, item = _people(draft, remarks), _names_in(draft, what)
+    periods: list[str] = []
+    for period in (column.exact for column in table.having("period")[:1]):
+        firsts, apart = _in_order(period.codes * len(item.names) + item.codes)
+        periods = [as_name(period.cells[code]) for code in period.codes[firsts]]
+        item = Side([item.names[code] for code in item.codes[firsts]], apart)
     if draft.job.name != "assign":  # The other jobs lay the pairs out as a grid.
         remedy = Message("split it, or use evenhand assign, which keeps it sparse")
         table.sheet.source.require_cells(len(person.names) * len(item.names), remedy)
@@ -57,6 +62,7 @@ def parse(draft: Draft) -> Parsed:
     rows = np.flatnonzero(named & np.array(list(map(bool, item.names)))[item.codes])
     rows = _without_repeats(draft, person, item, rows, found, codes, remarks)
     (who_names, person_at), (item_names, item_at) = _in_use(person, named), _in_use(item, rows)
+    listed = rows
     blank = np.equal(found, None) if found.dtype == object else np.isposinf(found)  # type: ignore[call-overload]
     rows = rows[~blank[codes[rows]]]
     used = np.bincount(codes[rows], minlength=len(found)) > 0
@@ -80,8 +86,9 @@ def parse(draft: Draft) -> Parsed:
     )
     parsed = Parsed(entries, remarks, list(special.values()), entries.ranks)
     if draft.job.name == "assign":
+        parsed.periods = [periods[k] for k in np.unique(item.codes[listed])] if periods else ()
         parsed.attributes = _attributes(draft, person_at, len(who_names), named)
-        parsed.item_attributes = _attributes(draft, item_at, len(item_names), rows)
+        parsed.item_attributes = _attributes(draft, item_at, len(item_names), listed)
     return parsed
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from evenhand.base.grid import Grid, as_grid
 from evenhand.base.messages import Message, bad_input, listed, message_of, quoted
+from evenhand.base.scores import FORBIDDING
 from evenhand.errors import InputError
 from evenhand.files import words
 from evenhand.files.cells import Cell, Record
@@ -18,6 +19,10 @@ from evenhand.files.source import Source
 
 def as_records(document: object, source: Source) -> list[Record]:
     """A list of objects as a header and rows, to be read as a spreadsheet is. Else nothing."""
+    lists = isinstance(document, dict) and set(map(type, document.values())) == {list}
+    cells = [cell for own in document.values() for cell in own] if lists else []  # type: ignore[attr-defined]
+    if cells and all(isinstance(cell, str) and words.is_text(cell, FORBIDDING) for cell in cells):
+        document = [{"name": k, "ranking": ";".join(x)} for k, x in document.items()]  # type: ignore[attr-defined]
     if not isinstance(document, list) or set(map(type, document)) != {dict}:
         return []
     keys = list(dict.fromkeys(key for row in document for key in row))
