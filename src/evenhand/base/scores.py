@@ -35,10 +35,14 @@ _SCALES = (
 )
 _MOST_WORDS = 12
 _COLD = re.compile(
-    r"\b(?:no[tn]?|dis|un|never|hate|low|least|poor|bad|n[ei]i?[ncse])|n't|ない|[×✗]"
+    r"\b(?:no[tn]?|dis|un|last|worst|never|hate|low|least|poor|bad|n[ei]i?[ncse])|n't|ない|[×✗]"
 )
-_MILD = re.compile(r"maybe|neutral|ok|fine|medium|somewhat|slight|moderate|need|rather|△|どちら")
-_STRONG = re.compile(r"very|strong|extreme|love|hate|prefer|never|at all|sehr|très|muy|とても|◎")
+_MILD = re.compile(
+    r"\(|maybe|neutral|\bok(?!$)|second|fine|medium|somewhat|slight|moderate|need|rather|△|どちら"
+)
+_STRONG = re.compile(
+    r"top|best|first|very|strong|extreme|love|hate|prefer|never|at all|sehr|très|muy|とても|◎"
+)
 
 
 def split_scores(text: str) -> list[str]:
@@ -178,7 +182,10 @@ def _unscored(
     if not choices and not points and len(words) > 1:
         orders = list(permutations(words)) if len(words) < 4 else [words, words[::-1]]
         for order in orders:
-            scale = ",".join(f"{word}={len(order) - 1 - k}" for k, word in enumerate(order))
+            scale = ",".join(
+                f"{word}={len(order) - k - (_warmth(words[-1]) < 0)}"
+                for k, word in enumerate(order)
+            )
             label = Message("value them in the order {words:comma}", words=order)
             choices.append(Choice("scores", label, {"scores": scale}))
     elif not choices:

@@ -13,6 +13,7 @@ from evenhand.reports.text import printable
 
 #: The commands that can safely be run twice. One that changes a ledger cannot.
 _REPEATABLE = ("rent", "assign", "share", "market", "stream", "simulate", "evaluate", "read")
+_MOST_IN_A_LINE = 3
 
 _attended: ContextVar[bool] = ContextVar("attended", default=False)
 
@@ -29,7 +30,15 @@ def run_asking(command: Callable[[list[str]], object], arguments: list[str]) -> 
         or {"--no-input", "-"} & {*arguments}
         or not {*arguments[:1]} & {*_REPEATABLE}
     ):
-        command(arguments)
+        try:
+            command(arguments)
+        except Question as question:
+            if len(question.choices) <= _MOST_IN_A_LINE:
+                raise
+            say(Message("Error: {doubt}; add one of these:", doubt=question.doubt))
+            for choice in question.choices:
+                say(f"  {shlex.join(choice.arguments)}  ({worded(choice.label)})")
+            raise SystemExit(2) from None
         return
     added: list[str] = []
     asked: list[str] = []

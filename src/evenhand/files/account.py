@@ -19,7 +19,19 @@ from evenhand.files.purpose import Purpose
 from evenhand.files.reading import ROLES
 
 #: The roles that go without saying.
-_PLAIN = ("values", "value", "person", "item", "choices", "ranking", "min", "max", "group", "each")
+_PLAIN = (
+    "values",
+    "value",
+    "person",
+    "item",
+    "choices",
+    "ranking",
+    "scored",
+    "min",
+    "max",
+    "group",
+    "each",
+)
 
 
 def remarks_on(draft: Draft, rows: Sequence[Line]) -> list[str]:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -307,9 +307,12 @@ def _give_keys(lines: Sequence[Line]) -> None:
 
 
 def _headings(rows: Sequence[Record], body: Sequence[Record]) -> list[str]:
-    """One heading for each column. Of three rows, the middle one has the questions."""
+    """One heading for each column. Of three rows with a corner, the middle one has the questions."""
     texts = [list(map(as_name, cells)) for _, cells in rows]
     top = _stacked(*texts) if len(rows) == 2 else texts[len(rows) // 2] if rows else []
+    if len(rows) == 3 and not texts[0][0]:
+        tiers = [accumulate(row, lambda left, cell: cell or left) for row in texts]
+        top = [" ".join(parts).strip() for parts in zip_longest(*tiers, fillvalue="")]
     # R leaves out the cell above the names.
     cornerless = top and not (top[0] == "" or matches(words.NAME_HEADING, top[0]))
     longer = (len(c) == len(top) + 1 and c[-1] != "" and is_text(c[0]) for _, c in body[:200])

@@ -287,12 +287,6 @@ class NumberStyle:
         return number
 
 
-def is_measured(style: NumberStyle) -> bool:
-    """Whether some number that it has read is a time or a distance."""
-    units = {found.currency for found in (style.known or {}).values() if found}
-    return bool(units & _MEASURES.keys() - {"points"})
-
-
 def typed_amount(text: str, place: str, mark: str | None = None) -> Decimal:
     """One number as a person types it into an option or a form, such as ``€1,200.50``."""
     style = NumberStyle(mark)

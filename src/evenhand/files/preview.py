@@ -69,12 +69,13 @@ def preview(
     scores: Any = None,
     minimise: bool = False,
     total: Any = None,
+    long: bool | None = None,
 ) -> Preview:
     readers = {
         "assign": lambda: read_files(
-            source, sides or {}, options, scores=scores, minimise=minimise
+            source, sides or {}, options, scores=scores, minimise=minimise, long=long
         ),
-        "market": lambda: read_market(source, options, scores),
+        "market": lambda: read_market(source, options, scores, long),
         "rent": lambda: read_bids(source, options, total, {}),
         "share": lambda: read_estate(source, options),
         "stream": lambda: read_table(source, options, Purpose("stream")),

@@ -16,6 +16,8 @@ ROLES = {
     "choices": Message("choices, from the best down"),
     "ranking": Message("a list of choices, from the best down"),
     "ticks": Message("ticks, each worth 1"),
+    "scored": Message("a list of choices, each with its points"),
+    "points": Message("the points for each choice"),
     "conflict": Message("conflicts, which forbid a pair"),
     "allowed": Message("the pairs that are allowed"),
     "constraint": Message("constraints, where -1 forbids a pair and 1 forces it"),
@@ -49,7 +51,7 @@ ROLES = {
 }
 #: The roles whose cells change nothing, so that another file may lack them.
 LEFT_OUT = ("attribute", "sum", "check", "section", "label", "ignore")
-CHOICES = ("choices", "ranking", "ticks")
+CHOICES = ("choices", "ranking", "ticks", "scored")
 TWICE = ("last", "first", "apart", "pair")
 _SHAPES = ("wide", "long", "choices", "list")
 

@@ -30,6 +30,8 @@ TIME_HEADING = _any_of(
     r"timestamp|(?:start|completion|last modified) time|submitted(?: at)?|zeitstempel|horodateur|"
     r"marca temporal|タイムスタンプ"
 )
+#: An entry in a list such as "Art: 5; Chess (3)".
+SCORED = re.compile(r"(.+?) ?[:=(] ?(-?[0-9]{1,9}(?:\.[0-9]{1,9})?)\)?")
 RANGE = re.compile(r"([0-9]{1,6}) ?(?:[-–~〜]|to|bis|à) ?([0-9]{1,6})")
 EMAIL = re.compile(r"[^@\s]+@[^@\s]+")
 #: An e-mail address, or an OpenReview profile such as ~Ann_Ash1.
@@ -181,7 +183,7 @@ ESTATE = {
 ALSO_NAMES = frozenset(
     ["Max", "Min", "Макс", "Day", "Los", "Lot", "Ref", "Val", "Price", "Worth", "Stock"]
 )
-COST = Vocabulary("cost costs distance penalty kosten coût coste costo 費用 コスト 距離")
+COST = Vocabulary("cost costs distance distances penalty kosten coût coste costo 費用 コスト 距離")
 PRIORITY = Vocabulary("priority priorität priorité prioridad 優先度 優先順位", PERSON)
 FAVOURITE = Vocabulary("favourite favorite preferred backup reserve fallback favorit* ersatz*")
 CHOICE = Vocabulary(
@@ -246,6 +248,8 @@ def ordinal(text: str) -> int | None:
 
 def number_in(text: str) -> Decimal | None:
     """The number that a rank such as "2nd", or a point such as "5 - Love it", stands for."""
+    if re.fullmatch("[★⭐]+☆*", text):
+        return Decimal(len(text.rstrip("☆")))
     found = _SCALE_POINT.fullmatch(text)
     number = found[1] if found else ordinal(text)
     return None if number is None else Decimal(number)

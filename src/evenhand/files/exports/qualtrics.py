@@ -13,6 +13,6 @@ def header_rows(head: Sequence[Record]) -> int:
 
 
 def describe(draft: Draft) -> bool:
-    if draft.table.header == 3:
+    if is_own := bool(header_rows(draft.table.sheet.head)):
         draft.know(dict.fromkeys(_OWN, "attribute") | {"end date": "date"})
-    return draft.table.header == 3
+    return is_own

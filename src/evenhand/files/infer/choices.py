@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from evenhand.files.columns import Column, described
 from evenhand.files.draft import Draft
 from evenhand.files.infer import orientation, others, spelling
 from evenhand.files.infer.names import find_identities, find_names, sharing_words, side_of
+from evenhand.files.reading import CHOICES
 from evenhand.files.words import folded
 
 _MOST_COLUMNS = 300
@@ -31,7 +32,7 @@ _TOKEN = re.compile(
 
 def find_columns(draft: Draft) -> None:
     """Columns of choices, by the words that they share or by their headings' numbers."""
-    job, told = draft.job, draft.table.having("choices", "ranking", "ticks")
+    job, told = draft.job, draft.table.having(*CHOICES)
     is_grid = draft.ranks is False or job.agents or job.long or len(draft.open) > _MOST_COLUMNS
     if draft.options.sideways and draft.options.transpose and not draft.table.header:
         draft.choose(draft.open[1:])
@@ -50,7 +51,8 @@ def find_columns(draft: Draft) -> None:
 def find_lists(draft: Draft) -> None:
     """A column whose cells each list several options, or else one column of single choices."""
     rest = [c for c in draft.open[not draft.naming :] if c.count and not c.is_aside]
-    numeric = [c for c in rest if not c.words and not others.is_detail(c.name)]
+    numeric = [c for c in draft.table.having("values")[1:] if c.count and not c.words]
+    numeric = [c for c in numeric if c.settled or not others.is_detail(c.name)]
     if (
         len(rest) > _MOST_COLUMNS
         or draft.job.agents
@@ -61,7 +63,20 @@ def find_lists(draft: Draft) -> None:
     if len(texts) > 1 and all(set(column.words) == {column.name} for column in texts):
         draft.choose(texts, role="ticks")  # A ticked box, exported as its option's name.
         return
+    texts = [c for c in texts if c not in sharing_words(texts) or max(map(len, c.lists)) > 1]
     lists = [c for c in texts if _lists_options(c) and not _is_veto(c)]
+    if (
+        len(rest) == 1
+        and not numeric
+        and rest[0].is_text
+        and not rest[0].vocabulary & words.RATINGS
+    ):
+        lists = rest * (draft.job.name == "assign")
+    if scored := [c for c in texts if all(map(words.SCORED.fullmatch, chain(*c.lists)))]:
+        parts = set(chain(*scored[0].lists))
+        if len({words.SCORED.sub(r"\1", part) for part in parts}) < len(parts):
+            draft.choose(scored[:1], role="scored")
+            return
     ranked = [column for column in lists if _is_ranking(column)]
     if len(numeric) > 1 and not ranked:
         return
@@ -98,6 +113,13 @@ def describe(draft: Draft) -> None:
         stems = [_stem(own[0].name) for own in draft.choices.values()]
         if all(stems) and len(set(stems)) == len(stems):
             draft.choices = dict(zip(stems, draft.choices.values(), strict=True))
+    chosen = [column for own in draft.choices.values() for column in own]
+    after = [c for c in draft.open if c.numeric and c.index - 1 in {x.index for x in chosen}]
+    if len(after) == len(chosen) > 1:
+        doubt = Message("{lines} may give each choice its points", lines=described(after))
+        draft.ask_role(doubt, after, "points", "ignore")
+    if draft.table.having("points", "scored"):
+        draft.ranks = bool(draft.options.ranks)
     options = spelling.check_options(draft)
     others.describe_texts(draft, [c for c in draft.open if c.words or not c.count], options)
     for column in draft.open:
@@ -147,7 +169,9 @@ def _may_hold_choices(column: Column, draft: Draft) -> bool:
     some = [word.casefold() for word in list(column.words)[:50]]
     if _is_added_by_form(column) or _is_about_person(column) or _is_veto(column):
         return False
-    rated = (x in draft.job.points or x in words.TICKS or words.ordinal(x) for x in some)
+    rated = (
+        x in draft.job.points or x in words.TICKS or "★" in x or words.ordinal(x) for x in some
+    )
     return 2 * sum(map(bool, rated)) < max(len(some), 1)
 
 
@@ -184,7 +208,9 @@ def _text_blocks(draft: Draft, columns: Sequence[Column]) -> dict[str, list[Colu
         doubt = Message("{lines} may hold each person's first choice", lines=described(shared[:1]))
         each = ",".join(f"block={column.key}" for column in shared)
         periods = Choice("periods", Message("take each column as a period"), {"columns": each})
-        draft.ask_role(doubt, shared, "choices", *[periods] * (draft.job.name == "assign"), _SCORES)
+        answers = ["choices", *[periods] * (draft.job.name == "assign"), _SCORES]
+        is_scale = all(len(word) < 3 for column in shared for word in column.vocabulary)
+        draft.ask_role(doubt, shared, *answers[:: -1 if is_scale else 1])
     return {"1": shared}
 
 

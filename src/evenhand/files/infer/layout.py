@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import takewhile
 
 from evenhand.base.messages import Message
 from evenhand.base.reading import Choice, Question
@@ -25,10 +26,20 @@ def find(sheet: Sheet, job: Purpose, options: ReadOptions) -> tuple[int, int, li
     if not head or (options.header is None and (known := exports.header_rows(head))):
         return 0, known if head else 0, []
     titles = 0 if options.header is False and _is_ragged(head) else _count_titles(head, job)
+    while (
+        0 < titles < len(head)
+        and _is_tier(head[titles])
+        and _is_tier(head[titles - 1])
+        and _is_tier(head[min(titles + 1, len(head) - 1)])
+    ):
+        titles -= 1
     rows = head[titles:]
     said = sheet.header if options.header is None else options.header
     header, is_sure = (said, True) if said is not None else _has_header(rows, job)
     doubts = [] if is_sure else [_header_or_values(sheet.source.name, rows[0].line, header)]
+    tiers = len(list(takewhile(_is_tier, rows[:5])))
+    if header and tiers == 3 < len(rows):
+        return titles, 3, doubts
     if header and len(rows) > 2 and _continues_header(rows, job):
         return titles, 2, doubts
     if header and titles and _heads_groups(head[titles - 1], rows[0]):
@@ -110,6 +121,11 @@ def _kind(cell: Cell, marks: frozenset[str]) -> str:
 def _usual_kind(cells: Sequence[Cell], marks: frozenset[str]) -> str:
     kinds = Counter(_kind(cell, marks) for cell in cells[:25])
     return kinds.most_common(1)[0][0] if kinds else ""
+
+
+def _is_tier(row: Record) -> bool:
+    """Whether it could be one of a header's rows, as a poll's months, days and times are."""
+    return row.cells[0] == "" and not any(map(is_number, row.cells))
 
 
 def _is_ragged(rows: Sequence[Record]) -> bool:

@@ -109,7 +109,9 @@ def _parts(draft: Draft) -> tuple[_Parts, list[Column], set[str]]:
         elif part == "person" and not column.is_text and words.ordinal(column.name):
             part = ""
         elif not part and len(draft.table.columns) > 3:
-            is_index = column.index == 0 and column.distinct == draft.table.size
+            is_index = (
+                column.index == 0 and not column.words and column.distinct == draft.table.size
+            )
             is_index &= words.SERIAL.names(column.name) or bool(
                 draft.table.header and not column.name
             )

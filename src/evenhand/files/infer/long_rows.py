@@ -49,9 +49,9 @@ def _leave_out_named_totals(draft: Draft, person: Column, item: Column, value: C
     totals = [np.bincount(side.exact.codes, amounts) for side in sides] if special.any() else []
     for row in np.flatnonzero(special & value.filled).tolist():
         names = [as_name(side.exact.cells[side.exact.codes[row]]) for side in sides]
-        expected = [amounts.sum()]
+        expected = [amounts.sum()] * (not any(names))
         if called[0][row] or called[1][row] or words.SUM.hints(" ".join(names)):
-            expected += [x for own in totals for x in own]
+            expected = [amounts.sum(), *(x for own in totals for x in own)]
         key = f"@{table.lines[row]}"
         if np.isclose(expected, value.numbers[row], 1e-11, 0).any():
             draft.rows.setdefault(key, "sum")

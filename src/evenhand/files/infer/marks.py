@@ -15,13 +15,16 @@ from evenhand.base.vocabulary import RANK, VALUE
 from evenhand.files import words
 from evenhand.files.columns import Column
 from evenhand.files.draft import Draft
-from evenhand.files.numbers import NumberStyle, is_measured, which_mark
+from evenhand.files.numbers import NumberStyle, which_mark
 from evenhand.files.purpose import LIMITS
 
 _BEST = re.compile(
     r"(\d+) ?(?:[=:(–-]|is|being|for|means|as) ?(?:the |your |my |am |le |la )?"
     r"(?:best|first|top|most|highest|fav|lieb|mejor|meilleur|préf)",
     re.IGNORECASE,
+)
+_MEASURE = re.compile(
+    r"(?i)(?:\d ?|[(_\[])(?:km|miles?|mi|min|mins|minutes)\b|\b(?:km|miles|minutes)$"
 )
 _RANKS = Choice("ranks", Message("take them as ranks, with 1 the best"), {"ranks": True})
 _SCORES = Choice("scores", Message("take them as scores, where more is better"), {"ranks": False})
@@ -48,9 +51,27 @@ def describe(draft: Draft) -> None:
     find_decimal_mark(draft, table.having("values", "value", *LIMITS))
     if draft.ranks is None and not has_numbers and any(map(words.ordinal, texts)):
         draft.ranks = True
+    known = {*draft.words, *draft.options.keep}
+    if draft.ranks and (
+        left := [t for t in texts if t not in known and texts[t] not in draft.job.value_words]
+    ):
+        _ask_about_rank(draft, min(left), _pairs(draft, columns, rows)[2])
     if draft.ranks is None and columns and not (0 in draft.job.points or "1" in draft.job.points):
         draft.heading += " " + " ".join(sorted(texts))[:2000]
         _find_direction(draft, columns, rows)
+
+
+def _ask_about_rank(draft: Draft, word: str, items: int) -> None:
+    answers = [
+        Choice("last", Message("take it as the last rank"), {"same": f"{word}={items}"}),
+        Choice("blank", Message("take it as no answer"), {"blank": word}),
+        Choice("forbid", Message("forbid those pairs"), {"same": f"{word}=x"}),
+    ]
+    draft.ask("words", Message("{word:quoted} stands among the ranks", word=word), answers, word)
+
+
+def has_measure(text: str) -> bool:
+    return bool(_MEASURE.search(text))
 
 
 def ranks_in_rows(people: Floats) -> float:
@@ -143,10 +164,12 @@ def _find_direction(draft: Draft, columns: Sequence[Column], rows: np.ndarray) -
     heading = draft.heading + " " + (columns[0].name if draft.shape == "long" else "")
     if job.minimise or not len(values):
         return
-    if job.name == "assign" and words.COST.hints(heading):
-        draft.ask(
-            "ranks", Message("the heading says that the numbers are costs"), [_COSTS, _SCORES]
-        )
+    costly = [words.COST.hints(column.name) or has_measure(column.name) for column in columns]
+    is_cost = words.COST.hints(heading) or has_measure(heading) or 2 * sum(costly) > len(costly) > 1
+    if job.name == "assign" and (
+        is_cost or any(has_measure(str(c.quick.cells[:2])) for c in columns[:3])
+    ):
+        draft.ask("ranks", Message("the numbers may be costs or distances"), [_COSTS, _SCORES])
     odd = (values < 0) | (values > max(2 * items, 10))
     if (
         job.name == "assign"
@@ -159,10 +182,6 @@ def _find_direction(draft: Draft, columns: Sequence[Column], rows: np.ndarray) -
         doubt = Message("the numbers may be ranks, with {filler} for no answer", filler=filler)
         draft.ask(
             "ranks", doubt, [replace(_RANKS, options={"ranks": True, "blank": filler}), _SCORES]
-        )
-    if job.name == "assign" and is_measured(draft.table.style):
-        draft.ask(
-            "ranks", Message("the numbers are times or distances"), [_SCORES, _COSTS], weak=True
         )
     if values.min() < 0 or values.max() > max(2 * items, 10) or (values % 1).any():
         return
@@ -178,6 +197,12 @@ def _find_direction(draft: Draft, columns: Sequence[Column], rows: np.ndarray) -
     says_scores = job.name != "assign" or (VALUE.hints(heading) and not words.CHOICE.hints(heading))
     doubt = Message("the numbers may be ranks, where 1 is best, or scores, where more is better")
     answers = [_COSTS, _SCORES, _RANKS] if from_zero and job.name == "assign" else [_RANKS, _SCORES]
+    if (
+        job.name == "assign"
+        and draft.shape == "wide"
+        and all(c.name[-1:].isdigit() for c in columns)
+    ):
+        answers.append(draft.as_role("choices", columns))
     if said or (bits >= SURE_RANKS and not says_scores):
         draft.ask("ranks", doubt, answers)
     if job.name == "rent" and bits >= SURE_RANKS:

@@ -12,6 +12,7 @@ apart        It breaks a pattern that the others keep, or lies off their scale.
 A heading then says what it is. If the cells and the heading disagree, the user is asked.
 """
 
+import re
 from collections.abc import Sequence
 from enum import IntEnum
 
@@ -40,6 +41,7 @@ from evenhand.files.purpose import LIMITS, PERSONAL, Purpose
 
 #: Among more lines than this, only the largest and the smallest can stand out by their numbers.
 _FEW = 40
+_PHRASE = re.compile(r"[€$£¥#?]|\([A-Z]{3}\)|^[A-Z]\S* (?:\S+ )*[a-z]+$")
 
 
 class Fit(IntEnum):
@@ -243,14 +245,21 @@ def _fit(
         return Fit.APART
     if series or len(numbers) < 2 or not numbers.any():
         return Fit.ALIKE
+    if job.name == "share" and not personal and _is_no_name(line.name, rest):
+        return Fit.APART
     if not personal:
         may_limit = line.axis == "row" and job.takes_scores and are_counts(own)
         placed = _as_row(matrix, line) if may_limit else Fit.BELONGS
         return max(_as_person(own, table, job, first), placed)
-    is_count = are_counts(own) and numbers.max() <= len(rest) and line.axis == "column"
-    breaks_series = series is False and len(rest) > 2 and is_count and job.takes_scores
+    breaks_series = series is False and len(rest) > 2 and line.axis == "column" and job.takes_scores
     fit = _as_item(own, table, job, first)
     return Fit.APART if breaks_series and fit != Fit.BELONGS else fit
+
+
+def _is_no_name(heading: str, rest: Sequence[Line]) -> bool:
+    """Whether it alone is written as "Dealer offer" or "Estimate (€)" is, and no name is."""
+    found = [bool(_PHRASE.search(text)) for text in (heading, *(line.name for line in rest))]
+    return found[0] and not any(found[1:]) and len(rest) > 1
 
 
 def _as_item(own: Floats, table: Floats, job: Purpose, first: bool) -> Fit:

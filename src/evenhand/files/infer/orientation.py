@@ -54,7 +54,7 @@ def is_swapped(matrix: Matrix, is_form: bool) -> bool:
             )
         if job.name == "share" and few and not by_columns and len(table) > 1:
             sign = Message("the numbers differ far more between the columns, as items' would")
-            if _unevenness(table.T) > max(2.5, _unevenness(table) ** 3) and table.shape[1] > 2:
+            if _unevenness(table.T) > max(1.8, _unevenness(table) ** 4) and table.shape[1] > 2:
                 ask(draft, sign)
             if table.shape[1] > max(len(table), 3) and (not heading or NAME.names(heading)):
                 ask(draft, Message("there would be more people than items"), weak=True)
@@ -89,6 +89,8 @@ def ask(draft: Draft, sign: str, weak: bool = False) -> None:
 
 
 def _unevenness(lines: Floats) -> float:
-    """How many times the third quartile of the lines' totals is the first."""
-    low, high = np.percentile(np.nansum(np.abs(lines), axis=1), [25, 75], method="lower")
-    return float(high / low) if low > 0 and high > 20 else 1
+    """By what factor the lines' totals typically differ from their middle, if they are large."""
+    totals = np.nansum(np.abs(lines), axis=1)
+    return (
+        float(np.exp(np.log(totals).std())) if totals.min() > 0 and 30 < totals.max() < 1e15 else 1
+    )

@@ -30,6 +30,8 @@ def check_options(draft: Draft) -> set[str]:
         if column.role == "choices":
             uses.update(dict(zip(map(as_name, column.exact.cells), counts, strict=True)))
             continue
+        if column.role == "scored":
+            continue
         _mend_commas(draft, column)
         for names, count in zip(column.lists, counts, strict=True):
             uses.update(dict.fromkeys(names, count))

@@ -11,7 +11,7 @@ from evenhand.base.messages import Message, bad_input
 from evenhand.base.vocabulary import RANK, VALUE
 from evenhand.files import words
 from evenhand.files.cells import as_name
-from evenhand.files.columns import Axis, Column, described
+from evenhand.files.columns import Axis, Column, Line, described
 from evenhand.files.draft import Draft, unhonoured
 from evenhand.files.infer import derived, odd_lines, orientation, others
 from evenhand.files.infer.matrix import Matrix
@@ -249,6 +249,19 @@ def _check_limits(matrix: Matrix, axis: Axis, personal: bool) -> None:
 def _check_items(matrix: Matrix, people: Axis) -> None:
     """One item for everyone, or an item called "1st choice", is seldom what was meant."""
     draft, items = matrix.draft, matrix.having("column")
+    first: dict[str, Line] = {}
+    for column in (column for column in items if column.name):
+        if first.setdefault(column.name, column) is not column:
+            doubt = Message("two columns are called {name:quoted}", name=column.name)
+            both = (column, first[column.name])
+            draft.ask(
+                "columns",
+                doubt,
+                [
+                    draft.as_role("ignore", [x], Message("leave out column {x}", x=x.label))
+                    for x in both
+                ],
+            )
     if draft.job.name != "assign" or people != "row":
         return
     if len(items) == 1 < len(matrix.having("row")) and items[0].is_open and draft.table.header:
@@ -261,6 +274,15 @@ def _check_items(matrix: Matrix, people: Axis) -> None:
             )
         doubt = Message("{lines} would be the only item, for everyone", lines=described(items))
         draft.ask_role(doubt, items, "values", "choices")
+    measures = [
+        c for c in items if c.is_open and (others.is_special(c.name) or words.SUM.names(c.name))
+    ]
+    if 3 * len(measures) > 2 * len(items) > 2:
+        doubt = Message(
+            "{lines} would be the items, so the file may hold no preferences",
+            lines=described(measures),
+        )
+        draft.ask_role(doubt, measures, "values")
     named = [c for c in items if c.is_open and words.CHOICE.hints(c.name) and words.ordinal(c.name)]
     if named and draft.ranks is not False and not draft.names:
         doubt = Message("an item would be called {name:quoted}", name=named[0].name)

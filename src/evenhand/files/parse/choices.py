@@ -14,6 +14,7 @@ from evenhand.files import words
 from evenhand.files.cells import as_name, coded
 from evenhand.files.columns import Column, joined
 from evenhand.files.draft import Draft
+from evenhand.files.numbers import NumberStyle
 from evenhand.files.parse import cells, people
 from evenhand.files.parse.cells import Parsed
 from evenhand.files.purpose import LIMITS
@@ -46,7 +47,8 @@ def parse(draft: Draft) -> Parsed:
             order.sort(key=lambda k: int(options.name(k)[:18]))
         position = np.zeros(len(options) + 1, np.int64)
         position[order] = len(items) + np.arange(len(order))
-        parts.append((row[inside], position[option[inside]], place[inside] ** bool(draft.ranks)))
+        worth = options.worths(columns, np.array(rows)[row], place)
+        parts.append((row[inside], position[option[inside]], worth[inside]))
         items, periods = items + order, periods + [f"{sitting} {block}".strip()] * len(order)
     for column, (row, option, _) in vetoes.items():
         named = np.zeros((len(rows), len(options)), bool)
@@ -57,7 +59,7 @@ def parse(draft: Draft) -> Parsed:
     row, item, place = map(np.concatenate, zip(*parts, strict=True))
     first = np.unique(who.codes[row] * len(items) + item, return_index=True)[1]
     used, codes = np.unique(place[first], return_inverse=True)
-    values = np.array([int(place) or "conflict" for place in used], object)
+    values = np.array([options.values[code] for code in used], object)
     sides = (
         (tuple(map(str, who.cells)), who.codes[row[first]]),
         (tuple(map(options.name, items)), item[first]),
@@ -91,7 +93,8 @@ class _Options:
     """Numbers the options. Spellings that differ in case or spacing are one: the commonest."""
 
     def __init__(self, draft: Draft, rows: Ints) -> None:
-        self._meaning, self._rows = cells.Words(draft.words), rows
+        self._draft, self._meaning, self._rows = draft, cells.Words(draft.words), rows
+        self.values: list[object] = ["conflict"]
         self._chosen = {x for c in draft.table.having("choices") for x in c.vocabulary}
         self._numbers: dict[str, int] = {}
         self._spellings: dict[int, Counter[str]] = defaultdict(Counter)
@@ -111,6 +114,24 @@ class _Options:
             return person, table[person, place], np.cumsum(table >= 0, axis=1)[person, place]
         return person, table[person, place], place + 1
 
+    def worths(self, columns: Sequence[Column], rows: Ints, places: Ints) -> Ints:
+        """The position in ``values`` of each mention's points, or of its rank, or of a tick."""
+        start, points = len(self.values), self._draft.table.having("points")
+        mentions = zip(rows.tolist(), (places - 1).tolist(), strict=True)
+        if columns[0].role == "scored":
+            lists, codes = columns[0].lists, columns[0].exact.codes
+            typed = [words.SCORED.sub(r"\2", lists[codes[row]][k]) for row, k in mentions]
+        elif len(points) == len(columns):
+            texts = [column.texts() for column in points]
+            typed = [texts[k][row] or "0" for row, k in mentions]
+        else:
+            self.values += range(1, places.max(initial=1) + 1)
+            return start + (places - 1) * bool(self._draft.ranks)
+        style = NumberStyle(self._draft.decimal or None)
+        style.study(typed)
+        self.values += [style.value(text, self._draft.table.source.__str__) for text in typed]
+        return start + np.arange(len(typed))
+
     def _numbered(self, column: Column) -> Ints:
         codes, texts = column.exact.codes[self._rows], list(map(as_name, column.exact.cells))
         whole = column.role == "choices" or set(column.words) == {column.name}
@@ -125,6 +146,7 @@ class _Options:
             for place, name in enumerate(
                 map(str, map(self._meaning, names if counts[code] else ()))
             ):
+                name = words.SCORED.sub(r"\1", name) if column.role == "scored" else name
                 name = name.removesuffix(".0") if name[:-2].isdecimal() else name
                 is_none = column.role == "conflict" and folded(name) in words.NO_CONFLICT
                 if folded(name) not in words.NO_CHOICE and not is_none:
