@@ -189,7 +189,7 @@ def test_a_clean_table_is_read_as_it_stands_and_hardly_ever_questioned(job):
         try:
             assert see(job, data) == table.meant, table
         except Question as question:  # A few small numbers may add up, or be 1, 2, 3, by chance.
-            assert question.kind in ("sum", "ranks"), (question, table)
+            assert question.field in ("ignore", "ranks", "minimise"), (question, table)
             asked.append(table)
     assert len(asked) <= ROUNDS / 100, asked
 
@@ -223,7 +223,7 @@ def test_what_only_looks_like_a_decoration_is_never_dropped_in_silence(job):
                 continue
             assert f'"{name}"' in seen.said, table
         except Question as question:
-            if question.kind == "ranks":
+            if question.field == "ranks":
                 continue
             assert question.subject == name, (question, table)
         assert see(job, data, keep=(name,), ranks=False) == table.meant, table

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import Any
 
 from evenhand.base.feedback import note
-from evenhand.base.messages import Message, listed, quoted, sentences, worded
+from evenhand.base.messages import Message, as_message, quoted, worded
 from evenhand.base.options import as_flag, option
 from evenhand.base.text import counted
 from evenhand.errors import InputError
@@ -48,8 +49,14 @@ class Choice:
 
     @property
     def advice(self) -> Message:
-        settings = sentences(option(*setting) for setting in self.settings)
+        named: Iterator[Message] = (option(*setting) for setting in self.settings)
+        settings = reduce(lambda one, other: Message("{one} {other}", one=one, other=other), named)
         return Message("{settings} to {label}", settings=settings, label=self.label)
+
+
+def choice_to(label: str, /, **options: object) -> Choice:
+    """The answer that these options give."""
+    return Choice(next(iter(options)), as_message(label, {}), options)
 
 
 class Question(InputError):  # noqa: N818
@@ -63,12 +70,15 @@ class Question(InputError):  # noqa: N818
         The answers, with the likeliest first.
     subject
         The row, column or cell text that is asked about; empty when it is the whole table.
+    is_slight
+        Whether it is a doubt that only ``verify`` needs, since a release read the file otherwise.
     """
 
     doubt: str
     kind: str
     subject: str
     choices: tuple[Choice, ...]
+    is_slight = False
 
     @classmethod
     def about(
@@ -97,12 +107,8 @@ class Question(InputError):  # noqa: N818
 
 
 def _either(choices: Sequence[Choice]) -> Message:
-    first, *rest = choices
-    return (
-        Message("{one}, or {other}", one=first.advice, other=_either(rest))
-        if rest
-        else (first.advice)
-    )
+    each = (choice.advice for choice in choices)
+    return reduce(lambda one, other: Message("{one}, or {other}", one=one, other=other), each)
 
 
 @dataclass(frozen=True)
@@ -130,8 +136,8 @@ class Account:
 
     @property
     def summary(self) -> Message:
+        remarks = _clauses(self.remarks)
         if not self.people:
-            remarks = listed(self.remarks, "semicolon")
             return Message("{source}: {remarks}.", source=self.source, remarks=remarks)
         shown = [quoted(name, 30)[1:-1] for name in self.people[:_NAMES_SHOWN]]
         start = Message(
@@ -140,19 +146,23 @@ class Account:
             names=shown + ["…"] * (len(self.people) > _NAMES_SHOWN),
             items=counted(len(self.items), self.item_noun),
         )
-        return Message("{parts}.", parts=listed([start, *self.remarks], "semicolon", 50))
+        return Message("{doubt}.", doubt=_clauses([start, *self.remarks]))
+
+    @property
+    def told(self) -> list[Question]:
+        return [doubt for doubt in self.doubts if not doubt.is_slight]
 
     @property
     def lines(self) -> list[str]:
         """All that it has to say, for a report."""
         said = [self.summary] if self.people or self.remarks else []
-        return [*said, *filter(None, [self.read_back]), *(x.assumption for x in self.doubts)]
+        return [*said, *filter(None, [self.read_back]), *(x.assumption for x in self.told)]
 
     def announce(self, file: str = "table") -> None:
         """Tell whoever takes this context's notes, and keep it for the result."""
         found, asks_doubts = _run.get() or ({}, False)
-        if asks_doubts and self.doubts:
-            raise self.doubts[0]
+        if asks_doubts and self.told:
+            raise self.told[0]
         found[file] = self
         if self.people:
             back = self.read_back and Message("Read back: {sentence}", sentence=self.read_back)
@@ -162,8 +172,15 @@ class Account:
                 note(line)
         elif self.remarks:
             note(self.summary)
-        for doubt in self.doubts:
+        for doubt in self.told:
             note(doubt.assumption)
+
+
+def _clauses(parts: Sequence[str]) -> str:
+    def joined(one: str, other: str) -> str:
+        return Message("{clause}; {next}", clause=one, next=other)
+
+    return reduce(joined, parts) if parts else ""
 
 
 class AccountLine(Message):
@@ -193,7 +210,3 @@ def accounts(asks_doubts: bool | None = None) -> Iterator[dict[str, Account]]:
 
 def accounts_so_far() -> Mapping[str, Account]:
     return (_run.get() or ({}, False))[0]
-
-
-#: Until the pages no longer look words up by kind.
-QuestionKind = RemarkKind = str

@@ -2,10 +2,10 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import permutations
+from itertools import count, permutations
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -16,7 +16,7 @@ from evenhand.base.amounts import Amount, format_amount, to_amount
 from evenhand.base.arrays import Bools
 from evenhand.base.messages import Message, bad_input, quoted
 from evenhand.base.options import note_no_effect
-from evenhand.base.reading import Choice, Question
+from evenhand.base.reading import Choice, Question, choice_to
 from evenhand.errors import InputError
 
 #: Points by word, or by rank; or either as the command takes it: ``"yes=3,no=0"``, ``"5,3,1"``.
@@ -28,10 +28,10 @@ Points: TypeAlias = dict[str | int, Fraction | None]
 FORBIDDING = frozenset({"x", "conflict", "×", "ｘ"})
 
 #: The bids of EasyChair, CMT and OpenReview, with points to suggest for them.
-_SCALES = (
-    "yes=3,maybe=2,no=0",
-    "eager=4,willing=3,in a pinch=1,not willing=x",
-    "very high=4,high=3,neutral=2,low=-1,very low=-2",
+_SCALES: tuple[dict[str, object], ...] = (
+    {"yes": 3, "maybe": 2, "no": 0},
+    {"eager": 4, "willing": 3, "in a pinch": 1, "not willing": "x"},
+    {"very high": 4, "high": 3, "neutral": 2, "low": -1, "very low": -2},
 )
 _MOST_WORDS = 12
 _COLD = re.compile(
@@ -163,40 +163,29 @@ def _unscored(
     """Ask what the words are worth. Each answer puts them in an order, the likeliest first."""
     found = {cell.strip().casefold() for cell in cells if isinstance(cell, str)} - {""}
     words = sorted(found - FORBIDDING - points.keys(), key=lambda word: (-_warmth(word), word))
-    doubt = Message(
-        "{place} is {cell:quoted}, which is not a number; enter one, or x to forbid the pair",
-        place=place(index),
-        cell=cells[index],
-    )
-    if len(words) > _MOST_WORDS or 0 in points or any("=" in word for word in words):
-        return bad_input("{doubt}.", doubt=doubt)
-    given = [f"{word}={'x' if x is None else format_amount(x)}" for word, x in points.items()]
-    scales = [scale for scale in _SCALES if {*words, *points} <= set(read_scores(scale))]
-    scales = [
-        ",".join([*given, *(x for x in scale.split(",") if x.partition("=")[0] not in points)])
-        for scale in scales
-    ]
-    choices = [
-        Choice("scores", Message("give them their usual points"), {"scores": x}) for x in scales
-    ]
-    if not choices and not points and len(words) > 1:
-        orders = list(permutations(words)) if len(words) < 4 else [words, words[::-1]]
-        for order in orders:
-            scale = ",".join(
-                f"{word}={len(order) - k - (_warmth(words[-1]) < 0)}"
-                for k, word in enumerate(order)
-            )
+    parts = {"place": place(index), "cell": cells[index]}
+    if len(words) > _MOST_WORDS or 0 in points:
+        return bad_input(
+            "{place} is {cell:quoted}, which is not a number; enter one.", None, **parts
+        )
+    given = {str(word): "x" if x is None else format_amount(x) for word, x in points.items()}
+
+    def scoring(label: str, worths: Iterable[tuple[str, object]]) -> Choice:
+        return choice_to(
+            label, scores=",".join(f"{w}={x}" for w, x in (dict(worths) | given).items())
+        )
+
+    usual = [scale for scale in _SCALES if {*words, *points} <= scale.keys()]
+    choices = [scoring(Message("give them their usual points"), x.items()) for x in usual]
+    if not choices and len(words) > 1 and not points:
+        top = len(words) - (_warmth(words[-1]) < 0)
+        for order in permutations(words) if len(words) < 4 else (words, words[::-1]):
             label = Message("value them in the order {words:comma}", words=order)
-            choices.append(Choice("scores", label, {"scores": scale}))
-    elif not choices:
-        for worth in ("0", "1", "x"):
-            scale = ",".join([*given, *(f"{word}={worth}" for word in words)])
-            label = (
-                Message("forbid those pairs")
-                if worth == "x"
-                else Message("count it as {worth}", worth=worth)
-            )
-            choices.append(Choice("scores", label, {"scores": scale}))
+            choices.append(scoring(label, zip(order, count(top, -1))))
+    for worth in () if choices else "01x":
+        label = Message("count it as {worth}", worth=worth)
+        choices.append(scoring(label, ((word, worth) for word in words)))
+    doubt = Message("{place} is {cell:quoted}, a word whose worth is not known", **parts)
     return Question.about("words", doubt, choices, cells[index])
 
 

@@ -8,15 +8,14 @@ from typing import Any
 
 from evenhand.allocation.assign.rows import PlacedRow
 from evenhand.base.feedback import NoteCollector, listening
-from evenhand.base.messages import Message, bad_input, quoted
+from evenhand.base.messages import Message, bad_input
 from evenhand.base.options import note_no_effect
 from evenhand.base.preferences import Preferences
-from evenhand.base.reading import Account, Choice, accounts
+from evenhand.base.reading import Account, accounts, choice_to
 from evenhand.base.scores import Scores
 from evenhand.files import words
-from evenhand.files.account import remarks_on
 from evenhand.files.cells import as_name
-from evenhand.files.columns import Column, joined
+from evenhand.files.columns import Column, described, joined
 from evenhand.files.draft import Draft
 from evenhand.files.formats.workbook import is_workbook
 from evenhand.files.infer import lists
@@ -125,33 +124,29 @@ class _Directory(dict[str, list[str]]):
         """Whom each row means: by address, by a number that agrees with the names, or by name."""
         said = [self.get(folded(name), []) for name in names]
         for column in sorted(ids, key=lambda column: column.is_address):
-            marked = [self.get(folded(mark), []) for mark in column.texts()]
             both = [
-                own[0] in other for own, other in zip(marked, said, strict=True) if own and other
+                (self.get(folded(x), []), own) for x, own in zip(column.texts(), said, strict=True)
             ]
-            if column.is_address or (both and 2 * sum(both) > len(both)):
-                said = [
-                    own if len(own) == 1 else other for own, other in zip(marked, said, strict=True)
-                ]
+            agreed = [marked[0] in own for marked, own in both if marked and own]
+            if column.is_address or 2 * sum(agreed) > len(agreed):
+                said = [marked if len(marked) == 1 else own for marked, own in both]
         found = []
         for name, own in zip(names, said, strict=True):
-            if name in draft.words:
-                own = list(filter(None, draft.words[name].split(";")))
-            elif len(own) > 1 and name not in own:
+            if len(own) > 1 and name not in (*own, *draft.words):
+                every = choice_to("take it as each of them", same=f"{name}={';'.join(own)}")
                 answers = [
-                    Choice(
-                        "one", Message("take it as {role}", role=quoted(x)), {"same": f"{name}={x}"}
-                    )
+                    choice_to(Message("take {name:quoted}", name=x), same=f"{name}={x}")
                     for x in own
                 ]
-                every = Choice(
-                    "all", Message("take it as each of them"), {"same": f"{name}={';'.join(own)}"}
+                draft.ask(
+                    "{name:quoted} fits several people in the table", every, *answers, name=name
                 )
-                doubt = Message("{name:quoted} fits more than one person in the table", name=name)
-                draft.ask("namesakes", doubt, [every, *answers], name)
-            elif len(own) != 1:
-                own = [name]
-            found.append(own)
+            meant = draft.words.get(name, own[0] if len(own) == 1 else name)
+            found.append(
+                meant.split(";")
+                if name in draft.words and meant
+                else [meant][: name not in draft.words]
+            )
         return found
 
 
@@ -177,7 +172,7 @@ def _read(
     cells.require_roles(draft)
     special = cells.special_rows(draft, joined(draft.naming[:1]) if draft.naming else [])
     said = [row for row in special.values() if row.role == "sum"]
-    remarks = remarks_on(draft, said) if said else []
+    remarks = [Message("left out {lines}", lines=described(said))] if said else []
     Account(sheet.source.name, remarks=remarks, reading=reading.to_dict(), doubts=doubts).announce(
         options.file
     )
@@ -193,10 +188,10 @@ def _placed(draft: Draft, row: int, fields: Mapping[str, object]) -> PlacedRow:
 def _members(
     sheet: Sheet, options: ReadOptions, table: _Directory, known: Collection[str]
 ) -> list[PlacedRow]:
-    describe = partial(lists.describe_members, known=table, is_roster=options.file == "table")
+    describe = partial(lists.describe_members, known=table)
     draft, rows = _read(sheet, options, Purpose("assign", attributes=known), table, describe)
     having = draft.table.having
-    cells.require_roles(draft, draft.naming)
+    draft.require(draft.naming)
     fields: dict[str, Sequence[str]] = {
         heading.casefold() if heading.casefold() in ("start", "entitlement") else heading: texts
         for heading, texts in cells.attributes_of(
@@ -240,7 +235,7 @@ def _conflicts(
     describe = partial(lists.describe_pairs, people=people, items=items)
     draft, rows = _read(sheet, options, Purpose("assign"), {*people, *items}, describe)
     having, meaning = draft.table.having, cells.Words(draft.words)
-    cells.require_roles(draft, having("person"), having("item"))
+    draft.require(having("person"), having("item"))
     who, what = people.match(draft, joined(having("person")), having("id")), joined(having("item"))
     marks = [[str(meaning(x)).casefold() for x in c.texts()] for c in having("conflict")]
     signs = [column.texts() for column in having("constraint")]

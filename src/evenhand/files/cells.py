@@ -36,9 +36,9 @@ class Coded(NamedTuple):
 
 
 def coded(cells: Sequence[Cell]) -> Coded:
-    found: dict[Cell, int] = {}
-    codes = [found.setdefault(cell, len(found)) for cell in cells]
-    return Coded(list(found), np.array(codes, dtype=np.int64))
+    distinct = list(dict.fromkeys(cells))
+    position = dict(zip(distinct, range(len(distinct)), strict=True))
+    return Coded(distinct, np.fromiter(map(position.__getitem__, cells), np.int64, len(cells)))
 
 
 def cell_at(record: Record, position: int) -> Cell:

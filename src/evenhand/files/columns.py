@@ -114,9 +114,16 @@ class Column(Line):
     @cached_property
     def words(self) -> dict[str, int]:
         """The cells that are not numbers, and how often each comes."""
-        cells, numbers = self.quick.cells, self._estimates.tolist()
-        odd = (k for k, c in enumerate(cells) if numbers[k] != numbers[k] or str(c)[0] == "0")
-        found = [k for k in odd if is_text(cells[k])]
+        cells = self.quick.cells
+        found = np.flatnonzero(np.isnan(self._estimates)).tolist()
+        found = [
+            k for k in found if cells[k] and not words.NOT_QUITE_A_NUMBER.fullmatch(str(cells[k]))
+        ]
+        found += [
+            k
+            for k, cell in enumerate(cells)
+            if type(cell) is str and "00" <= cell[:2] <= "09" and cell.isdigit() and is_text(cell)
+        ]
         counts = np.bincount(self.quick.codes).tolist() if found else []
         return {str(cells[k]): counts[k] for k in found}
 
@@ -181,6 +188,11 @@ class Column(Line):
         ]
         is_counted = all(map(all, counted))  # As in "1. Art, 2. Chess".
         return [[found[1] for found in x if found] for x in counted] if is_counted else lists
+
+    def pairs_with(self, other: "Column") -> int:
+        """How many different pairs of cells the two have."""
+        keys = np.sort(self.quick.codes * (other.distinct + 1) + other.quick.codes)
+        return 1 + int(np.count_nonzero(np.diff(keys)))
 
     def follows(self, key: "Column") -> bool:
         """Whether the rows that share a key all have the same cell here, or a blank."""
@@ -265,13 +277,13 @@ class Table:
     def having(self, *roles: str) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
 
-    def rows_having(self, *roles: str) -> list[Line]:
-        return [row for row in self.rows if row.role in roles]
-
     def name_rows(self, columns: Sequence[Column]) -> None:
         names = joined(columns) if columns else [""] * self.size
         self.rows = list(map(partial(Line, "row"), range(self.size), names, map(str, self.lines)))
         _give_keys(self.rows)
+
+    def within(self, place: str) -> Message:
+        return Message("{source}: {doubt}", source=self.source, doubt=place)
 
     def place(self, row: int, column: Column) -> Message:
         return Message("cell {cell}", cell=f"{column.label}{self.lines[row]}")
@@ -284,6 +296,11 @@ def joined(columns: Sequence[Column]) -> list[str]:
     return [
         " ".join(filter(None, parts)) for parts in zip(*map(Column.texts, columns), strict=True)
     ]
+
+
+def row_at(table: Table, index: int) -> Line:
+    """A row that goes by its line in the file."""
+    return Line("row", index, "", str(table.lines[index]), key=f"@{table.lines[index]}")
 
 
 def called(name: str, lines: Sequence[Line]) -> list[Line]:

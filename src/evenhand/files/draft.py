@@ -1,17 +1,20 @@
 """A reading while it is being made: a table whose lines have roles, and what the user has said."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NoReturn
 
-from evenhand.base.messages import Message, bad_input, listed, quoted
+from evenhand.base.messages import Message, as_message, bad_input, listed, quoted
 from evenhand.base.options import note_no_effect
-from evenhand.base.reading import Choice, Question
+from evenhand.base.reading import Choice, Question, choice_to
 from evenhand.base.text import suggestion
 from evenhand.files.columns import Column, Line, Table, called, described, joined
 from evenhand.files.options import SAVED, ReadOptions
 from evenhand.files.purpose import LIMITS, Purpose
 from evenhand.files.reading import CHOICES, LEFT_OUT, ROLES, Reading
+
+LAST = choice_to("take the last answer", twice="last")
+FIRST = choice_to("take the first answer", twice="first")
 
 _MEANS = {"rank": "value", "block": "choices"}
 _SINGLE = ("value", "date", "priority", "min", "max", *LIMITS)
@@ -161,44 +164,39 @@ class Draft:
         for column in self.open:
             role = roles.get(_plain(column.name) or f"@{column.label.lower()}", rest)
             column.role = "attribute" if role in told and role != "values" else role
-        for column in [] if self.table.having("person") else self.table.having("id")[:1]:
-            column.role = "person"
+        give("person", [] if self.table.having("person") else self.table.having("id")[:1])
         if shape and not self.shape and self.job.long is not False:
             self.shape, self.ranks = shape, bool(self.ranks)
 
     def choose(self, columns: Sequence[Column], period: str = "", role: str = "choices") -> None:
         self.shape, self.choices[period] = "choices", list(columns)
-        for column in columns:
-            column.role = role
+        give(role, columns)
 
-    def ask(
-        self,
-        kind: str,
-        doubt: str,
-        choices: Sequence[Choice],
-        subject: str = "",
-        weak: bool = False,
-    ) -> None:
+    def ask(self, doubt: str, /, *choices: Choice, weak: bool = False, **parts: object) -> None:
         """Stop with a question. A weak one is only kept, and the caller takes its first answer."""
-        text = Message("{source}: {doubt}", source=self.table.source, doubt=doubt)
-        question = Question.about(kind, text, choices, subject)
+        lines: Any = parts.pop("lines", ())
+        said = as_message(doubt, parts | {"lines": described(lines)} if lines else parts)
+        subject = lines[0].name if lines else ""
+        question = Question.about(
+            next(iter(choices[0].options)), self.table.within(said), choices, subject
+        )
         if not weak:
             raise question
         self.doubts.append(question)
 
     def ask_role(
-        self,
-        doubt: str,
-        lines: Sequence[Line],
-        *answers: str | Choice,
-        kind: str = "line",
-        weak: bool = False,
+        self, doubt: str, lines: Sequence[Line], /, *answers: str | Choice, **parts: Any
     ) -> None:
-        """Ask which of these roles the lines have."""
+        """Ask which of these roles the lines have. If that is only a doubt, they get the first."""
         choices = [self.as_role(x, lines) if isinstance(x, str) else x for x in answers]
-        self.ask(kind, doubt, choices, lines[0].name or lines[0].label, weak)
+        self.ask(doubt, *choices, lines=lines, **parts)
         for line in lines:
             line.role, line.settled = choices[0].key, True
+
+    def ask_which(self, role: str, columns: Sequence[Column]) -> None:
+        labels = [Message("take {name:quoted}", name=c.name or c.label) for c in columns]
+        answers = map(self.as_role, [role] * len(columns), ([c] for c in columns), labels)
+        self.ask("any of {lines} may hold {role}", *answers, lines=columns, role=ROLES[role])
 
     def as_role(self, role: str, lines: Sequence[Line], label: str = "", **more: Any) -> Choice:
         """The answer that gives these lines a role."""
@@ -210,6 +208,33 @@ class Draft:
             options = {"keep" if role == "values" else role: keys if len(keys) > 1 else keys[0]}
             meaning = Message("leave it out") if role == "ignore" else Message("read it as values")
         return Choice(role, label or meaning, {**options, **more})
+
+    def check_limit(self, lines: Sequence[Line], possible: bool = True) -> None:
+        """Ask about a limit that this job cannot honour, or that several lines give."""
+        if lines and not (possible and lines[0].role in self.job.limits):
+            self.ask_role(
+                "{lines} seems to give {role}, which this job cannot honour",
+                lines[:1],
+                *("ignore", "values")[: 1 + (self.shape == "wide")],
+                role=ROLES[lines[0].role],
+            )
+        if len(lines) > 1:
+            self.ask_role("{lines} gives a limit for the second time", lines[1:2], "ignore")
+
+    def require(self, *columns: Sequence[Column]) -> None:
+        if not all(columns):
+            raise bad_input(
+                "{source} does not show which columns name the people and the items; say so with "
+                "{option.columns}.",
+                source=self.table.source,
+            )
+
+    def refuse_list_of_items(self) -> NoReturn:
+        raise bad_input(
+            "{source} lists items, and holds nobody's preferences; give it as {option.items}, "
+            "beside the file of bids or choices.",
+            source=self.table.source,
+        )
 
     def _told(self) -> list[tuple[str, str]]:
         told = [("values", name) for name in self.options.keep]
@@ -226,18 +251,11 @@ class Draft:
         return [] if by_letter and any(name in c.words for c in columns[:3]) else found
 
 
+def give(role: str, lines: Iterable[Line]) -> None:
+    for line in lines:
+        line.role = role
+
+
 def _plain(heading: str) -> str:
     """CMT starts the header of a text file with "# "."""
     return heading.casefold().removeprefix("# ")
-
-
-def unhonoured(draft: Draft, line: Line, role: str, keep: bool = True) -> None:
-    """Ask about a limit that this job cannot take."""
-    doubt = Message(
-        "{lines} seems to give {role}, which this job cannot honour",
-        lines=described([line]),
-        role=ROLES[role],
-    )
-    if role in Purpose("assign").limits and draft.job.name != "assign":
-        doubt = Message("{doubt} (evenhand assign can)", doubt=doubt)
-    draft.ask_role(doubt, [line], "ignore", *["values"] * keep)

@@ -54,7 +54,9 @@ _CURRENCY_OF = {
     sign.lower(): key for key, signs in (_CURRENCIES | _MEASURES).items() for sign in signs.split()
 }
 _SIGN = "|".join(map(re.escape, sorted(_CURRENCY_OF, key=len, reverse=True)))
+_SIGNED = re.compile(rf"(?:{_SIGN})(?![a-z])|[^\0-\x7f]")
 _PLAIN = re.compile(r"-?[0-9]{1,60}(?:\.(?:[0-9]{1,2}|[0-9]{4,50}))?")
+_ALL_PLAIN = re.compile(rf"(?:(?:{_PLAIN.pattern})?\n)*+")
 _DECORATED = re.compile(
     rf"(?P<sign>[-+]?) *(?P<before>{_SIGN})? *(?P<inner_sign>[-+]?)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)(?P<point>[.,]-{0,2})?"
@@ -99,7 +101,7 @@ def readings(text: str) -> Readings | None:
     if _PLAIN.fullmatch(text):
         number = Decimal(text)
         return Readings(number, None if "." in text else number)
-    if len(text) > _LONGEST:
+    if len(text) > _LONGEST or (text[:1].isalpha() and not _SIGNED.match(text.lower())):
         return None
     text = text.translate(_NARROW).strip().lower()
     text = _MONTHLY.sub("", text)
@@ -202,12 +204,8 @@ class NumberStyle:
 
     def estimates(self, cells: Sequence[Cell]) -> Floats:
         """Close enough to recognise a sum, with NaN for what is no number. Nothing is learned."""
-        if self.mark != "," and all(
-            type(c) is not str or not c or _PLAIN.fullmatch(c) for c in cells
-        ):
-            return np.clip(
-                [math.nan if cell == "" else float(cell) for cell in cells], -1e100, 1e100
-            )
+        if _ALL_PLAIN.fullmatch("\n".join([*(c for c in cells if type(c) is str), ""])):
+            return np.clip([math.nan if c == "" else float(c) for c in cells], -1e100, 1e100)
         distinct = dict.fromkeys(cells, math.nan)
         self._read(distinct)
         proofs = (found.mark for found in self._readings.values() if found and found.mark)

@@ -38,6 +38,8 @@ class Purpose:
         The people, where they are known beforehand, as a ledger's are.
     rent, beds
         The rent if it was given, and the rooms that sleep more than one.
+    own_scales
+        Whether the user has said that each person may use a scale of their own.
     attributes
         The headings that other options name as attributes.
     """
@@ -49,6 +51,7 @@ class Purpose:
     rent: Fraction | None = None
     beds: Mapping[str, int] = field(default_factory=dict)
     minimise: bool = False
+    own_scales: bool = False
     attributes: Collection[str] = ()
 
     @classmethod

@@ -22,12 +22,13 @@ _MOST_COPIES = 1000
 _STATED_SHARE = re.compile(r"(?<![\d.,/])(\d{1,3}(?:[.,]\d{1,9})?) ?(%|/[1-9]\d{0,3})[)\]]?$")
 
 
-def read_values(path: str, options: ReadOptions) -> Grid:
-    return read_estate(Source.open(path), options)
+def read_values(path: str, options: ReadOptions, normalise: bool = False) -> Grid:
+    return read_estate(Source.open(path), options, normalise)
 
 
-def read_estate(source: Source, options: ReadOptions) -> Grid:
-    return _with_stated_shares(_with_copies(read_table(source, options, Purpose("share"))))
+def read_estate(source: Source, options: ReadOptions, normalise: bool = False) -> Grid:
+    job = Purpose("share", own_scales=normalise)
+    return _with_stated_shares(_with_copies(read_table(source, options, job)))
 
 
 def _with_copies(grid: Grid) -> Grid:

@@ -176,7 +176,7 @@ def _only_fit(
                 doubts = (found := from_sheet(sheet, attempt, job)).doubts
             except Question as question:
                 doubts = (question,)
-            if unsure := [doubt for doubt in doubts if doubt.kind in ("header", "decimal")]:
+            if unsure := [doubt for doubt in doubts if doubt.field in ("header", "decimal")]:
                 attempts += [attempt.answered(choice.options) for choice in unsure[0].choices]
             elif found and attempt is not options and fits(found.as_grid(attempt, job)):
                 fitting.append(found)

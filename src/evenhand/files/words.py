@@ -172,7 +172,7 @@ ABOUT_PEOPLE = Vocabulary(
 START = Vocabulary(
     "start already_received already_given already_had vorempfang 特別受益 生前贈与", PERSON
 )
-PRICE = Vocabulary("price 売却額 売却価格", Vocabulary("sale selling"))
+PRICE = Vocabulary("price sale selling 売却額 売却価格", Vocabulary("value"))
 #: The columns of text that an estate may have.
 ESTATE = {
     "divisible": Vocabulary("divisible 分割可"),
@@ -222,7 +222,7 @@ _ORDINAL = re.compile(
 #: A point on a form's scale, such as "5 - Love it" or "1 (worst)".
 _SCALE_POINT = re.compile(r"(-?[0-9]{1,3})(?: [-–=:] | ?\(|[:=] ?)[^\W\d].*")
 _BRACKET = re.compile(r"[(\[（]([^()\[\]]*?)([0-9]{1,6})([^()\[\]0-9]*)[)\]）]$")
-_NOT_QUITE_A_NUMBER = re.compile(
+NOT_QUITE_A_NUMBER = re.compile(
     r"[-+]?(?:nan|NaN|NAN|[Ii]nf|INF|[Ii]nfinity)|#[A-Z/0]{3,}[!?]?|a formula (?:with|that) .*"
 )
 
@@ -293,7 +293,7 @@ def is_text(cell: Cell, value_words: frozenset[str] = frozenset()) -> bool:
         return False
     if cell.isdigit() and len(cell) > 1 and cell[0] == "0" and cell.strip("0"):
         return True  # Nobody writes an amount as 007.
-    return not is_number(cell) and not _NOT_QUITE_A_NUMBER.fullmatch(cell)
+    return not is_number(cell) and not NOT_QUITE_A_NUMBER.fullmatch(cell)
 
 
 def parts_of(text: str) -> list[str]:

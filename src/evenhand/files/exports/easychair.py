@@ -1,6 +1,5 @@
 """EasyChair's CSV export, with the headings that Ulle Endriss's ``easychair-scripts`` list."""
 
-from evenhand.base.messages import bad_input
 from evenhand.files.draft import Draft
 
 _BIDDING = {"member #": "id", "member name": "person", "submission #": "item", "bid": "value"}
@@ -15,11 +14,7 @@ def describe(draft: Draft) -> bool:
         draft.know(_COMMITTEE)
     elif draft.has("#", "title", "authors"):
         if draft.shape != "list":
-            raise bad_input(
-                "{source} lists items, and holds nobody's preferences; give it as {option.items}, "
-                "beside the file of bids or choices.",
-                source=draft.table.source,
-            )
+            draft.refuse_list_of_items()
         draft.know({"#": "person"}, rest="attribute")
     else:
         return False

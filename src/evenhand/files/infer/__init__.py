@@ -5,10 +5,10 @@ the cells, and last the headings. Where it is strong and points both ways, the r
 it is weak, the reader takes the usual answer and keeps the question as a doubt.
 """
 
-from evenhand.base.messages import Message, bad_input
-from evenhand.base.reading import Choice
+from evenhand.base.messages import bad_input
+from evenhand.base.reading import choice_to
 from evenhand.files import exports
-from evenhand.files.columns import Line, Table, described
+from evenhand.files.columns import Line, Table
 from evenhand.files.draft import Draft
 from evenhand.files.infer import choices, layout, long, marks, wide
 from evenhand.files.options import ReadOptions
@@ -39,7 +39,8 @@ def infer(draft: Draft) -> None:
         layout.ask_about_second_table(draft)
         exports.describe(draft)
         choices.find_columns(draft)
-        if not draft.shape and not long.is_long(draft):
+        draft.shape = draft.shape or "long" * long.is_long(draft)
+        if not draft.shape:
             choices.find_lists(draft)
         draft.shape = draft.shape or "wide"
         _DESCRIBE[draft.shape](draft)
@@ -63,9 +64,8 @@ def _ask_about_hidden(draft: Draft) -> None:
         c for c in table.columns if c.index in sheet.hidden_columns and c.role not in LEFT_OUT
     ]
     if hidden:
-        answers = [
-            Choice("ignore", Message("leave out what is hidden"), {"hidden": False}),
-            Choice("keep", Message("read it"), {"hidden": True}),
-        ]
-        doubt = Message("{lines} is hidden", lines=described(hidden[:1]))
-        draft.ask("hidden", doubt, answers, hidden[0].name)
+        answers = (
+            choice_to("leave out what is hidden", hidden=False),
+            choice_to("read it", hidden=True),
+        )
+        draft.ask("{lines} is hidden", *answers, lines=hidden[:1])

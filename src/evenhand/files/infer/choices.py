@@ -5,19 +5,21 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import chain, combinations
+from itertools import chain, combinations, islice, pairwise
 
 import numpy as np
 
 from evenhand.base.arrays import Ints
 from evenhand.base.messages import Message
-from evenhand.base.reading import Choice
+from evenhand.base.reading import Choice, choice_to
 from evenhand.base.vocabulary import ITEM, NAME, RANK, VALUE
 from evenhand.files import words
 from evenhand.files.cells import as_name
-from evenhand.files.columns import Column, described
+from evenhand.files.columns import Column
 from evenhand.files.draft import Draft
 from evenhand.files.infer import orientation, others, spelling
+from evenhand.files.infer.marks import SCORES
+from evenhand.files.infer.matrix import are_counts, given
 from evenhand.files.infer.names import find_identities, find_names, sharing_words, side_of
 from evenhand.files.reading import CHOICES
 from evenhand.files.words import folded
@@ -50,49 +52,31 @@ def find_columns(draft: Draft) -> None:
 
 def find_lists(draft: Draft) -> None:
     """A column whose cells each list several options, or else one column of single choices."""
-    rest = [c for c in draft.open[not draft.naming :] if c.count and not c.is_aside]
+    job, rest = draft.job, [c for c in draft.open[not draft.naming :] if c.count and not c.is_aside]
     numeric = [c for c in draft.table.having("values")[1:] if c.count and not c.words]
-    numeric = [c for c in numeric if c.settled or not others.is_detail(c.name)]
-    if (
-        len(rest) > _MOST_COLUMNS
-        or draft.job.agents
-        or any(map(str.isalpha, draft.job.value_words - {"x", "conflict", "ｘ"}))
-    ):
+    numeric = [column for column in numeric if column.settled or not others.is_detail(column.name)]
+    if len(rest) > _MOST_COLUMNS or job.agents or any(str(key).isalpha() for key in job.points):
         return
-    texts = [c for c in rest if c.words and not _is_about_person(c)]
+    texts = [column for column in rest if column.words and not _is_about_person(column)]
     if len(texts) > 1 and all(set(column.words) == {column.name} for column in texts):
         draft.choose(texts, role="ticks")  # A ticked box, exported as its option's name.
         return
     texts = [c for c in texts if c not in sharing_words(texts) or max(map(len, c.lists)) > 1]
-    lists = [c for c in texts if _lists_options(c) and not _is_veto(c)]
-    if (
-        len(rest) == 1
-        and not numeric
-        and rest[0].is_text
-        and not rest[0].vocabulary & words.RATINGS
-    ):
-        lists = rest * (draft.job.name == "assign")
-    if scored := [c for c in texts if all(map(words.SCORED.fullmatch, chain(*c.lists)))]:
-        parts = set(chain(*scored[0].lists))
-        if len({words.SCORED.sub(r"\1", part) for part in parts}) < len(parts):
-            draft.choose(scored[:1], role="scored")
-            return
-    ranked = [column for column in lists if _is_ranking(column)]
-    if len(numeric) > 1 and not ranked:
-        return
-    if len(ranked) > 1:
+    lists = [column for column in texts if _lists_options(column) and not _is_veto(column)]
+    if job.name == "assign" and len(rest) == 1 and not numeric:
+        lists = [c for c in rest if c.is_text and not c.vocabulary & words.RATINGS]
+    if scored := [column for column in texts if _lists_points(column)]:
+        draft.choose(scored[:1], role="scored")
+    elif ranked := [column for column in lists if draft.ranks or _is_ranking(column)]:
         _take(draft, {column.name: [column] for column in ranked}, "ranking")
-    elif ranked or (draft.ranks and len(lists) == 1):
-        draft.choose(ranked or lists, role="ranking")
-    elif len(lists) > 1:
-        answers = [draft.as_role("ticks", [c], Message("take {x:quoted}", x=c.name)) for c in lists]
-        doubt = Message("the choices may be in {lines}", lines=described(lists))
-        draft.ask("columns", doubt, answers)
-    elif lists:
+    elif len(lists) > 1 and len(numeric) < 2:
+        draft.ask_which("ticks", lists)
+    elif lists and len(numeric) < 2:
         pairs = {pair for own in lists[0].lists for pair in combinations(own[:30], 2)}
         if draft.ranks is None and any(pair[::-1] in pairs for pair in pairs):
-            doubt = Message("the order of the names in {lines} may matter", lines=described(lists))
-            draft.ask_role(doubt, lists, "ranking", "ticks", kind="ranks")
+            draft.ask_role(
+                "the order of the names in {lines} may matter", lists, "ranking", "ticks"
+            )
         draft.choose(lists, role="ticks")
 
 
@@ -100,26 +84,19 @@ def describe(draft: Draft) -> None:
     """The rest of a table whose choices have been found."""
     find_names(draft)
     draft.obey_rows()
-    headed = (
-        draft.naming and side_of(draft.naming[0].name) == "item" and draft.options.transpose is None
-    )
-    if headed and not any(_says_choice(c) for own in draft.choices.values() for c in own):
-        orientation.ask(
-            draft, Message("their names are headed {heading:quoted}", heading=draft.naming[0].name)
-        )
-    draft.transposed = bool(draft.options.transpose) and draft.job.takes_scores
-    draft.ranks = not draft.table.having("ticks") and not draft.transposed
-    if len(draft.choices) > 1 and all(map(str.isdigit, draft.choices)):
-        stems = [_stem(own[0].name) for own in draft.choices.values()]
-        if all(stems) and len(set(stems)) == len(stems):
-            draft.choices = dict(zip(stems, draft.choices.values(), strict=True))
     chosen = [column for own in draft.choices.values() for column in own]
+    headed = draft.naming and side_of(draft.naming[0].name) == "item"
+    if headed and draft.options.transpose is None and not any(map(_says_choice, chosen)):
+        orientation.ask(draft)
+    draft.transposed = bool(draft.options.transpose) and draft.job.takes_scores
+    stems = [_stem(own[0].name) for own in draft.choices.values()]
+    if all(stems) and len(set(stems)) == len(stems) > 1:
+        draft.choices = dict(zip(stems, draft.choices.values(), strict=True))
     after = [c for c in draft.open if c.numeric and c.index - 1 in {x.index for x in chosen}]
     if len(after) == len(chosen) > 1:
-        doubt = Message("{lines} may give each choice its points", lines=described(after))
-        draft.ask_role(doubt, after, "points", "ignore")
-    if draft.table.having("points", "scored"):
-        draft.ranks = bool(draft.options.ranks)
+        draft.ask_role("{lines} may give each choice its points", after, "points", "ignore")
+    unranked = draft.transposed or draft.table.having("ticks", "points", "scored")
+    draft.ranks = not unranked or bool(draft.options.ranks and not draft.table.having("ticks"))
     options = spelling.check_options(draft)
     others.describe_texts(draft, [c for c in draft.open if c.words or not c.count], options)
     for column in draft.open:
@@ -186,6 +163,10 @@ def _text_blocks(draft: Draft, columns: Sequence[Column]) -> dict[str, list[Colu
     columns = [c for c in columns if not others.names_people(c, people) or _is_place(c)]
     shared = sharing_words(columns)
     places = {column: place_in(column.name)[0] for column in columns}
+    for before, column in pairwise(columns):  # Few may have given so many choices.
+        continues = before in shared and not (column.filled & ~before.filled).any()
+        if continues and column not in shared and _stem(column.name) == _stem(before.name):
+            shared.insert(shared.index(before) + 1, column)
     said = [c for c in columns if places[c] is not None and _says_choice(c)]
     numbered = [c for c in columns if c in said or (c in shared and places[c] is not None)]
     blocks = [own for own in _split(numbered, places, shared) if not shared or {*own} & {*shared}]
@@ -200,17 +181,17 @@ def _text_blocks(draft: Draft, columns: Sequence[Column]) -> dict[str, list[Colu
         return {str(k): own for k, own in enumerate(blocks, 1)}
     if len(shared) < 2 or _are_ratings(shared) or any(words.ordinal(c.name) for c in shared):
         return {}
-    alike = set.intersection(*({*folded(c.name).split()} for c in shared))
-    in_order = (
+    alike = set.intersection(*({*folded(column.name).split()} for column in shared))
+    ordered = (
         draft.ranks or not shared[0].name or any(words.FAVOURITE.hints(c.name) for c in shared)
     )
-    if not in_order and not (alike and not shared[0].name.endswith("]")):
-        doubt = Message("{lines} may hold each person's first choice", lines=described(shared[:1]))
+    if not ordered and not (alike and not shared[0].name.endswith("]")):
         each = ",".join(f"block={column.key}" for column in shared)
-        periods = Choice("periods", Message("take each column as a period"), {"columns": each})
-        answers = ["choices", *[periods] * (draft.job.name == "assign"), _SCORES]
+        periods = [choice_to("take each column as a period", columns=each)]
+        answers: list[str | Choice] = ["choices", *periods * (draft.job.name == "assign"), SCORES]
         is_scale = all(len(word) < 3 for column in shared for word in column.vocabulary)
-        draft.ask_role(doubt, shared, *answers[:: -1 if is_scale else 1])
+        order = answers[::-1] if is_scale else answers
+        draft.ask_role("{lines} may hold each person's first choice, and so on", shared, *order)
     return {"1": shared}
 
 
@@ -219,34 +200,19 @@ def _ask_if_sideways(draft: Draft) -> None:
     columns, size = draft.table.columns, draft.table.size
     if draft.options.sideways is not None or not draft.job.takes_scores or len(columns) < 2:
         return
-    upright = Choice("upright", Message("read it as it stands"), {"sideways": False})
-    places = [
-        place_in(word)[0]
-        for word in list(columns[0].words)[:30]
-        if words.CHOICE.hints(word) or words.ordinal(word)
-    ]
-    if size > 1 and places == list(range(1, size + 1)) and columns[1].is_text:
-        turned = Choice("sideways", Message("take each column as a person"), {"sideways": True})
-        draft.ask("orientation", Message("the rows are headed as choices"), [turned, upright])
-    is_ragged = (
-        all(c.is_text and c.filled[: c.count].all() for c in columns) and columns[0].count < size
-    )
-    is_shared = (
-        len(columns) > 2
-        and len(sharing_words(columns)) == len(columns)
-        and not _are_ratings(columns)
-    )
-    unheaded = not any(
-        _says_choice(c) or _is_about_person(c) or side_of(c.name) == "person" for c in columns
-    )
-    if (is_ragged or is_shared) and unheaded and draft.table.header:
-        options = {"sideways": True, "header": False, "transpose": True}
-        listing = Choice("sign-up", Message("take the names as wanting what heads them"), options)
-        draft.ask(
-            "orientation",
-            Message("each column may list the people for one option"),
-            [listing, upright],
-        )
+    upright = choice_to("read it as it stands", sideways=False)
+    rows = [x for x in islice(columns[0].words, 30) if words.CHOICE.hints(x) or words.ordinal(x)]
+    if len(rows) == size > 1 and all(place_in(x)[0] for x in rows) and columns[1].is_text:
+        turned = choice_to("take each column as a person", sideways=True)
+        draft.ask("the rows are headed as choices", turned, upright)
+    if not draft.table.header or not all(column.is_text for column in columns):
+        return
+    is_ragged = all(c.filled[: c.count].all() for c in columns) and columns[0].count < size
+    is_shared = len(sharing_words(columns)) == len(columns) > 2 and not _are_ratings(columns)
+    headed = any(_says_choice(c) or _is_about_person(c) or side_of(c.name) for c in columns)
+    if (is_ragged or is_shared) and not headed:
+        listing = choice_to("read it so", sideways=True, header=False, transpose=True)
+        draft.ask("each column may list the people who want what heads it", listing, upright)
 
 
 def _is_place(column: Column) -> bool:
@@ -265,42 +231,30 @@ def _split(
         for c in columns
         if uses[places[c]] == 1 or c in shared or stems[folded(place_in(c.name)[1])] > 1
     ] or list(columns)
-    groups: dict[object, list[Column]] = defaultdict(list)
+    by_stem, by_count, seen = defaultdict(list), defaultdict(list), Counter[int | None]()
     for column in columns:
-        groups[folded(place_in(column.name)[1])].append(column)
-    distinct = len({places[column] for column in columns}) == len(columns)
-    if (
-        distinct
-        or any(len(own) < 2 or places[own[0]] == places[own[1]] for own in groups.values())
-        or len(groups) < 2
-    ):
-        groups.clear()
-        seen: Counter[int | None] = Counter()
-        for column in columns:
-            groups[seen[places[column]]].append(column)
-            seen[places[column]] += 1
-    return [sorted(own, key=lambda column: places[column] or 0) for own in groups.values()]
+        by_stem[folded(place_in(column.name)[1])].append(column)
+        by_count[seen[places[column]]].append(column)
+        seen[places[column]] += 1
+    whole = all(len({places[c] for c in own}) == len(own) > 1 for own in by_stem.values())
+    groups = by_stem.values() if whole and len(by_count) > 1 else by_count.values()
+    return [sorted(own, key=lambda column: places[column] or 0) for own in groups]
 
 
 def _describes(block: Sequence[Column], first: Sequence[Column]) -> bool:
     """Whether a block only says more about each choice in the first, such as its supervisor."""
-    pairs = [
-        p
-        for a, b in zip(first, block, strict=False)
-        for p in zip(a.texts(), b.texts(), strict=True)
-    ]
-    return len(set(pairs)) == len(dict(pairs)) < len(pairs) / 2 > len(first) * 3
+    chosen, said = ([text for c in own for text in c.texts()] for own in (first, block))
+    pairs = set(zip(chosen, said, strict=False))
+    return len(pairs) == len(set(chosen)) < len(chosen) / 2 > len(first) * 3
 
 
 def _codes(columns: Sequence[Column]) -> Ints:
     """Each row's cells as numbers that the columns have in common, sorted, with 0 for no answer."""
-    known = dict.fromkeys(words.NO_CHOICE, 0)
-    own = [
-        [known.setdefault(folded(as_name(x)), len(known)) for x in c.exact.cells] for c in columns
-    ]
-    codes = [
-        np.array(found)[column.exact.codes] for found, column in zip(own, columns, strict=True)
-    ]
+    known, codes = dict.fromkeys(words.NO_CHOICE, 0), []
+    for cells, rows, *_ in (column.exact for column in columns):
+        codes.append(
+            np.array([known.setdefault(folded(as_name(x)), len(known)) for x in cells])[rows]
+        )
     return np.sort(np.column_stack(codes), axis=1)
 
 
@@ -331,57 +285,53 @@ def _number_blocks(draft: Draft, columns: Sequence[Column]) -> dict[str, list[Co
     else:
         blocks = _split(said or numbered, places, ())
     blocks = [own for own in blocks if len(own) > 1 and not VALUE.names(_stem(own[0].name))]
-    if (
-        not blocks
-        or draft.job.name == "rent"
-        or any(places[own[0]] not in (None, 0, 1) for own in blocks)
+    if not blocks or draft.job.name == "rent" or any((places[x[0]] or 0) > 1 for x in blocks):
+        return {}
+    own, numbers = blocks[0], given(np.concatenate([column.numbers for column in blocks[0]]))
+    if not are_counts(numbers) or _repeating(codes := _codes(own)) > 0.2:
+        return {}
+    options = len(set(numbers.tolist()))
+    plenty = draft.job.name == "assign" and options > len(own)
+    if (said and words.CHOICE.hints(own[0].name)) or (
+        plenty and (said or (draft.ranks and numbers.max() > len(own)))
     ):
-        return {}
-    own, numbers = blocks[0], np.concatenate([column.numbers for column in blocks[0]])
-    numbers = numbers[~np.isnan(numbers)]
-    if (numbers % 1).any() or (numbers < 0).any() or _repeating(codes := _codes(own)) > 0.2:
-        return {}
-    found = {str(k): block for k, block in enumerate(blocks, 1)}
-    options, is_assign = len(np.unique(numbers)), draft.job.name == "assign"
-    if said and (words.CHOICE.hints(own[0].name) or (is_assign and options > len(own))):
-        return found
-    if not is_assign or options <= len(own) or numbers.max() <= len(own):
-        return {}
-    if draft.ranks:
-        return found
+        return {str(k): block for k, block in enumerate(blocks, 1)}
     lengths = np.bincount(np.count_nonzero(codes, axis=1))
     bits = -sum(n * math.log2(1 - k / options) for m, n in enumerate(lengths) for k in range(m))
-    bits -= 5 * len(codes) * _repeating(codes)
-    is_ragged = not draft.table.header and any(True for _ in draft.table.irregular)
+    is_ragged = not draft.table.header and any(draft.table.irregular)
+    sure = is_ragged or bits - 5 * len(codes) * _repeating(codes) > _SURE
     # Options 1 to 9 would all be named, and scores out of 100 would not.
-    is_dense = 2 * options > numbers.max() - numbers.min()
-    if is_ragged or bits > _SURE or (is_dense and bits > 1 and not ITEM.hints(own[0].name)):
-        doubt = Message(
-            "{lines} may hold the number of each person's first choice", lines=described(own[:1])
-        )
-        chosen = Choice("ranks", Message("take the columns as choices"), {"ranks": True})
-        sure = is_ragged or bits > _SURE
-        draft.ask("ranks", doubt, [chosen, _SCORES][:: 1 if sure else -1], weak=not sure)
+    is_dense = 2 * options > np.ptp(numbers) and bits > 1 and not ITEM.hints(own[0].name)
+    if plenty and numbers.max() > len(own) and (sure or is_dense):
+        answers = [choice_to("take the columns as choices", ranks=True), SCORES]
+        doubt = Message("the numbers may be those of options, from each person's first choice down")
+        draft.ask(doubt, *answers if sure else answers[::-1], weak=not sure)
     return {}
 
 
 def _take(draft: Draft, blocks: dict[str, list[Column]], role: str = "choices") -> None:
-    """Several blocks are periods."""
+    """Several blocks are periods. That is plain if their headings name them."""
+    is_assign, firsts = draft.job.name == "assign", [own[0] for own in blocks.values()]
+    stems = {_stem(column.name) for column in firsts} - {""}
     if len(blocks) > 1:
-        doubt = Message(
-            "{lines} each start a block of choices",
-            lines=described([own[0] for own in blocks.values()]),
-        )
         every = ",".join(f"block={';'.join(c.key for c in own)}" for own in blocks.values())
-        answers = [Choice("periods", Message("take each block as a period"), {"columns": every})]
+        answers = [choice_to("take each block as a period", columns=every)] * is_assign
         for own in blocks.values():
-            rest = [c.key for other in blocks.values() if other is not own for c in other]
-            label = Message("read only the block of {name:quoted}", name=own[0].name)
-            answers.append(Choice("block", label, {"ignore": rest}))
-        is_assign = draft.job.name == "assign"
-        draft.ask("periods", doubt, answers[not is_assign :], weak=is_assign)
+            rest = [c for other in blocks.values() if other is not own for c in other]
+            answers.append(
+                draft.as_role("ignore", rest, Message("read only {name:quoted}", name=own[0].name))
+            )
+        draft.ask("{lines} each start a block of choices", *answers, weak=is_assign, lines=firsts)
+        draft.doubts[-1].is_slight = len(stems) == len(blocks)
     for period, own in blocks.items():
         draft.choose(own, period if len(blocks) > 1 else "", role)
+
+
+def _lists_points(column: Column) -> bool:
+    """Whether its cells are like "Art: 5; Chess: 3", with some option at different points."""
+    parts = set(chain(*column.lists))
+    options = {words.SCORED.sub(r"\1", part) for part in parts}
+    return all(map(words.SCORED.fullmatch, parts)) and len(options) < len(parts)
 
 
 def _lists_options(column: Column) -> bool:
@@ -403,6 +353,3 @@ def _is_ranking(column: Column) -> bool:
     whole = len({frozenset(names) for names in lists}) == 1
     arrows = any(a in text for text in column.words for a in ">→")
     return whole or arrows or RANK.hints(column.name)
-
-
-_SCORES = Choice("scores", Message("take them as scores"), {"ranks": False})

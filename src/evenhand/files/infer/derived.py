@@ -37,7 +37,7 @@ def describe(matrix: Matrix) -> None:
     for line, verdict, doubt in (found for axis in unsure for found in _findings(matrix, axis)):
         if verdict in ("ask", "doubt"):
             answers = ("ignore", "values")[:: 1 if verdict == "ask" else -1]
-            matrix.draft.ask_role(doubt, [line], *answers, kind="sum", weak=verdict == "doubt")
+            matrix.draft.ask_role(doubt, [line], *answers, weak=verdict == "doubt")
             line.settled = False
         else:
             line.role = verdict
@@ -221,11 +221,12 @@ def _companions(matrix: Matrix, axis: Axis, across: list[Line]) -> Iterator[_Fin
     if len(lines) < 4 or len(lines) % 2 or len(across) < 3:
         return
     for first, second in zip(lines[::2], lines[1::2], strict=True):
-        values, own = matrix.block([first, second], across)
-        in_order = (np.diff(own[np.lexsort((own, -values))]) >= 0).all()
-        ranks = in_order and own.min() == 1 < own.max() <= len(own)
-        shares = min(abs(own.sum() / whole - 1) for whole in (1, 100)) < 0.05
+        values, own = np.nan_to_num(matrix.block([first, second], across))
+        ranks = (np.diff(own[np.lexsort((own, -values))]) >= 0).all() and 1 == own.min() < own.max()
+        shares = np.allclose(
+            own * values.sum(), values * own.sum(), 0, abs(own.sum() * values.sum()) / 100
+        )
         related = set(words_of(first.name)) & set(words_of(second.name)) and (own != values).any()
-        if not related or not (ranks or (shares and sums.is_proportional(own, values))):
+        if not related or not (shares or (ranks and own.max() <= len(own))):
             return
     yield from ((line, "check", "") for line in lines[1::2] if line.is_open)

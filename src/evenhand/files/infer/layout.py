@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from evenhand.base.messages import Message
-from evenhand.base.reading import Choice, Question
+from evenhand.base.reading import Question, choice_to
 from evenhand.base.vocabulary import ITEM, NAME, PERSON, VALUE
 from evenhand.files import exports, words
 from evenhand.files.cells import Cell, Record, as_name, cell_at
@@ -16,7 +16,7 @@ from evenhand.files.purpose import Purpose
 from evenhand.files.sheet import Sheet
 from evenhand.files.words import is_text, matches
 
-SAMPLE_ROWS = 200
+SAMPLE_ROWS, _SAMPLE_COLUMNS = 200, 60
 _MOST_TITLE_ROWS = 20
 
 
@@ -56,24 +56,22 @@ def ask_about_second_table(draft: Draft) -> None:
         filled, under = ([p for p, c in enumerate(r.cells) if c != ""] for r in (row, below))
         heads = 1 < len(filled) < width and all(is_text(row.cells[p]) for p in filled)
         if heads and filled == under and is_number(below.cells[filled[-1]]):
-            answers = [
-                Choice("first", Message("read only the first"), {"lines": f"1-{before.line}"}),
-                Choice("both", Message("read them as one"), {"lines": "1-"}),
-            ]
-            draft.ask("lines", Message("a second table starts in row {k}", k=row.line), answers)
+            first = choice_to("read only the first", lines=f"1-{before.line}")
+            both = choice_to("read them as one", lines="1-")
+            draft.ask("a second table starts in row {k}", first, both, k=row.line)
 
 
 def _has_header(rows: Sequence[Record], job: Purpose) -> tuple[bool, bool]:
     """Whether the first row is unlike the columns under it, and whether that is sure."""
-    top, marks = rows[0].cells, job.value_words
+    top, marks = rows[0].cells[:_SAMPLE_COLUMNS], job.value_words
     under = [[c for r in rows[1:] if (c := cell_at(r, p)) != ""] for p in range(len(top))]
-    used = [p for p, cell in enumerate(top) if cell != "" or under[p]]
+    used = [p for p, cell in enumerate(top) if cell != "" or under[p]] or [0]
     corner, below = top[used[0]], {cell for cells in under for cell in cells}
     if not job.people_are_rows and not job.agents and not any(map(is_number, top)):
         marks = frozenset()  # An agent may be called x, and no first item is only refused.
     kinds = [(_kind(top[p], marks), _usual_kind(under[p], job.value_words)) for p in used]
     says_names = matches(words.NAME_HEADING, corner) or _is_heading(corner)
-    if job.are_all_named(map(as_name, top)):
+    if job.are_all_named(map(as_name, rows[0].cells)):
         return True, True
     if len(rows) == 1:
         texts = [own == "text" for own, _ in kinds[1:] or kinds]
@@ -134,8 +132,8 @@ def _is_ragged(rows: Sequence[Record]) -> bool:
 
 def _header_or_values(source: str, line: int, header: bool) -> Question:
     choices = [
-        Choice("header", Message("take it as the columns' names"), {"header": True}),
-        Choice("values", Message("take it as values"), {"header": False}),
+        choice_to("take it as headings", header=True),
+        choice_to("take it as values", header=False),
     ]
     doubt = Message("{source}: row {k} may name the columns, or hold values", source=source, k=line)
     return Question.about("header", doubt, choices[:: 1 if header else -1])

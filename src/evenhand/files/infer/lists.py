@@ -2,11 +2,10 @@
 
 from collections.abc import Collection, Sequence
 
-from evenhand.base.messages import Message, bad_input
 from evenhand.base.vocabulary import ITEM, NAME, PERSON, Vocabulary
 from evenhand.files import exports, words
-from evenhand.files.columns import Column, described
-from evenhand.files.draft import Draft
+from evenhand.files.columns import Column
+from evenhand.files.draft import Draft, give
 from evenhand.files.infer import others
 from evenhand.files.infer.names import side_of, split_name
 from evenhand.files.words import folded
@@ -29,55 +28,44 @@ def is_heading(text: str) -> bool:
     return any(v.names(text) for v in (*known, *(known for _, known in _MEMBER_ROLES)))
 
 
-def describe_members(draft: Draft, known: Collection[str], is_roster: bool = False) -> None:
+def describe_members(draft: Draft, known: Collection[str]) -> None:
     """``known`` has the names, addresses and numbers that the main table gives, folded."""
-    table, draft.shape = draft.table, "list"
+    table, file, draft.shape = draft.table, draft.options.file, "list"
     exports.describe(draft)
     _by_heading(draft, _MEMBER_ROLES)
-    for column in table.having("item"):
-        column.role = "person"
-    if not table.having("person"):
-        for column in _names(draft, draft.open, known):
-            column.role = "person"
+    give("person", draft.naming or _names(draft.open, known))
+    draft.require(draft.naming)
     draft.obey_rows()
-    draft.rows |= {
-        name: "sum"
-        for name in draft.naming[0].words
-        if words.SUM.names(name) and table.size > 1 and folded(name) not in known
-    }
+    totals = [x for x in draft.naming[0].words if words.SUM.names(x) and folded(x) not in known]
+    draft.rows |= dict.fromkeys(totals if table.size > 1 else (), "sum")
     for column in draft.open:
-        is_id = column.is_address or (
-            words.SERIAL.names(column.name) and column.distinct == table.size
-        )
+        is_serial = words.SERIAL.names(column.name) and column.distinct == table.size
         are_counts = column.count and all(str(x).isdigit() for x in column.exact.cells if x != "")
-        unexplained = not others.is_special(column.name) and column.name.casefold() not in (
-            "start",
-            "credits",
+        is_known = (
+            others.is_special(column.name) or table.having("max", "exactly") or file == "table"
         )
-        if is_id:
+        if column.is_address or is_serial:
             column.role = "id"
-        elif are_counts and unexplained and not is_roster and not table.having("max", "exactly"):
+        elif are_counts and not is_known:
             if table.header or len(table.columns) > 2:
-                doubt = Message("{lines} may be a limit", lines=described([column]))
-                draft.ask_role(doubt, [column], "max", "exactly", "min", "attribute")
+                draft.ask_role(
+                    "{lines} may be a limit", [column], "max", "exactly", "min", "attribute"
+                )
             column.role = "max"  # As in OpenReview's quotas.
-    of_people = is_roster or draft.options.file == "people"
-    others.describe_texts(draft, draft.open if of_people else [], ())
-    for column in draft.open:
-        column.role = "attribute"
+    others.describe_texts(draft, draft.open if file != "items" else [], ())
+    give("attribute", draft.open)
 
 
 def describe_rules(draft: Draft) -> None:
     draft.shape = "list"
     _by_heading(draft, _RULE_ROLES)
-    if draft.open:
-        doubt = Message(
-            "{lines} has none of the headings people, items, each, min, max, sum and soft",
-            lines=described(draft.open[:1]),
-        )
-        roles = ("min", "max") if draft.open[0].numeric else ("person", "item", "each")
+    for column in draft.open:
+        roles = ("min", "max") if column.numeric else ("person", "item", "each")
         draft.ask_role(
-            doubt, draft.open[:1], "ignore", *(x for x in roles if not draft.table.having(x))
+            "{lines} has none of the headings people, items, each, min, max, sum and soft",
+            [column],
+            "ignore",
+            *(role for role in roles if not draft.table.having(role)),
         )
 
 
@@ -86,45 +74,33 @@ def describe_pairs(draft: Draft, people: Collection[str], items: Collection[str]
     table, draft.shape = draft.table, "list"
     exports.describe(draft)
     for role, known in (("person", people), ("item", items)):
-        if not table.having(role):
-            free = [c for c in draft.open if side_of(c.name) in (role, None) or _overlap(c, known)]
-            headed = [column for column in free if side_of(column.name) == role]
-            for column in _names(draft, headed or free, known):
-                column.role = role
-    if not (table.having("person") and table.having("item")):
-        raise bad_input(
-            "{source} does not show which columns name the people and the items; say so with "
-            "{option.columns}.",
-            source=table.source,
-        )
+        free = [c for c in draft.open if side_of(c.name) in (role, None) or _overlap(c, known)]
+        headed = [column for column in free if side_of(column.name) == role]
+        give(role, table.having(role) or _names(headed or free, known))
+    draft.require(table.having("person"), table.having("item"))
     for column in table.having("value") + draft.open:
         marks = {str(cell).casefold() for cell in column.exact.cells}
-        if column.is_address:
-            column.role = "id"
-        elif marks <= {"-1", "0", "1", ""} and (draft.system == "OpenReview" or "-1" in marks):
+        bids = {mark for mark in marks if not words.forbids(mark) and mark != "x"}
+        is_value, column.role = column.role == "value" or not column.name, "conflict"
+        if marks <= {"-1", "0", "1", ""} and (draft.system == "OpenReview" or "-1" in marks):
             column.role = "constraint"
         elif marks <= {"1", ""} and not table.header:
-            doubt = Message(
-                "1 in {lines} may forbid a pair, or force it", lines=described([column])
+            draft.ask_role(
+                "1 in {lines} may forbid a pair, or force it", [column], "conflict", "constraint"
             )
-            draft.ask_role(doubt, [column], "conflict", "constraint")
-        elif marks <= words.YES | words.NO_CONFLICT | words.TICKS | {"1", "x", "conflict"}:
-            column.role = "conflict"
-        elif any(map(words.forbids, marks)) or "x" in marks:
-            column.role = "conflict"  # Beside marks that forbid, anything else is a bid.
-            draft.words |= {
-                str(x): ""
-                for x in column.exact.cells
-                if not words.forbids(str(x).casefold()) and x != "x"
-            }
-        elif column.numeric and column.distinct > 1 and (column.role == "value" or not column.name):
-            doubt = Message(
+        elif bids <= words.YES | words.NO_CONFLICT | words.TICKS | {"1"}:
+            continue
+        elif bids != marks:  # Beside marks that forbid, anything else is a bid.
+            draft.words |= dict.fromkeys(sorted(bids), "")
+        elif is_value and column.numeric and column.distinct > 1:
+            draft.ask_role(
                 "{lines} holds different numbers, so not every row may be a conflict",
-                lines=described([column]),
+                [column],
+                "conflict",
+                "ignore",
             )
-            draft.ask_role(doubt, [column], "conflict", "ignore")
         else:
-            column.role = "attribute"
+            column.role = "id" if column.is_address else "attribute"
 
 
 def _by_heading(draft: Draft, roles: Sequence[tuple[str, Vocabulary]]) -> None:
@@ -133,12 +109,10 @@ def _by_heading(draft: Draft, roles: Sequence[tuple[str, Vocabulary]]) -> None:
         role = next((role for role, known in roles if known.names(column.name)), "values")
         column.role = "values" if role in told else role
         if role not in ("values", "attribute") and len(own := draft.table.having(role)) > 1:
-            doubt = Message("{lines} give the same limit", lines=described(own))
-            answers = [draft.as_role(role, [c], Message("take {x:quoted}", x=c.name)) for c in own]
-            draft.ask("columns", doubt, answers)
+            draft.ask_which(role, own)
 
 
-def _names(draft: Draft, free: Sequence[Column], known: Collection[str]) -> list[Column]:
+def _names(free: Sequence[Column], known: Collection[str]) -> list[Column]:
     """A first and a last name; or the column with most of the table's names; or a heading's."""
     worded = [c for c in free if not words.SERIAL.hints(c.name) and not c.is_address]
     headed = [c for c in worded if NAME.names(c.name)] + [c for c in worded if NAME.hints(c.name)]
@@ -148,9 +122,5 @@ def _names(draft: Draft, free: Sequence[Column], known: Collection[str]) -> list
 
 
 def _overlap(column: Column, known: Collection[str]) -> float:
-    cells = (
-        [part for parts in column.lists for part in parts]
-        if ";" in "".join(column.words)
-        else [str(cell) for cell in column.exact.cells if cell != ""]
-    )
-    return sum(folded(cell) in known for cell in cells) / max(len(cells), 1)
+    names = [x.strip() for cell in column.exact.cells for x in str(cell).split(";") if x]
+    return sum(folded(name) in known for name in names) / max(len(names), 1)

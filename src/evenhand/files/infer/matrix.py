@@ -1,12 +1,14 @@
 """A wide table's rows and columns, and the numbers where they cross. NaN is no number."""
 
 import math
+import re
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from evenhand.base.arrays import Floats
+from evenhand.base.preferences import rank_evidence
 from evenhand.files.cells import Cell
 from evenhand.files.columns import Axis, Line
 from evenhand.files.draft import Draft
@@ -105,9 +107,11 @@ def sizes_of(lines: Floats) -> Floats:
 
 def in_series(name: str, names: Sequence[str]) -> bool | None:
     """Whether a name goes on from P1, P2 or the like. None if the others make no series."""
-    own, *stems = (
-        "".join(c for c in x if not c.isdigit()) + "#" * (not x.isalpha())
-        for x in (name, *names[:200])
-    )
-    numbered = any(map(str.isdigit, names[0])) if names else False
-    return own == stems[0] if numbered and len(set(stems)) == 1 else None
+    stems = {re.sub(r"\d+", "#", other) for other in names[:200]}
+    is_series = len(stems) == 1 and "#" in min(stems)
+    return re.sub(r"\d+", "#", name) in stems if is_series else None
+
+
+def ranks_in_rows(people: Floats) -> float:
+    filled = ~np.isnan(people)
+    return rank_evidence(np.nonzero(filled)[0], people[filled], people.shape[1])

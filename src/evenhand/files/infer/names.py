@@ -1,14 +1,14 @@
 """Which columns name the rows, date them, and tell two people of one name apart."""
 
-from collections import defaultdict
+import re
+from collections import Counter
 from collections.abc import Sequence
 
 from evenhand.base.messages import Message
-from evenhand.base.reading import Choice
 from evenhand.base.vocabulary import ITEM, NAME, PERSON, words_of
 from evenhand.files import words
-from evenhand.files.columns import Column, described, joined
-from evenhand.files.draft import Draft
+from evenhand.files.columns import Column, joined
+from evenhand.files.draft import LAST, Draft, give
 from evenhand.files.reading import CHOICES
 from evenhand.files.words import folded, matches
 
@@ -47,60 +47,48 @@ def find_names(draft: Draft) -> None:
     table, said = draft.table, draft.options.names
     if not draft.naming:
         kept = [column for column in table.columns if column.role != "ignore"]
-        for column in _name_columns(draft) if said is None else kept[:said]:
-            column.role = "person" if draft.job.people_are_rows else "item"
+        found = _name_columns(draft) if said is None else kept[:said]
+        give("person" if draft.job.people_are_rows else "item", found)
     dates = [] if table.having("date") else [c for c in draft.open if c.is_time]
-    for column in sorted(dates, key=lambda column: not column.count)[:1]:
-        column.role = "date"
+    give("date", sorted(dates, key=lambda column: not column.count)[:1])
 
 
 def find_identities(draft: Draft) -> None:
     """Addresses and numbers tell namesakes apart. Failing those, a detail such as a class may."""
     table, dated = draft.table, bool(draft.table.having("date"))
     details = [column for column in table.having("attribute", "label") if not column.settled]
-    names = list(map(folded, joined(table.having("person")))) if table.having("person") else []
-    if draft.choices and 3 * len(set(names)) < 2 * len(names):
-        ask_about_periods(draft, details, names)
+    names = joined(table.having("person")) if table.having("person") and details else []
+    keys = list(map(folded, names))
+    if draft.choices and 3 * len(set(keys)) < 2 * len(keys):
+        ask_about_periods(draft, details, keys)
     for column in details:
         numbered = words.SERIAL.names(column.name) and column.count
         counts_rows = column.distinct == table.size and (dated or column.role == "label")
         if column.is_address or (numbered and (PERSON.hints(column.name) or not counts_rows)):
             column.role = "id"
-    if draft.twice or table.having("period"):
+    is_settled = draft.twice or any(c.count == table.size for c in table.having("id", "period"))
+    if is_settled or len(set(keys)) == len(keys):
         return
-    if len(set(names)) == len(names) or any(c.count == table.size for c in table.having("id")):
-        return
-    first = min(column.index for column in table.having("values", *CHOICES))
-    for column in (c for c in details if c.index < first and c.role == "attribute"):
-        marks: dict[str, set[str]] = defaultdict(set)
-        for name, mark in zip(names, map(folded, column.texts()), strict=True):
-            marks[name].add(mark)
-        twins = [name for name, own in marks.items() if len(own) > 1 and "" not in own and name]
-        if twins and not column.is_aside and (not dated or column.distinct < table.size):
-            name = joined(table.having("person"))[names.index(twins[0])]
-            doubt = Message(
-                "{name:quoted} comes twice, with different cells in {lines}",
-                name=name,
-                lines=described([column]),
-            )
+    start = min((column.index for column in table.having("values", *CHOICES)), default=0)
+    for column in (c for c in details if c.index < start and not c.is_aside):
+        marks = {
+            (key, folded(mark)) for key, mark in zip(keys, column.texts(), strict=True) if mark
+        }
+        twins = [key for key, count in Counter(key for key, _ in marks).items() if count > 1]
+        if twins and (not dated or column.distinct < table.size):
             two = draft.as_role("id", [column], Message("take them as two people"))
-            one = Choice("last", Message("take the last answer"), {"twice": "last"})
-            draft.ask_role(doubt, [column], two, one, weak=True)
+            doubt = Message("{name:quoted} comes twice", name=names[keys.index(min(twins))])
+            draft.ask_role(doubt, [column], two, LAST, weak=True)
             return
 
 
 def ask_about_periods(draft: Draft, columns: Sequence[Column], keys: Sequence[object]) -> None:
     """Where most rows repeat a key, a column with few values that tells them apart is a period."""
-    for column in (
-        columns if draft.job.name == "assign" and not draft.table.having("period") else ()
-    ):
-        apart = len(set(zip(keys, column.texts(), strict=True))) > 0.9 * len(keys)
-        if apart and 1 < column.distinct <= len(keys) / 2 and not draft.twice:
-            doubt = Message(
-                "people have rows for several values of {lines}", lines=described([column])
-            )
-            last = Choice("last", Message("take the last answer"), {"twice": "last"})
-            draft.ask_role(doubt, [column], "period", last)
+    if draft.job.name != "assign" or draft.twice or draft.table.having("period"):
+        return
+    for column in (column for column in columns if 1 < column.distinct <= len(keys) / 2):
+        if len(set(zip(keys, column.texts(), strict=True))) > 0.9 * len(keys):
+            draft.ask_role("people have a row for each value of {lines}", [column], "period", LAST)
 
 
 def _name_columns(draft: Draft) -> list[Column]:
@@ -120,56 +108,44 @@ def _name_columns(draft: Draft) -> list[Column]:
     if best := leading + [c for c in texts if _heads_names(c) or side_of(c.name)]:
         most = max(column.distinct for column in best)
         found = max(best, key=lambda column: _fitness(column, most, draft))
-        is_detail = 2 * found.distinct < size and job.people_are_rows and not _heads_names(found)
-        is_detail |= 4 * found.count < 3 * size and not _heads_names(found)
-        if not is_detail or not any(
-            c.distinct == size for c in draft.open if c.index < last or c.is_address
-        ):
+        is_detail = (
+            2 * found.distinct < size and job.people_are_rows
+        ) or 4 * found.count < 3 * size
+        rivals = [c for c in draft.open if c.distinct == size and (c.index < last or c.is_address)]
+        if _heads_names(found) or not (is_detail and rivals):
             return [found]
     stand_ins = [c for c in draft.open if c.is_address and c.distinct > 1]
-    if plain:
-        first = plain[0]
-        cornered = (
-            draft.table.header
-            and not first.name
-            and first.index <= min((c.index for c in answers), default=-1)
-        )
-        if (
-            ((_heads_names(first) or words.SERIAL.names(first.name)) and len(columns) > 1)
-            or cornered
-            or (side_of(first.name) and not any(side_of(other.name) for other in plain[1:]))
-            or (job.agents and first is columns[0] and len(columns) == len(job.agents) + 1)
-            or (first.distinct == size and (draft.choices or _is_corner(first, plain[1:])))
-        ) and not (stand_ins and not first.is_text and draft.system):
-            return [first]
+    if plain and not (stand_ins and draft.system) and _is_first_names(draft, *plain):
+        return plain[:1]
     stand_ins += [c for c in texts if c not in rated and c.distinct == size > 1]
     return [*stand_ins, *(column for column in draft.open if column.is_time)][:1]
+
+
+def _is_first_names(draft: Draft, first: Column, *rest: Column) -> bool:
+    """Whether the first column names the rows, though it holds numbers."""
+    table, agents = draft.table, draft.job.agents
+    headed = (
+        _heads_names(first) or words.SERIAL.names(first.name) or (table.header and not first.name)
+    )
+    alone = side_of(first.name) and not any(side_of(other.name) for other in rest)
+    cornered = words.is_text(first.name) and len(rest) > 1 and all(c.name.isdigit() for c in rest)
+    spare = agents and first is table.columns[0] and len(table.columns) == len(agents) + 1
+    distinct = first.distinct == table.size and (draft.choices or cornered)
+    return len(table.columns) > 1 and bool(headed or alone or spare or distinct)
 
 
 def _heads_names(column: Column) -> bool:
     return matches(words.NAME_HEADING, column.name)
 
 
-def _is_corner(column: Column, others: Sequence[Column]) -> bool:
-    """Whether its heading is the only one in words."""
-    return words.is_text(column.name) and len(others) > 1 and all(c.name.isdigit() for c in others)
-
-
 def _unknown_split_name(both: Sequence[Column], draft: Draft) -> list[Column]:
     """Two full columns of names, side by side, under headings that mean nothing to us."""
+    known, size = (NAME, PERSON, ITEM, words.ABOUT_PEOPLE, words.COMMENT), draft.table.size
     if not draft.job.people_are_rows or len(both) < 2 or both[0].index + 1 != both[1].index:
         return []
-    known, size = (NAME, PERSON, ITEM, words.ABOUT_PEOPLE, words.COMMENT), draft.table.size
-    for column in both:
-        if (
-            not column.name
-            or column.count < size
-            or 2 * column.distinct <= size * (column is both[1])
-        ):
-            return []
-        if any(v.hints(column.name) for v in known) or any(map(str.isdigit, "".join(column.words))):
-            return []
-    return list(both)
+    unknown = all(c.name and not any(v.hints(c.name) for v in known) for c in both)
+    full = all(c.count == size and not re.search(r"\d", "".join(c.words)) for c in both)
+    return list(both) if unknown and full and 2 * both[1].distinct > size else []
 
 
 def _fitness(column: Column, most: int, draft: Draft) -> tuple[bool, int, bool]:

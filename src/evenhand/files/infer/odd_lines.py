@@ -1,15 +1,7 @@
 """Whether a line of numbers is a limit or a label, and not one more person or item.
 
-Its cells are compared with the others', wherever it stands and whatever it is called:
-
-===========  ===================================================================================
-belongs      A pattern needs it, as when everyone spreads 100 points or ranks every option.
-alike        Nothing sets it apart.
-differs      Its numbers are larger or smaller, as one person's may be. That is worth a doubt.
-apart        It breaks a pattern that the others keep, or lies off their scale.
-===========  ===================================================================================
-
-A heading then says what it is. If the cells and the heading disagree, the user is asked.
+Its cells are compared with the others' first, and a heading then says what it is. If the cells and
+the heading disagree, the user is asked.
 """
 
 import re
@@ -18,15 +10,12 @@ from enum import IntEnum
 
 import numpy as np
 
-from evenhand.base.arrays import Floats
-from evenhand.base.messages import Message
 from evenhand.base.preferences import SURE_RANKS
-from evenhand.base.reading import Choice
+from evenhand.base.reading import choice_to
 from evenhand.files import words
 from evenhand.files.cells import as_name
-from evenhand.files.columns import Axis, Line, described
+from evenhand.files.columns import Axis, Line
 from evenhand.files.infer import others
-from evenhand.files.infer.marks import ranks_in_rows
 from evenhand.files.infer.matrix import (
     Matrix,
     are_counts,
@@ -35,313 +24,262 @@ from evenhand.files.infer.matrix import (
     in_series,
     is_round,
     other_axis,
+    ranks_in_rows,
     sizes_of,
 )
-from evenhand.files.purpose import LIMITS, PERSONAL, Purpose
+from evenhand.files.purpose import LIMITS, PERSONAL
 
 #: Among more lines than this, only the largest and the smallest can stand out by their numbers.
 _FEW = 40
+#: How "Dealer offer" and "Estimate (€)" are written, and no name is.
 _PHRASE = re.compile(r"[€$£¥#?]|\([A-Z]{3}\)|^[A-Z]\S* (?:\S+ )*[a-z]+$")
 
 
 class Fit(IntEnum):
-    BELONGS, ALIKE, DIFFERS, APART = range(4)
+    BELONGS = 0  # A pattern needs it, as when everyone spreads 100 points or ranks every option.
+    ALIKE = 1
+    DIFFERS = 2  # Its numbers are larger or smaller, as one person's may be.
+    APART = 3  # It breaks a pattern that the others keep, or lies off their scale.
 
 
 def describe(matrix: Matrix, axis: Axis, personal: bool) -> None:
     """``personal`` is for lines with a number for each person, which would else be items."""
     draft, lines = matrix.draft, matrix.having(axis)
+    across, suspects = matrix.ordinary(other_axis(axis)), matrix.worded | matrix.uncounted
     if axis == "column" and not draft.naming and len(lines) > 2 and lines[0].is_open:
         _ask_if_names(matrix, lines[0], lines[1:])
-    if not (matrix.table.header if axis == "column" else draft.naming):
+    if not across or not (matrix.table.header if axis == "column" else draft.naming):
         return
-    across, suspects = matrix.ordinary(other_axis(axis)), matrix.worded | matrix.uncounted
     if draft.complete or axis == "column":
         order = np.argsort(sizes_of(matrix.block(lines, across))).tolist()
         suspects |= {lines[k] for k in (order if len(lines) <= _FEW else order[:1] + order[-1:])}
-        suspects |= (
-            {*lines[:1], *lines[-1:], *(x for x in lines if draft.names)}
-            if axis == "column"
-            else set()
-        )
-    for line in sorted(lines, key=lambda line: line not in matrix.worded):
-        if line.is_open and line in suspects and line not in draft.names:
-            rest = [x for x in matrix.ordinary(axis) if x is not line]
-            if (rest := rest or [x for x in matrix.having(axis) if x is not line]) and across:
-                _judge(matrix, line, rest, across, personal)
-
-
-def _judge(
-    matrix: Matrix, line: Line, rest: list[Line], across: list[Line], personal: bool
-) -> None:
-    draft, job = matrix.draft, matrix.job
-    own, table = matrix.block([line], across)[0], matrix.block(rest, across)
-    role, is_plain = others.meaning_of(line.name, personal, job)
-    typed = [as_name(cell) for cell in matrix.cells(line, across[:200])]
-    is_beside = line.axis == "column" and (bool(draft.names) or _is_before_names(matrix, line))
-    names = {other.name for other in matrix.having(line.axis, "values", "item_min")}
-    is_plain |= (
-        job.takes_scores and bool(role) and {line.name, "Min", "Max"} == {"Min", "Max"} <= names
-    )
-    if role.endswith(("max", "min", "beds")) and not are_counts(own):
-        role, is_plain = "", False
-    if job.limits.get(role) == line.name.casefold() and line.name not in words.ALSO_NAMES:
-        line.role = role
-        return
-    if (
-        line.axis == "row"
-        and job.takes_scores
-        and not words.PLACES.names(line.name)
-        and _is_tally(matrix, line, own, rest, across)
-    ):
-        doubt = Message("{lines} may be worked out from the others", lines=described([line]))
-        draft.ask_role(doubt, [line], "ignore", "item_max", "values")
-    unread = [text for text, x in zip(typed, own, strict=False) if text and x != x]
-    if not role and any(words.is_text(x, job.value_words) and not words.is_mark(x) for x in unread):
-        return  # The job will name the cell.
-    fit = _fit(matrix, line, rest, across, own, table, personal)
-    if role in LIMITS and any(words.matches(words.RANGE, text) for text in unread):
-        fit = Fit.APART
-    if role and fit == Fit.ALIKE and not 1 / 3 < _times_larger(own, table) < 3:
-        fit = Fit.DIFFERS
-    lines, doubt = [line], Message("{lines} is unlike the others", lines=described([line]))
-    if fit == Fit.BELONGS and not is_beside:
-        return
-    if role == "priority" and (is_plain or is_beside):
-        others.ask_about_priority(draft, line)
-    elif role == "quantity" and (is_plain or fit == Fit.APART):
-        others.describe_quantity(draft, line, own)
-    elif role == "price" and (is_plain or fit != Fit.ALIKE or (given(own).size < len(own))):
-        on_scale = (
-            fit != Fit.APART or given(own).size < len(own) or np.nanmin(own) < np.nanmax(table)
-        )
-        doubt = Message("{lines} may be an estimate, or an offer", lines=described(lines))
-        draft.ask_role(
-            doubt, lines, *("price", "ignore")[:: 1 if on_scale else -1], "values", weak=True
-        )
-    elif role in LIMITS and (is_plain or is_beside or (fit == Fit.APART and job.name == "rent")):
-        others.take_limit(draft, line, role)
-    elif is_beside or (is_plain and role in ("label", "attribute")):
-        _describe_detail(matrix, line, role, fit, is_beside, own, table, personal)
-    elif fit > Fit.ALIKE or (
-        role in LIMITS
-        and personal
-        and (line.name.startswith(("Max ", "Min ")) or words.PLACES.names(line.name))
-    ):
-        limits = (
-            [role] if role in job.limits else [x for x in job.limits if (x in PERSONAL) == personal]
-        )
-        limits = limits[:1] * (role in job.limits or job.name != "share" or personal)
-        answers = [*limits, "ignore"][
-            :: 1 if role in job.limits or job.name == "rent" or not personal else -1
-        ]
-        if fit == Fit.DIFFERS and not role:
-            draft.ask_role(doubt, lines, "values", *answers, weak=True)
-        else:
-            draft.ask_role(doubt, lines, *answers, "values")
-
-
-def _describe_detail(
-    matrix: Matrix,
-    line: Line,
-    role: str,
-    fit: Fit,
-    is_beside: bool,
-    own: Floats,
-    table: Floats,
-    personal: bool,
-) -> None:
-    """A line whose heading or place says that it is no preference. On their scale, it may be."""
-    numbers, scale = given(own), given(table)
-    on_scale = scale.size and numbers.size and fit != Fit.APART
-    on_scale = on_scale and scale.min() / 2 <= np.median(numbers) <= 1.5 * scale.max()
-    is_serial = role == "label" or (not matrix.draft.names and is_beside)
-    if not on_scale or (is_serial and len(set(numbers)) == len(own)):
-        could_limit = matrix.job.name == "rent" and not role and not is_serial and personal
-        if could_limit and numbers.size and np.median(numbers) > scale.max(initial=0):
-            doubt = Message("{lines} may be a limit", lines=described([line]))
-            matrix.draft.ask_role(doubt, [line], "budget", "ignore")
-        line.role = "label" if is_serial else "attribute"
-        return
-    doubt = Message("{lines} has numbers like the preferences", lines=described([line]))
-    is_sure = bool(role) and (is_beside or not personal)
-    limit = ["person_max"] * (personal and matrix.job.takes_scores and not role and are_counts(own))
-    matrix.draft.ask_role(doubt, [line], "ignore", "values", *limit, weak=is_sure or is_serial)
-
-
-def _is_tally(matrix: Matrix, row: Line, own: Floats, rest: list[Line], across: list[Line]) -> bool:
-    """Whether it counts the first choices in each column, or the cells of some one word."""
-    if len(own) < 3 or np.ptp(own) == 0 or len(rest) < 3 or np.nansum(own) > len(rest) * len(own):
-        return False
-    tallies = [(matrix.block(rest, across) == 1).sum(axis=0)] if np.nansum(own) == len(rest) else []
-    columns = [column for column in matrix.table.columns if column in across]
-    tallies += [
-        np.array([c.words.get(word, 0) for c in columns]) for word in list(columns[0].words)[:5]
-    ]
-    return (row in matrix.worded or len(rest) > 7) and any(np.array_equal(own, x) for x in tallies)
+    if axis == "column":
+        suspects |= {*lines} if draft.names else {*lines[:1], *lines[-1:]}
+    for line in sorted(suspects & {*lines}, key=lambda x: (x not in matrix.worded, x.index)):
+        rest = [x for x in matrix.ordinary(axis) if x is not line]
+        rest = rest or [x for x in matrix.having(axis) if x is not line]
+        if line.is_open and rest and line not in draft.names:
+            _Suspect(matrix, line, rest, across, personal).judge()
 
 
 def _ask_if_names(matrix: Matrix, column: Line, rest: Sequence[Line]) -> None:
     """Whole numbers that all differ, and count up or lie off the scale, may number the rows."""
     draft, rows = matrix.draft, matrix.having("row")
     own, table = matrix.block([column], rows)[0], matrix.block(rest, rows)
-    steps, names = np.diff(own), [other.name for other in rest]
-    if (
-        len(own) < 3
-        or len(set(given(own))) < 0.9 * len(own)
-        or not are_counts(own)
-        or draft.job.agents
-    ):
+    column.settled = draft.options.names is False
+    distinct = len(set(given(own))) >= max(3, 0.9 * len(own)) and are_counts(own)
+    if column.settled or not distinct or in_series(column.name, [x.name for x in rest]):
         return
+    steps = np.diff(own)
     counts_up = len(own) > 3 and (steps > 0).all() and (len(own) > 7 or steps.mean() <= 2)
     is_off = own.min() > 100 * np.nanmax(table, initial=1) and draft.job.people_are_rows
-    is_ranked = ranks_in_rows(table.T) >= max(
-        SURE_RANKS, ranks_in_rows(np.vstack([own, table]).T) + 1
-    )
-    if (
-        (counts_up or is_off or is_ranked)
-        and not in_series(column.name, names)
-        and draft.options.names is None
-    ):
-        doubt = Message("{lines} may number the rows", lines=described([column]))
-        answers = [
-            Choice("names", Message("take it as their names"), {"names": True}),
-            Choice("values", Message("read it as values"), {"names": False}),
-        ]
+    with_it = ranks_in_rows(np.vstack([own, table]).T)
+    if counts_up or is_off or ranks_in_rows(table.T) >= max(SURE_RANKS, with_it + 1):
+        names = choice_to("take it as their names", names=True)
+        values = choice_to("read it as values", names=False)
         weak = not draft.table.header and (len(own) < 6 or not draft.job.takes_scores)
-        draft.ask("names", doubt, answers[:: -1 if weak else 1], column.name, weak)
-    column.settled = draft.options.names is False
+        answers = (values, names) if weak else (names, values)
+        draft.ask("{lines} may number the rows", *answers, weak=weak, lines=[column])
 
 
-def _is_before_names(matrix: Matrix, column: Line) -> bool:
-    start = matrix.draft.naming[0].index if matrix.draft.naming else 0
-    after = [other.index > start for other in matrix.having("column")]
-    return column.index < start and 2 * sum(after) >= len(after)
+class _Suspect:
+    """A line's numbers, beside those of the ordinary lines."""
 
+    def __init__(
+        self, matrix: Matrix, line: Line, rest: list[Line], across: list[Line], personal: bool
+    ) -> None:
+        self.matrix, self.draft, self.job = matrix, matrix.draft, matrix.job
+        self.line, self.rest, self.across, self.personal = line, rest, across, personal
+        self.own, self.table = matrix.block([line], across)[0], matrix.block(rest, across)
+        self.numbers, self.scale = given(self.own), given(self.table)
+        self.first = line.axis == "column" and line.index < rest[0].index
+        size, sizes = sizes_of(self.own[None])[0], sizes_of(self.table)
+        #: Its size over the largest of the others', or under the smallest. Else 1.
+        self.ratio = size / np.clip(size, sizes[sizes > 0].min(), sizes.max()) if sizes.any() else 1
 
-def _fit(
-    matrix: Matrix,
-    line: Line,
-    rest: Sequence[Line],
-    across: Sequence[Line],
-    own: Floats,
-    table: Floats,
-    personal: bool,
-) -> Fit:
-    job, numbers = matrix.job, given(own)
-    if job.name == "rent":
-        count = len(across)
+    def judge(self) -> None:
+        draft, job, line, lines = self.draft, self.job, self.line, [self.line]
+        role, is_plain = others.meaning_of(line.name, self.personal, job)
+        if role.endswith(("max", "min", "beds")) and not are_counts(self.own):
+            role, is_plain = "", False
+        if line.name in ("Min", "Max") and job.takes_scores:  # Together they are no pupils.
+            beside = self.matrix.having(line.axis, "values", "item_min")
+            is_plain |= bool(role) and {"Min", "Max"} <= {other.name for other in beside}
+        elif job.limits.get(role) == line.name.casefold() and line.name not in words.ALSO_NAMES:
+            line.role = role
+            return
+        if self._is_tally():
+            draft.ask_role("{lines} may count the others", lines, "ignore", "item_max", "values")
+        typed = map(as_name, self.matrix.cells(line, self.across[:200]))
+        unread = [text for text, x in zip(typed, self.own, strict=False) if text and x != x]
+        is_range = role in LIMITS and any(words.matches(words.RANGE, text) for text in unread)
+        fit, is_beside = Fit.APART if is_range else self._fit(bool(role)), self._is_beside()
+        slips = [x for x in unread if words.is_text(x, job.value_words) and not words.is_mark(x)]
+        if (slips and not role) or (fit == Fit.BELONGS and not is_beside):
+            return  # The job will name a cell that it cannot read.
+        is_limit = role in LIMITS and role != "price"
+        opens = line.name.startswith(("Max ", "Min ")) or words.PLACES.names(line.name)
+        if role == "priority" and (is_plain or is_beside):
+            others.ask_about_priority(draft, line)
+        elif role == "quantity" and (is_plain or fit == Fit.APART):
+            others.describe_quantity(draft, line, self.own)
+        elif role == "price" and (is_plain or fit > Fit.ALIKE):
+            is_off = fit == Fit.APART and np.min(self.own) > self.scale.max(initial=0)
+            answers = ("ignore", "price") if is_off else ("price", "ignore")
+            draft.ask_role("{lines} may be an offer, or an estimate", lines, *answers, weak=True)
+        elif is_limit and (is_plain or is_beside or (fit == Fit.APART and job.name == "rent")):
+            line.role = role
+            draft.check_limit(lines)
+        elif is_beside or (is_plain and role in ("label", "attribute")):
+            self._describe_detail(role, fit, is_beside)
+        elif fit > Fit.ALIKE or (is_limit and self.personal and opens):
+            self._ask(role, weak=fit == Fit.DIFFERS and not role)
+
+    def _ask(self, role: str, weak: bool) -> None:
+        job = self.job
+        limits = [
+            x for x in (role, *job.limits) if x in job.limits and (x in PERSONAL) == self.personal
+        ]
+        answers = [*limits[:1], "ignore"]
+        if role not in job.limits and (self.personal == job.takes_scores) and job.name != "rent":
+            answers = (
+                ["ignore", "price" if job.name == "share" else limits[0]] if limits else answers
+            )
+        answers = ["values", *answers] if weak else [*answers, "values"]
+        self.draft.ask_role("{lines} is unlike the others", [self.line], *answers, weak=weak)
+
+    def _describe_detail(self, role: str, fit: Fit, is_beside: bool) -> None:
+        """Its heading or its place says that it is no preference. On their scale, it may be."""
+        draft, lines, scale = self.draft, [self.line], self.scale
+        middle = np.median(self.numbers) if self.numbers.size and scale.size else np.nan
+        on_scale = fit != Fit.APART and scale.min(initial=np.inf) / 2 <= middle <= 1.5 * scale.max(
+            initial=0
+        )
+        is_serial = role == "label" or (is_beside and not draft.names)
+        if self.job.name == "rent" and not role and not is_serial and middle > scale.max(initial=0):
+            draft.ask_role("{lines} may be a limit", lines, "budget", "ignore")
+        self.line.role = "label" if is_serial else "attribute"
+        if on_scale and not (is_serial and len(set(self.numbers)) == len(self.own)):
+            limit = "person_max" if self.personal else "price"
+            answers = ["ignore", "values", *[limit] * (limit in self.job.limits)]
+            weak = is_serial or (bool(role) and (is_beside or not self.personal))
+            draft.ask_role("{lines} has numbers like the preferences", lines, *answers, weak=weak)
+
+    def _is_beside(self) -> bool:
+        """Whether it is a column outside a form's grid, or before the rows' names."""
+        start = self.draft.naming[0].index if self.draft.naming else 0
+        is_before = self.line.index < start < self.rest[len(self.rest) // 2].index
+        return self.line.axis == "column" and (bool(self.draft.names) or is_before)
+
+    def _is_tally(self) -> bool:
+        """Whether it is a row that counts each column's first choices, or one of its words."""
+        line, own, count = self.line, self.own, len(self.rest)
+        if line.axis != "row" or not self.job.takes_scores or words.PLACES.names(line.name):
+            return False
+        columns = [column for column in self.matrix.table.columns if column.words]
+        tallies = [(self.table == 1).sum(axis=0)] * int(self.numbers.sum() == count)
+        for word in list(columns[-1].words)[:5] if columns else ():
+            tallies.append(np.array([c.words.get(word, 0) for c in self.across]))  # type: ignore[attr-defined]
+        is_likely = len(set(own)) > 1 and (line in self.matrix.worded or count > 7) and count > 2
+        return is_likely and any(np.array_equal(own, tally) for tally in tallies)
+
+    def _fit(self, hinted: bool) -> Fit:
+        line, job = self.line, self.job
+        series = in_series(line.name, [other.name for other in self.rest])
+        phrases = [x for x in (line, *self.rest[:200]) if _PHRASE.search(x.name)]
+        is_phrase = job.name == "share" and not self.personal and phrases == [line]
+        if job.name == "rent":
+            fit = self._in_a_house()
+        elif line in self.matrix.uncounted:
+            fit = Fit.APART
+        elif series or len(self.numbers) < 2 or not self.numbers.any():
+            fit = Fit.ALIKE
+        elif self.personal:
+            fit = self._as_item()
+            is_odd = series is False and len(self.rest) > 2 and job.takes_scores
+            fit = Fit.APART if is_odd and fit != Fit.BELONGS else fit
+        else:
+            fit = (
+                Fit.APART
+                if is_phrase and len(self.rest) > 1
+                else max(self._as_person(), self._as_row())
+            )
+        return Fit.DIFFERS if hinted and fit == Fit.ALIKE and not 1 / 3 < self.ratio < 3 else fit
+
+    def _in_a_house(self) -> Fit:
+        """Apart if the others pay the rent by themselves. A housemate too many is not."""
+        count, rest, order = len(self.across), self.rest, 1 if self.personal else -1
         runs = [rest, *(rest[k : k + count] for k in range(min(len(rest) - count + 1, 4)))]
-        paid = any(matrix.pays_rent(*(across, run)[:: 1 if personal else -1]) for run in runs)
-        bids = not personal and np.isclose(numbers.sum(), np.nansum(table[0]), 0.25)
-        return (
-            Fit.APART
-            if paid and not bids and (len(numbers) > 1 or line in matrix.worded)
-            else Fit.ALIKE
-        )
-    first = line.axis == "column" and line.index < rest[0].index
-    series = in_series(line.name, [other.name for other in rest])
-    if line in matrix.uncounted:
-        return Fit.APART
-    if series or len(numbers) < 2 or not numbers.any():
-        return Fit.ALIKE
-    if job.name == "share" and not personal and _is_no_name(line.name, rest):
-        return Fit.APART
-    if not personal:
-        may_limit = line.axis == "row" and job.takes_scores and are_counts(own)
-        placed = _as_row(matrix, line) if may_limit else Fit.BELONGS
-        return max(_as_person(own, table, job, first), placed)
-    breaks_series = series is False and len(rest) > 2 and line.axis == "column" and job.takes_scores
-    fit = _as_item(own, table, job, first)
-    return Fit.APART if breaks_series and fit != Fit.BELONGS else fit
+        paid = any(self.matrix.pays_rent(*(self.across, run)[::order]) for run in runs)
+        bids = not self.personal and np.isclose(self.numbers.sum(), np.nansum(self.table[0]), 0.25)
+        is_filled = len(self.numbers) > 1 or self.line in self.matrix.worded
+        return Fit.APART if paid and is_filled and not bids else Fit.ALIKE
 
-
-def _is_no_name(heading: str, rest: Sequence[Line]) -> bool:
-    """Whether it alone is written as "Dealer offer" or "Estimate (€)" is, and no name is."""
-    found = [bool(_PHRASE.search(text)) for text in (heading, *(line.name for line in rest))]
-    return found[0] and not any(found[1:]) and len(rest) > 1
-
-
-def _as_item(own: Floats, table: Floats, job: Purpose, first: bool) -> Fit:
-    """Items differ widely in worth, so only a pattern across them shows that one is no item."""
-    both, numbers, scale = np.vstack([own, table]), given(own), given(table)
-    if is_round(common_sum(both.T)):
-        return Fit.BELONGS
-    if len(table) < 2:
-        return Fit.ALIKE
-    if is_round(common_sum(table.T)):
-        return Fit.APART
-    ratio = _times_larger(own, table)
-    if not job.people_are_rows:
-        shares = abs(numbers.sum() - 1) < 0.011 and numbers.min() > 0 and are_counts(table)
-        parts = are_counts(own) and numbers.min() == 1 < numbers.max() <= 4 and ratio <= 0.05
-        return (
-            Fit.APART
-            if (shares and len(own) > 2) or (parts and job.name == "share" and len(table) > 2)
-            else Fit.ALIKE
-        )
-    without, with_it = ranks_in_rows(table.T), ranks_in_rows(both.T)
-    if with_it >= max(without, SURE_RANKS / 2):
-        return Fit.BELONGS
-    if without >= SURE_RANKS and (len(table) > 2 or numbers.max() > 3 or not are_counts(own)):
-        return Fit.APART if with_it < SURE_RANKS / 2 else Fit.ALIKE
-    is_short = job.name == "assign" and scale.size > 5 and are_counts(scale) and scale.max() <= 10
-    if not scale.size or (is_short and not are_counts(own) and (numbers % 0.5).any()):
-        return Fit.APART  # The others hold only words, or only whole numbers.
-    top = np.abs(scale).max()
-    are_codes = numbers.min() > 1000 * max(top, 1) and (numbers % 10).any()
-    are_fractions = top <= 1 < numbers.max() and (scale % 1 != 0).mean() > 0.5
-    if are_counts(own) and (are_codes or are_fractions):
-        return Fit.APART
-    if is_short and numbers.min() > (5 if top <= 5 else 10):
-        return Fit.APART if first or len(numbers) > 3 else Fit.DIFFERS
-    small = are_counts(own) and numbers.max() <= len(table) and ratio <= 0.05
-    return Fit.ALIKE if not small else Fit.APART if len(numbers) > 2 else Fit.DIFFERS
-
-
-def _as_person(own: Floats, table: Floats, job: Purpose, first: bool) -> Fit:
-    """One person may write larger numbers than the rest, but not on another scale altogether."""
-    numbers, scale, sizes = given(own), given(table), sizes_of(table)
-    if is_round(common_sum(np.vstack([own, table]))):
-        return Fit.BELONGS
-    if len(table) < 2 or not scale.size:
-        return Fit.APART if len(table) > 1 and are_counts(own) and job.takes_scores else Fit.ALIKE
-    spread, ratio = common_sum(table), _times_larger(own, table)
-    if spread and (is_round(spread) or (job.name == "share" and len(table) > 2 and spread > 20)):
-        off = max(numbers.sum() / spread, spread / abs(numbers.sum() or 1))
-        return Fit.APART if off >= 3 else Fit.DIFFERS if off > 1.25 else Fit.ALIKE
-    if np.percentile(sizes, 90) > 2.5 * np.percentile(sizes, 10):
-        return Fit.ALIKE  # The others have no scale in common.
-    small = are_counts(own) and numbers.max() <= 10 and ratio <= 0.1
-    if small and job.name != "stream":
-        return Fit.APART  # Stock or quantities, beside money.
-    if not job.takes_scores:
-        if ratio >= (3 if first else 10 if job.name == "share" else 30) and len(numbers) > 2:
+    def _as_item(self) -> Fit:
+        """Items differ widely in worth, so only a pattern across them shows that one is no item."""
+        table, numbers, scale, counts = self.table, self.numbers, self.scale, are_counts(self.own)
+        both = np.vstack([self.own, table]).T
+        if is_round(common_sum(both)) or len(table) < 2:
+            return Fit.BELONGS if len(table) > 1 else Fit.ALIKE
+        small = counts and self.ratio <= 0.05 and numbers.max() <= len(table) + 1
+        if not self.job.people_are_rows:  # It may give the heirs' shares, as fractions or as parts.
+            shares = abs(numbers.sum() - 1) < 0.011 and len(numbers) > 2 and are_counts(table)
+            parts = small and self.job.name == "share" and numbers.min() == 1 < numbers.max()
+            return Fit.APART if shares or parts or is_round(common_sum(table.T)) else Fit.ALIKE
+        without, with_it = ranks_in_rows(table.T), ranks_in_rows(both)
+        if with_it >= max(without, SURE_RANKS / 2):
+            return Fit.BELONGS
+        breaks_ranks = without >= SURE_RANKS > 2 * with_it and (len(table) > 2 or numbers.max() > 3)
+        top = np.abs(scale).max(initial=0)
+        is_short = self.job.name == "assign" and scale.size > 5 and are_counts(scale) and top <= 10
+        are_codes = numbers.min() > 1000 * max(top, 1) and (numbers % 10).any()
+        are_fractions = top <= 1 < numbers.max() and not are_counts(scale)
+        other_kind = (are_codes or are_fractions) if counts else is_short and (numbers % 0.5).any()
+        if is_round(common_sum(table.T)) or breaks_ranks or other_kind or not scale.size:
             return Fit.APART
-        return Fit.ALIKE if 1 / 3 < ratio < 3 else Fit.DIFFERS
-    if len(table) < 3 or not are_counts(own):
+        if small or (is_short and numbers.min() > (5 if top <= 5 else 10)):
+            return Fit.APART if self.first or len(numbers) > 2 else Fit.DIFFERS
         return Fit.ALIKE
-    if ranks_in_rows(table) >= SURE_RANKS:
-        if numbers.max() > len(own) and numbers.min() > 1:
+
+    def _as_person(self) -> Fit:
+        """One person may write larger numbers than the rest, but not on another scale altogether."""
+        table, numbers, scale, job = self.table, self.numbers, self.scale, self.job
+        counts, spread, sizes = are_counts(self.own), common_sum(table), sizes_of(table)
+        if is_round(common_sum(np.vstack([self.own, table]))):
+            return Fit.BELONGS
+        if len(table) < 2 or not scale.size:
+            return Fit.APART if len(table) > 1 and counts and job.takes_scores else Fit.ALIKE
+        if spread and is_round(spread) and len(numbers) == len(self.own):
+            off = max(numbers.sum() / spread, spread / abs(numbers.sum() or 1))
+            return Fit.APART if off >= 3 else Fit.DIFFERS if off > 1.25 else Fit.ALIKE
+        if np.percentile(sizes, 90) > 2.5 * np.percentile(sizes, 10):
+            return Fit.ALIKE  # The others have no scale in common.
+        if counts and numbers.max() <= 10 and self.ratio <= 0.1 and job.name != "stream":
+            return Fit.APART  # Stock or quantities, beside money.
+        if not job.takes_scores:
+            last = self.line.index > self.rest[-1].index
+            enough = 3 if self.first else 30 if job.name == "stream" or not last else 10
+            if self.ratio >= enough and len(numbers) > 2 and not job.own_scales:
+                return Fit.APART
+            return Fit.ALIKE if 1 / 3 < self.ratio < 3 or job.own_scales else Fit.DIFFERS
+        if len(table) < 3 or not counts:
+            return Fit.ALIKE
+        if ranks_in_rows(table) >= SURE_RANKS:
+            is_only = spread is not None and ranks_in_rows(self.own[None]) < 0
+            if numbers.min() > 1 and (is_only or numbers.max() > len(self.own)):
+                return Fit.APART
+            return Fit.DIFFERS if is_only else Fit.ALIKE
+        is_above = are_counts(scale) and scale.max() < min(numbers.min(), 11) and self.ratio > 2
+        return Fit.APART if is_above else Fit.ALIKE
+
+    def _as_row(self) -> Fit:
+        """A row of limits may stand alone after a gap, or alone lack a date or a class."""
+        table, index = self.matrix.table, self.line.index
+        if self.line.axis != "row" or not self.job.takes_scores or not are_counts(self.own):
+            return Fit.BELONGS
+        details = [c for c in table.having("attribute", "date") if c.count == table.size - 1 > 2]
+        lacking = [column.role for column in details if not column.filled[index]]
+        gaps = np.flatnonzero(np.diff(table.lines) > 1).tolist()
+        if "date" in lacking or (gaps == [index - 1] == [table.size - 2] and table.size > 3):
             return Fit.APART
-        is_only = ranks_in_rows(own[None]) < 0 and common_sum(table) is not None
-        return Fit.ALIKE if not is_only else Fit.APART if numbers.min() > 1 else Fit.DIFFERS
-    is_short = are_counts(scale) and scale.max() <= 10
-    return Fit.APART if is_short and numbers.min() > scale.max() and ratio > 2 else Fit.ALIKE
-
-
-def _times_larger(own: Floats, table: Floats) -> float:
-    """The line's size over the largest of the others', or under the smallest. Else 1."""
-    size, sizes = sizes_of(own[None])[0], sizes_of(table)
-    return float(size / np.clip(size, sizes[sizes > 0].min(), sizes.max())) if sizes.any() else 1
-
-
-def _as_row(matrix: Matrix, row: Line) -> Fit:
-    """A row of limits may stand alone after a gap, or alone lack a date or a class."""
-    table = matrix.table
-    details = [c for c in table.having("attribute", "date") if c.count == table.size - 1 > 2]
-    lacking = [column.role for column in details if not column.filled[row.index]]
-    gaps = np.flatnonzero(np.diff(table.lines) > 1).tolist()
-    if "date" in lacking or (gaps == [row.index - 1] == [table.size - 2] and table.size > 3):
-        return Fit.APART
-    return Fit.DIFFERS if lacking else Fit.BELONGS
+        return Fit.DIFFERS if lacking else Fit.BELONGS

@@ -12,8 +12,8 @@ from evenhand.base.reading import Choice
 from evenhand.base.vocabulary import NAME, RANK, Vocabulary, words_of
 from evenhand.files import words
 from evenhand.files.cells import as_name
-from evenhand.files.columns import Column, Line, described, joined
-from evenhand.files.draft import Draft, unhonoured
+from evenhand.files.columns import Column, Line, joined
+from evenhand.files.draft import Draft
 from evenhand.files.purpose import LIMITS, Purpose
 from evenhand.files.words import folded
 
@@ -107,90 +107,49 @@ def names_people(column: Column, people: Collection[str]) -> bool:
     return _share_naming(column, people) >= 0.5
 
 
+def estate_role(line: Line, job: Purpose) -> str:
+    known = words.ESTATE.items() if job.name == "share" else ()
+    return next((role for role, own in known if own.names(line.name)), "")
+
+
 def describe_texts(draft: Draft, columns: Sequence[Column], options: Collection[str]) -> None:
     """``options`` are what the other columns stand for, folded."""
-    job = draft.job
-    rows = _callings(draft.naming, draft) if any(column.words for column in columns) else set()
-    friends = []
+    job, friends = draft.job, []
+    worded = job.name == "assign" and any(column.words for column in columns)
+    people = _callings(draft.naming, draft) if worded else set()
     for column in columns:
-        heading = column.name
-        share = _share_naming(column, options)
-        says = words.CONFLICT.names(heading) or words.CANNOT.hints(heading)
-        estate = [role for role, known in words.ESTATE.items() if known.names(heading)]
-        column.role = "attribute"
-        if job.name == "share" and estate:
-            column.role = estate[0]
-        elif job.name == "assign" and heading.casefold() == "with":
+        column.role = estate_role(column, job) or "attribute"
+        if job.name == "assign" and column.name.casefold() == "with":
             column.role = "with"
-        elif job.name == "assign" and column.words and names_people(column, rows):
-            friends += [column] * (not _is_own_name(column, draft))
-        elif job.name == "rent" or not column.count or column.is_time or column.is_address:
+        if column.role != "attribute" or job.name == "rent" or not column.count or column.is_time:
             continue
-        elif says and share > 0:
-            ask_about_options(draft, column, weak=not words.CONFLICT.names(heading))
-        elif share >= 0.5 or (draft.choices and _may_be_choice(column)):
-            ask_about_options(draft, column)
+        if people and column.words and names_people(column, people):
+            friends += [column] * (not _is_own_name(column, draft))
+        elif share := _share_naming(column, options) or 0.5 * _may_be_choice(draft, column):
+            if words.CONFLICT.names(column.name):
+                column.role = "conflict"
+            elif share >= 0.5 or words.CANNOT.hints(column.name):
+                _ask_about_options(draft, column)
     if friends:
-        doubt = Message("the cells of {lines} name other people", lines=described(friends))
         wish = draft.as_role("with", friends, Message("try to put each with someone they named"))
-        draft.ask_role(doubt, friends, wish, "ignore")
-
-
-def ask_about_options(draft: Draft, column: Column, weak: bool = False) -> None:
-    """A column that names options, and is none of the choices."""
-    if words.CONFLICT.names(column.name) and draft.job.name != "rent":
-        column.role = "conflict"
-        return
-    if not draft.job.people_are_rows:
-        answers = ["ignore", "to" if draft.job.name == "share" else "conflict"]
-        doubt = Message("the cells of {lines} name people", lines=described([column]))
-        draft.ask_role(doubt, [column], *answers, weak=draft.job.name == "stream")
-        return
-    veto = draft.as_role("conflict", [column], Message("forbid what it names"))
-    only = draft.as_role("allowed", [column], Message("allow only what it names"))
-    further = draft.as_role("choices", [column], Message("take it as a further choice"))
-    more = [further] * (len(draft.choices) == 1 and not weak)
-    # A veto is none of the person's own choices, and an earlier outcome usually is one.
-    chosen = [c.texts() for own in draft.choices.values() for c in own]
-    among = sum(x in own for x, *own in zip(column.texts(), *chosen, strict=True) if x)
-    doubt = Message("the cells of {lines} may name options", lines=described([column]))
-    if 2 * among > column.count and not weak:
-        draft.ask_role(doubt, [column], "ignore", only, veto)
-    answers: list[str | Choice] = [
-        veto,
-        *more,
-        "ignore",
-        only,
-        *["values"] * (draft.shape == "wide"),
-    ]
-    if not _NEGATIVE.search(column.name) and not weak:
-        is_backup = words.FAVOURITE.hints(column.name) and more
-        answers.sort(key=lambda x: x != (further if is_backup else "ignore"))
-    draft.ask_role(doubt, [column], *answers, weak=weak)
+        draft.ask_role("the cells of {lines} name people", friends, wish, "ignore")
 
 
 def describe_numbers_beside_choices(draft: Draft, column: Column, options: Collection[str]) -> None:
     role, is_plain = meaning_of(column.name, True, draft.job)
     numbers = column.numbers[column.filled]
-    are_counts = bool(((numbers % 1 == 0) & (numbers >= 0) & (numbers <= len(options))).all())
+    are_counts = np.isin(numbers, range(len(options) + 1)).all()
     after = column.index > max(c.index for own in draft.choices.values() for c in own)
+    column.role = "label" if role == "label" else "attribute"
     if role in LIMITS and (is_plain or are_counts):
-        take_limit(draft, column, role)
+        column.role = role
+        draft.check_limit([column])
     elif role == "priority" or RANK.names(column.name):
         ask_about_priority(draft, column, weak=role != "priority")
     elif not role and after and _share_naming(column, options) == 1:
-        ask_about_options(draft, column)
+        _ask_about_options(draft, column)
     elif not role and are_counts and column.name.endswith(("?", "？")) and draft.job.takes_scores:
-        doubt = Message("{lines} may be a limit", lines=described([column]))
-        draft.ask_role(doubt, [column], "attribute", "person_max", weak=True)
-    else:
-        column.role = "label" if role == "label" else "attribute"
-
-
-def take_limit(draft: Draft, line: Line, role: str) -> None:
-    if role not in draft.job.limits:
-        unhonoured(draft, line, role)
-    line.role = role
+        draft.ask_role("{lines} may be a limit", [column], "attribute", "person_max", weak=True)
 
 
 def describe_quantity(draft: Draft, line: Line, numbers: Floats) -> None:
@@ -198,32 +157,61 @@ def describe_quantity(draft: Draft, line: Line, numbers: Floats) -> None:
     line.role = "attribute"
     several = ((numbers == 0) | (numbers > 1)).any() and not (numbers % 1 > 0).any()
     if draft.job.name == "share" and several:
-        each = Message("share them one by one, each at the value given")
-        answers = [
-            draft.as_role("item_max", [line], each),
+        draft.ask_role(
+            "{lines} seems to say how many there are of each item",
+            [line],
+            draft.as_role("item_max", [line], Message("share them one by one, each at that value")),
             draft.as_role("ignore", [line], Message("give each lot whole to one person")),
-        ]
-        doubt = Message(
-            "{lines} seems to say how many there are of each item", lines=described([line])
+            *["values"] * (draft.shape == "wide"),
         )
-        draft.ask_role(doubt, [line], *answers, *["values"] * (draft.shape == "wide"))
 
 
 def ask_about_priority(draft: Draft, line: Line, weak: bool = False) -> None:
     low = draft.as_role("priority", [line], Message("let 1 go first"), priority_ranks=True)
     high = draft.as_role("priority", [line], Message("let the highest go first"))
-    answers = ["attribute", low, high] if weak else [low, high, "ignore"]
-    doubt = Message("{lines} may say who goes first", lines=described([line]))
-    draft.ask_role(doubt, [line], *answers, *["values"] * (draft.shape == "wide"), weak=weak)
+    answers: list[str | Choice] = ["attribute", low, high] if weak else [low, high, "ignore"]
+    answers += ["values"] * (draft.shape == "wide")
+    draft.ask_role("{lines} may say who goes first", [line], *answers, weak=weak)
 
 
-def _may_be_choice(column: Column) -> bool:
-    """Whether its heading asks for a choice, and its cells are names and not reasons."""
-    asks = any(v.hints(column.name) for v in (words.CHOICE, words.CANNOT, words.FAVOURITE))
-    short = len(words_of(column.name)) < 4 and max(map(len, column.words), default=0) < 25
-    return (
-        asks and short and not column.vocabulary & words.RATINGS and column.distinct < column.count
+def _ask_about_options(draft: Draft, column: Column) -> None:
+    """A column that names what the other columns stand for, and is none of the choices."""
+    lines, job = [column], draft.job
+    if not job.people_are_rows:
+        answers = "ignore", "to" if job.name == "share" else "conflict"
+        draft.ask_role(
+            "the cells of {lines} name people", lines, *answers, weak=job.name == "stream"
+        )
+        return
+    offered = {
+        "ignore": draft.as_role("ignore", lines),
+        "conflict": draft.as_role("conflict", lines, Message("forbid what it names")),
+        "choices": draft.as_role("choices", lines, Message("take it as a further choice")),
+        "allowed": draft.as_role("allowed", lines, Message("allow only what it names")),
+    }
+    if draft.shape == "wide":
+        offered["choices"] = draft.as_role("values", lines)
+    is_veto, is_backup = words.CANNOT.hints(column.name), words.FAVOURITE.hints(column.name)
+    likeliest = (
+        "conflict"
+        if is_veto or _NEGATIVE.search(column.name)
+        else "choices"
+        if is_backup
+        else "ignore"
     )
+    first = offered.pop(likeliest)
+    draft.ask_role(
+        "the cells of {lines} may name options", lines, first, *offered.values(), weak=is_veto
+    )
+
+
+def _may_be_choice(draft: Draft, column: Column) -> bool:
+    """Whether its heading asks for a choice, and its cells are names and not reasons."""
+    asks = any(
+        v.hints(column.name) for v in (words.CHOICE, words.CONFLICT, words.CANNOT, words.FAVOURITE)
+    )
+    short = len(words_of(column.name)) < 4 and max(map(len, column.words), default=99) < 25
+    return bool(draft.choices) and asks and short and not column.vocabulary & words.RATINGS
 
 
 def _callings(columns: Sequence[Column], draft: Draft) -> set[str]:

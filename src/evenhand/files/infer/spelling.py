@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from evenhand.base.messages import Message, listed, quoted
-from evenhand.base.reading import Choice
+from evenhand.base.reading import choice_to
 from evenhand.files import words
 from evenhand.files.cells import as_name
 from evenhand.files.columns import Column
@@ -38,21 +38,15 @@ def check_options(draft: Draft) -> set[str]:
     for word in uses:
         if word and (folded(word) in words.NO_CHOICE or (word == "0" and _is_filler(draft, word))):
             draft.words.setdefault(word, "")
-    settled = {*map(folded, draft.words), *map(folded, draft.options.keep), ""}
-    unsettled = Counter({word: n for word, n in uses.items() if folded(word) not in settled})
-    fillers = sorted(w for w in _repeated(draft) & set(unsettled) if _is_filler(draft, w))
-    fillers += sorted(
-        w
-        for w in unsettled
-        if _NEGATION.fullmatch(folded(w)) and w not in fillers and _is_filler(draft, w, True)
-    )
-    if fillers:
-        doubt = Message("{words} may mean no choice", words=listed(map(quoted, fillers)))
-        answers = [
-            Choice("blank", Message("take it as no answer"), {"blank": fillers}),
-            Choice("keep", Message("take it as an option"), {"keep": fillers}),
-        ]
-        draft.ask("words", doubt, answers, fillers[0])
+    settled, repeated = {*map(folded, (*draft.words, *draft.options.keep)), ""}, _repeated(draft)
+    says_none = {word: bool(_NEGATION.fullmatch(folded(word))) for word in sorted(uses)}
+    fillers = [
+        w for w, said in says_none.items() if (said or w in repeated) and folded(w) not in settled
+    ]
+    if fillers := [word for word in fillers if _is_filler(draft, word, says_none[word])]:
+        blank = choice_to("take it as no answer", blank=fillers)
+        keep = choice_to("take it as an option", keep=fillers)
+        draft.ask("{words:and} may mean no choice", blank, keep, words=[*map(quoted, fillers)])
     ask_about_twins(draft, uses)
     return {folded(draft.words.get(word, word)) for word in uses} - {""}
 
@@ -74,24 +68,18 @@ def ask_about_twins(draft: Draft, uses: Counter[str]) -> None:
     kept = set(map(folded, draft.options.keep))
     if pairs := [(usual[rare], usual[other]) for rare, other in twins.items() if rare not in kept]:
         each = (Message("{a:quoted} may be {b:quoted}", a=a, b=b) for a, b in pairs)
-        answers = [
-            Choice("same", Message("take them as one"), {"same": list(map("=".join, pairs))}),
-            Choice("keep", Message("keep them apart"), {"keep": [rare for rare, _ in pairs]}),
-        ]
-        draft.ask("words", listed(each), answers, pairs[0][0])
+        same = choice_to("take them as one", same=list(map("=".join, pairs)))
+        draft.ask(listed(each), same, choice_to("keep them apart", keep=[a for a, _ in pairs]))
 
 
 def doubt_capitals(draft: Draft, column: Column) -> None:
     """In a long table, "Ann" and "ANN" are two names unless the user says otherwise."""
     first: dict[str, str] = {}
-    for name in sorted(column.words.keys() - draft.words.keys(), key=str.swapcase):
-        if (other := first.setdefault(name.casefold(), name)) != name not in draft.options.keep:
-            answers = [
-                Choice("keep", Message("keep them apart"), {"keep": name}),
-                Choice("same", Message("take them as one"), {"same": f"{name}={other}"}),
-            ]
-            doubt = Message("{a:quoted} may be {b:quoted}", a=name, b=other)
-            draft.ask("words", doubt, answers, name, weak=True)
+    for name in sorted(column.words.keys() - {*draft.words, *draft.options.keep}, key=str.swapcase):
+        if (other := first.setdefault(name.casefold(), name)) != name:
+            keep = choice_to("keep them apart", keep=name)
+            same = choice_to("take them as one", same=f"{name}={other}")
+            draft.ask("{a:quoted} may be {b:quoted}", keep, same, weak=True, a=name, b=other)
             return
 
 

@@ -131,14 +131,6 @@ def is_balance(line: Floats, others: Floats) -> bool:
     return any(is_constant(np.nan_to_num(line) + sign * sums) for sign in (0, 1, -1))
 
 
-def is_proportional(line: Floats, other: Floats) -> bool:
-    """Whether a line is a multiple of another, but for rounding to a hundredth of its size."""
-    if not np.nansum(other) or not np.nansum(line):
-        return False
-    scaled = other * np.nansum(line) / np.nansum(other)
-    return bool((np.abs(line - scaled) <= np.nansum(np.abs(line)) / 100).all())
-
-
 def is_constant(line: Floats) -> bool:
     return len(line) > 0 and not np.isnan(line).any() and bool(agree(line, line[:1]).all())
 

@@ -11,8 +11,8 @@ from evenhand.base.messages import Message, bad_input
 from evenhand.base.vocabulary import RANK, VALUE
 from evenhand.files import words
 from evenhand.files.cells import as_name
-from evenhand.files.columns import Axis, Column, Line, described
-from evenhand.files.draft import Draft, unhonoured
+from evenhand.files.columns import Axis, Column, Line
+from evenhand.files.draft import Draft, give
 from evenhand.files.infer import derived, odd_lines, orientation, others
 from evenhand.files.infer.matrix import Matrix
 from evenhand.files.infer.names import find_identities, find_names, sharing_words, side_of
@@ -52,13 +52,13 @@ def describe(draft: Draft) -> None:
     elif not job.agents and matrix.having("row") and matrix.having("column"):
         draft.transposed = orientation.is_swapped(matrix, is_form)
     people: Axis = "row" if job.people_are_rows != draft.transposed else "column"
-    for column in draft.naming:
-        column.role = "person" if people == "row" else "item"
+    give("person" if people == "row" else "item", draft.naming)
     _settle_by_rent(matrix, people)
     for axis in ("column", "row"):
         odd_lines.describe(matrix, axis, personal=axis != people)
-        _check_limits(matrix, axis, personal=axis != people)
-    _check_items(matrix, people)
+        for limit in LIMITS:
+            draft.check_limit(matrix.having(axis, limit), (limit in PERSONAL) == (axis != people))
+    _check_columns(matrix, people)
     find_identities(draft)
 
 
@@ -71,20 +71,15 @@ def _find_grid(draft: Draft) -> bool:
     grids = {text: names for text, names in grids.items() if not words.COMMENT.hints(text)}
     rated = {t: names for t, names in grids.items() if any(not c.is_text for c in names if c.count)}
     grids = rated or grids
-    options = [name for names in grids.values() for name in names.values()]
-    if len(grids) > 1:
-        answers = []
+    options = {column: name for names in grids.values() for column, name in names.items()}
+    is_same = len(set(options.values())) < len(options)
+    if len(grids) > 1 and not all(column.settled for column in options):
+        answers = [draft.as_role("values", [*options], Message("read them all as options"))]
         for text, own in grids.items():
-            rest = [c for names in grids.values() if names is not own for c in names]
-            answers.append(draft.as_role("ignore", rest, Message("read only {x:quoted}", x=text)))
-        if not all(c.settled for names in grids.values() for c in names):
-            every = [column for names in grids.values() for column in names]
-            both = draft.as_role("values", every, Message("read them all as options"))
-            doubt = Message("the form has more than one grid of questions")
-            is_same = len(set(options)) < len(options)
-            draft.ask("columns", doubt, [both, *answers][is_same:], weak=not is_same)
-    if len(set(options)) == len(options):
-        draft.names |= {column: name for names in grids.values() for column, name in names.items()}
+            label = Message("read only {name:quoted}", name=text)
+            answers.append(draft.as_role("ignore", [c for c in options if c not in own], label))
+        draft.ask("the form has several grids of questions", *answers[is_same:], weak=not is_same)
+    draft.names |= {} if is_same else options
     titles = [as_name(cell) for _, cells in table.sheet.head[: table.titles] for cell in cells]
     draft.heading = " ".join([*titles, *grids, *(column.name for column in draft.naming)]).strip()
     return stamped or bool(table.having("date") and draft.names)
@@ -124,76 +119,63 @@ def _common_start(sentences: Sequence[list[str]]) -> list[str]:
 
 def _describe_texts(draft: Draft) -> None:
     """Words that several columns share are ratings. Other text is no preference."""
+    job, values = draft.job, draft.table.having("values")
     columns = [column for column in draft.open if column not in draft.names]
-    numeric = [c for c in draft.table.having("values") if c.numeric and not c.is_text]
+    numeric = [column for column in values if column.numeric and not column.is_text]
     wordy = [column for column in columns if column.words and not column.is_aside]
     rated = [] if draft.names else sharing_words(wordy)
     rated = rated if len(rated) >= len(numeric) or any(c.numeric for c in rated) else []
-    options = {folded(draft.names.get(c, c.name)) for c in draft.table.having("values")} - {""}
     texts = []
     for column in columns:
         said = {word.casefold() for word in column.words}
-        is_estate = draft.job.name == "share" and any(
-            v.names(column.name) for v in words.ESTATE.values()
+        headed = others.estate_role(column, job) or (
+            job.name != "rent"
+            and others.may_mean_more(column.name)
+            and words.CONFLICT.names(column.name)
         )
-        is_conflicts = words.CONFLICT.names(column.name) and draft.job.name != "rent"
         is_check = numeric and said and said <= words.TICKS and not column.numeric
-        is_question = column.name.endswith(("?", "？")) or (draft.names and not column.count)
-        if column.is_aside or is_estate or is_conflicts or is_check:
+        unanswered = not column.count and (draft.names or column.name.endswith(("?", "？")))
+        is_free = len(wordy) > 1 and column.distinct == column.count > 3
+        if column.is_aside or headed or is_check or unanswered:
             texts.append(column)
-        elif column in rated or said & draft.job.points.keys():
+        elif not said or column in rated or said & job.points.keys():
             continue
-        elif not column.count:
-            texts += [column] * bool(is_question)
-        elif draft.names and column.words:
+        elif draft.names or (column.is_text and (numeric or rated or is_free)):
+            _ask_if_mistyped(draft, column, [] if draft.names else numeric)
             texts.append(column)
-        elif column.is_text and (
-            numeric or rated or (len(wordy) > 1 and column.distinct == column.count > 3)
-        ):
-            _ask_if_mistyped(draft, column, numeric)
-            texts.append(column)
-    others.describe_texts(draft, texts, options)
+    if texts:
+        others.describe_texts(
+            draft, texts, {folded(draft.names.get(c, c.name)) for c in values} - {""}
+        )
 
 
 def _ask_if_mistyped(draft: Draft, column: Column, numeric: Sequence[Column]) -> None:
     """Text that starts with digits, among the numbers, may be somebody's values."""
     amounts = sum(n for word, n in column.words.items() if any(map(str.isdigit, word[:3])))
-    among = numeric and column.index > numeric[0].index and column.name
-    if (
-        among
-        and 2 * (amounts + column.numeric) > column.count
-        and not others.is_special(column.name)
-    ):
-        doubt = Message(
-            "{lines} has {word:quoted}, which is not a number; correct it if you can",
-            lines=described([column]),
-            word=next(iter(column.words)),
+    among = numeric and column.index > numeric[0].index and not others.is_special(column.name)
+    if among and column.name and 2 * (amounts + column.numeric) > column.count:
+        word = next(iter(column.words))
+        draft.ask_role(
+            "{lines} has {word:quoted}, which is not a number", [column], "ignore", word=word
         )
-        draft.ask_role(doubt, [column], "ignore")
 
 
 def _describe_text_rows(matrix: Matrix) -> None:
-    """A row that describes the columns, or lists each one's conflicts."""
-    draft, columns = matrix.draft, matrix.ordinary("column")
-    empty = np.isnan(matrix.block(matrix.table.rows, columns)).all(axis=1)
-    rows = [row for row in matrix.table.rows if empty[row.index] and row.is_open]
+    """A row that describes the columns, lists each one's conflicts, or heads a section."""
+    draft, table, columns = matrix.draft, matrix.table, matrix.ordinary("column")
+    empty = np.isnan(matrix.block(table.rows, columns)).all(axis=1)
+    if not draft.naming or empty.all() or not empty.any():
+        return
     # A name alone after a gap heads a section, and then so may one at the top.
-    alone = np.sum([c.filled for c in matrix.table.columns if c.name], axis=0) == 1
-    gaps = set((np.flatnonzero(np.diff(matrix.table.lines) > 1) + 1).tolist())
-    heads = (
-        {k for k in (0, *gaps) if k + 1 < len(empty) and alone[k] and not empty[k + 1]}
-        if draft.table.header
-        else set()
-    )
-    heads = heads if heads - {0} else set()
-    for row in rows if draft.naming and not empty.all() else ():
+    alone = np.sum([c.filled for c in table.columns if c.name or c in columns], axis=0) == 1
+    opens = alone & np.append(True, np.diff(table.lines) > 1) & np.append(~empty[1:], False)
+    for row in (row for row in table.rows if empty[row.index] and row.is_open):
         cells = [as_name(cell) for cell in matrix.cells(row, columns[:200]) if cell != ""]
         texts = [c for c in cells if is_text(c, draft.job.value_words) and not is_mark(c)]
-        estate = [role for role, known in words.ESTATE.items() if known.names(row.name)]
-        if draft.job.name == "share" and estate:
-            row.role = estate[0]
-        elif row.index in heads:
-            row.role = "section"
+        if role := others.estate_role(row, draft.job) or "section" * bool(
+            opens[row.index] and opens[1:].any()
+        ):
+            row.role = role
         elif texts and words.CONFLICT.names(row.name):
             row.role = "conflict"
         elif texts and texts == cells and not others.is_special(row.name):
@@ -201,8 +183,8 @@ def _describe_text_rows(matrix: Matrix) -> None:
             if words.COMMENT.hints(row.name):
                 row.role = "attribute"
             elif worded and len(set(texts)) > 1 and 2 * empty.sum() < len(empty):
-                doubt = Message("{lines} has no numbers", lines=described([row]))
-                draft.ask_role(doubt, [row], "ignore", "values", weak=" " in "".join(texts))
+                weak = " " in "".join(texts)
+                draft.ask_role("{lines} has no numbers", [row], "ignore", "values", weak=weak)
 
 
 def _settle_by_rent(matrix: Matrix, people: Axis) -> None:
@@ -215,75 +197,41 @@ def _settle_by_rent(matrix: Matrix, people: Axis) -> None:
 
 
 def _ask_about_unheaded(draft: Draft) -> None:
-    table = draft.table
-    for column in draft.open:
-        if (
-            table.header
-            and not column.name
-            and draft.naming
-            and column.index < draft.naming[0].index
-        ):
-            column.role = "label"
-        elif (table.header and not column.name) or column.index >= table.width:
-            row = int(column.filled.argmax())
-            doubt = Message(
-                "row {k} has {cell:quoted} in {lines}, outside the table; head the column, or put "
+    table, start = draft.table, draft.naming[0].index if draft.naming else 0
+    for column in (
+        c for c in draft.open if c.index >= table.width or (table.header and not c.name)
+    ):
+        if column.index >= start:
+            draft.ask_role(
+                "row {k} has a cell in {lines}, outside the table; head the column, or put "
                 "quotation marks round a cell that holds the separator",
-                k=table.lines[row],
-                cell=column.texts()[row],
-                lines=described([column]),
+                [column],
+                "ignore",
+                k=table.lines[int(column.filled.argmax())],
             )
-            draft.ask_role(doubt, [column], "ignore")
+        column.role = "label"
 
 
-def _check_limits(matrix: Matrix, axis: Axis, personal: bool) -> None:
-    for limit in LIMITS:
-        lines = matrix.having(axis, limit)
-        if lines and (limit not in matrix.job.limits or (limit in PERSONAL) != personal):
-            unhonoured(matrix.draft, lines[0], limit, keep=False)
-        if len(lines) > 1:
-            doubt = Message("{lines} give the same limit", lines=described(lines[:2]))
-            matrix.draft.ask_role(doubt, lines[1:2], "ignore", "values")
-
-
-def _check_items(matrix: Matrix, people: Axis) -> None:
-    """One item for everyone, or an item called "1st choice", is seldom what was meant."""
-    draft, items = matrix.draft, matrix.having("column")
-    first: dict[str, Line] = {}
+def _check_columns(matrix: Matrix, people: Axis) -> None:
+    """One item for everyone, or items called "1st choice" or "Qty", are seldom what was meant."""
+    draft, items, first = matrix.draft, matrix.having("column"), dict[str, Line]()
     for column in (column for column in items if column.name):
-        if first.setdefault(column.name, column) is not column:
-            doubt = Message("two columns are called {name:quoted}", name=column.name)
-            both = (column, first[column.name])
-            draft.ask(
-                "columns",
-                doubt,
-                [
-                    draft.as_role("ignore", [x], Message("leave out column {x}", x=x.label))
-                    for x in both
-                ],
-            )
-    if draft.job.name != "assign" or people != "row":
+        if (earlier := first.setdefault(column.name, column)) is not column:
+            label = Message("leave out the first")
+            answers = "ignore", draft.as_role("ignore", [earlier], label)
+            draft.ask_role("{lines} comes twice", [column], *answers)
+    doubted = [column for column in items if column.is_open and column not in draft.names]
+    if draft.job.name != "assign" or people != "row" or not draft.table.header:
         return
-    if len(items) == 1 < len(matrix.having("row")) and items[0].is_open and draft.table.header:
-        names = " ".join(column.name for column in draft.naming)
-        if side_of(names) == "item" or words.TITLE.names(names):
-            raise bad_input(
-                "{source} lists items, and holds nobody's preferences; give it as {option.items}, "
-                "beside the file of bids or choices.",
-                source=draft.table.source,
-            )
-        doubt = Message("{lines} would be the only item, for everyone", lines=described(items))
-        draft.ask_role(doubt, items, "values", "choices")
-    measures = [
-        c for c in items if c.is_open and (others.is_special(c.name) or words.SUM.names(c.name))
-    ]
+    if doubted and len(items) == 1 < len(matrix.having("row")):
+        if any(side_of(c.name) == "item" or words.TITLE.names(c.name) for c in draft.naming):
+            draft.refuse_list_of_items()
+        draft.ask_role("{lines} would be the only item, for everyone", items, "values", "choices")
+    measures = [c for c in doubted if others.is_special(c.name) or words.SUM.names(c.name)]
     if 3 * len(measures) > 2 * len(items) > 2:
-        doubt = Message(
-            "{lines} would be the items, so the file may hold no preferences",
-            lines=described(measures),
+        draft.ask_role(
+            "{lines} would be the items, so the file may hold no preferences", measures, "values"
         )
-        draft.ask_role(doubt, measures, "values")
-    named = [c for c in items if c.is_open and words.CHOICE.hints(c.name) and words.ordinal(c.name)]
-    if named and draft.ranks is not False and not draft.names:
-        doubt = Message("an item would be called {name:quoted}", name=named[0].name)
-        draft.ask_role(doubt, named, "choices", "values")
+    named = [c for c in doubted if words.CHOICE.hints(c.name) and words.ordinal(c.name)]
+    if named and draft.ranks is not False:
+        draft.ask_role("{lines} would be items, and not choices", named, "choices", "values")

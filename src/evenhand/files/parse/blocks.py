@@ -200,7 +200,7 @@ class Blocks:
             doubt = stale_total(
                 row, self._draft.table.having("values")[k], values[k], self._sums[k]
             )
-            self._draft.ask_role(doubt, [row], "ignore", "values", kind="sum")
+            self._draft.ask_role(doubt, [row], "ignore", "values")
         return False
 
     def _parse(self, records: list[Record]) -> tuple[Floats, list[Record], InputError | None]:

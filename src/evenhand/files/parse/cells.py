@@ -104,14 +104,8 @@ def special_rows(draft: Draft, *sides: Sequence[str]) -> dict[int, Line]:
 def require_roles(draft: Draft, *needed: Sequence[Column]) -> None:
     """In a file that is not wide, a column that the reading does not know may matter."""
     if unknown := [column for column in draft.table.having("values") if column.count]:
-        doubt = Message("the reading gives {lines} no role", lines=described(unknown))
-        draft.ask_role(doubt, unknown, "ignore")
-    if not all(needed):
-        raise bad_input(
-            "{source} does not show which columns name the people and the items; say so with "
-            "{option.columns}.",
-            source=draft.table.source,
-        )
+        draft.ask_role("the reading gives {lines} no role", unknown, "ignore")
+    draft.require(*needed)
 
 
 def check_width(source: str, record: Record, needed: int, width: int) -> None:

@@ -18,7 +18,7 @@ from evenhand.base.scores import FORBIDDING, forbids
 from evenhand.files import words
 from evenhand.files.cells import Coded, as_name
 from evenhand.files.columns import Column, Line
-from evenhand.files.draft import Draft
+from evenhand.files.draft import FIRST, LAST, Draft
 from evenhand.files.numbers import Value
 from evenhand.files.parse import cells, people
 from evenhand.files.parse.cells import Parsed
@@ -177,8 +177,7 @@ def _unvalued(draft: Draft, person: Side) -> Coded:
 
 def _read(draft: Draft, values: cells.Values, column: Column, coded: Coded) -> list[Value]:
     def place(code: int) -> str:
-        cell = draft.table.place(int(np.argmax(coded.codes == code)), column)
-        return Message("{source}: {doubt}", source=draft.table.source, doubt=cell)
+        return draft.table.within(draft.table.place(int(np.argmax(coded.codes == code)), column))
 
     return values.read(coded.cells, place)
 
@@ -206,15 +205,15 @@ def _without_repeats(
     if repeat := first_repeat(person.codes[rows], item.codes[rows]):
         if not draft.twice:
             earlier, later = rows[list(repeat)].tolist()
-            doubt = Message(
+            draft.ask(
                 "row {later} repeats the bid of {person:quoted} for {item:quoted} from row "
                 "{earlier}",
+                *(LAST, FIRST),
                 earlier=table.lines[earlier],
                 later=table.lines[later],
                 person=person.names[person.codes[later]],
                 item=item.names[item.codes[later]],
             )
-            draft.ask("twice", doubt, [people.LAST, people.FIRST])
         times, kept = people.time_orders(draft), []
         for own in _grouped(rows, person.codes * len(item.names) + item.codes).values():
             if draft.ranks and draft.twice == "last" and table.having("date"):

@@ -7,10 +7,10 @@ from difflib import get_close_matches
 
 from evenhand.base.dates import latest, orders
 from evenhand.base.messages import Message, listed, quoted
-from evenhand.base.reading import Choice
+from evenhand.base.reading import choice_to
 from evenhand.base.vocabulary import words_of
-from evenhand.files.columns import Line, described
-from evenhand.files.draft import Draft
+from evenhand.files.columns import row_at
+from evenhand.files.draft import FIRST, LAST, Draft
 from evenhand.files.parse.cells import Words
 from evenhand.files.words import NO, NO_CHOICE, folded, parts_of
 
@@ -19,8 +19,6 @@ _UNDERSTOOD = re.compile(
     r"(?i)[ap]\.?m\b|\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*|(?-i:\b[A-Z]{1,2}[SD]T\b)|"
     r"gmt|utc|(?<=\d)[tz]|午[前後]|[上下]午|오[전후]|[年月日時分秒]|[\W\d]"
 )
-LAST = Choice("last", Message("take the last answer"), {"twice": "last"})
-FIRST = Choice("first", Message("take the first answer"), {"twice": "first"})
 
 
 def identify(
@@ -29,8 +27,8 @@ def identify(
     """Each person's row, in order, and a name that is theirs alone."""
     ids = [column.texts() for column in draft.table.having("id")]
     found = {row: names[row] or next(filter(None, (own[row] for own in ids)), "") for row in rows}
-    if nameless := [row for row, name in found.items() if not name]:
-        _ask_about_nameless(draft, nameless)
+    if nameless := [row_at(draft.table, row) for row, name in found.items() if not name]:
+        draft.ask_role("{lines} lacks a name", nameless, "ignore")
     if ids and draft.table.having("date"):
         _use_latest_spelling(found, ids[0])
     if len(set(map(folded, found.values()))) == len(found):
@@ -45,7 +43,14 @@ def identify(
         namesakes += [found[own[-1]]] * (len(persons) > 1)
         for mark, answers in persons.items():
             if len(answers) > 1 and not (draft.twice or draft.table.having("date")):
-                _ask_about_repeat(draft, found[answers[0]], answers)
+                first, second = (draft.table.lines[row] for row in answers[:2])
+                draft.ask(
+                    "row {second} repeats the name {name:quoted} from row {first}",
+                    *(LAST, choice_to("take them as two people", twice="apart"), FIRST),
+                    name=found[answers[0]],
+                    first=first,
+                    second=second,
+                )
             kept = answers[0] if draft.twice == "first" else latest(answers, times)
             found[kept] += f" ({mark})" * (len(persons) > 1)
             repeated += [found[kept]] * (len(answers) > 1)
@@ -72,25 +77,6 @@ def repeat_remarks(draft: Draft, namesakes: Sequence[str], repeated: Sequence[st
             repeated
         )
     return remarks + [Message("took the latest answer from {names}", names=again)] * bool(repeated)
-
-
-def _ask_about_nameless(draft: Draft, rows: Sequence[int]) -> None:
-    lines = [
-        Line("row", k, "", str(draft.table.lines[k]), key=f"@{draft.table.lines[k]}") for k in rows
-    ]
-    doubt = Message("{lines} lacks a name; correct it if you can", lines=described(lines[:1]))
-    draft.ask_role(doubt, lines, "ignore")
-
-
-def _ask_about_repeat(draft: Draft, name: str, rows: Sequence[int]) -> None:
-    doubt = Message(
-        "row {later} repeats the name {name:quoted} from row {earlier}",
-        name=name,
-        earlier=draft.table.lines[rows[0]],
-        later=draft.table.lines[rows[1]],
-    )
-    apart = Choice("apart", Message("take them as two people"), {"twice": "apart"})
-    draft.ask("twice", doubt, [LAST, apart, FIRST], name)
 
 
 def _use_latest_spelling(names: dict[int, str], ids: Sequence[str]) -> None:
@@ -144,9 +130,10 @@ def with_friends_named(
         found.append(";".join(known[key] for key in keys.values() if key in known))
     if unknown:
         same = [f"{part}={close[0]}" for part, close in unknown.items() if close]
-        options = {"same": same, "blank": [part for part, close in unknown.items() if not close]}
-        nearest = Choice("same", Message("take the nearest names"), options)
-        blank = Choice("blank", Message("take it as no answer"), {"blank": list(unknown)})
-        doubt = Message("no one person is called {names}", names=listed(map(quoted, unknown), "or"))
-        draft.ask("words", doubt, [nearest, blank][not same :], next(iter(unknown)))
+        strangers = [part for part, close in unknown.items() if not close]
+        nearest = [choice_to("take the nearest names", same=same, blank=strangers)] * bool(same)
+        blank = choice_to("take it as no answer", blank=list(unknown))
+        draft.ask(
+            "no one person is called {names:or}", *nearest, blank, names=[*map(quoted, unknown)]
+        )
     return attributes | {"with": found}

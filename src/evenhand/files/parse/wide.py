@@ -7,11 +7,11 @@ from difflib import get_close_matches
 import numpy as np
 
 from evenhand.base.grid import Counting, Grid
-from evenhand.base.messages import Message, bad_input, quoted
-from evenhand.base.reading import Choice
+from evenhand.base.messages import Message, bad_input
+from evenhand.base.reading import choice_to
 from evenhand.files import words
 from evenhand.files.cells import Cell, as_name
-from evenhand.files.columns import Column, Line, described, joined
+from evenhand.files.columns import Column, Line, joined
 from evenhand.files.draft import Draft
 from evenhand.files.parse import cells, people
 from evenhand.files.parse.cells import Parsed, Values
@@ -158,17 +158,14 @@ def names_in(
         if not all(x in known or x in words.NO_CONFLICT for x in split):
             close = get_close_matches(name, list(known), 1)
             answers = [
-                Choice(
-                    "same", Message("take it as {role}", role=quoted(x)), {"same": f"{part}={x}"}
-                )
-                for x in close
+                choice_to(Message("take {name:quoted}", name=x), same=f"{part}={x}") for x in close
             ]
-            answers.append(Choice("blank", Message("take it as no answer"), {"blank": part}))
-            doubt = Message(
+            answers.append(choice_to("take it as no answer", blank=part))
+            draft.ask(
                 "{lines} names {name:quoted}, which is not in the table",
-                lines=described([line]),
+                *answers,
+                lines=[line],
                 name=part,
             )
-            draft.ask("words", doubt, answers, part)
         found += [x for x in split if x in known]
     return found
