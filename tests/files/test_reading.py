@@ -142,7 +142,9 @@ def test_a_side_file_is_asked_about_and_takes_any_option(cli, write):
 
 def test_a_committee_is_matched_by_number_before_name(cli, write):
     bids = "member #,member name,submission #,bid\n2,Wei Li,11,3\n3,Wei Li,11,1\n4,Bo,11,2\n"
-    committee = "#,person #,first name,last name,email,max\n2,3,Wei,Li,a@x.org,0\n3,4,Wei,Li,b@x.org,1\n"
+    committee = (
+        "#,person #,first name,last name,email,max\n2,3,Wei,Li,a@x.org,0\n3,4,Wei,Li,b@x.org,1\n"
+    )
     limits = ["--per-item", 2, "--per-person", "0-1", "--people", write("pc.csv", committee)]
     result = cli("assign", write("bids.csv", bids), *limits, "--json").json
     assert result["holders"]["11"] == ["Wei Li (3)", "Bo"]

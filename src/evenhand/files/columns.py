@@ -324,7 +324,7 @@ def _give_keys(lines: Sequence[Line]) -> None:
 
 
 def _headings(rows: Sequence[Record], body: Sequence[Record]) -> list[str]:
-    """One heading for each column. Of three rows with a corner, the middle one has the questions."""
+    """One heading for each column. Of three rows with a corner, the second has the questions."""
     texts = [list(map(as_name, cells)) for _, cells in rows]
     top = _stacked(*texts) if len(rows) == 2 else texts[len(rows) // 2] if rows else []
     if len(rows) == 3 and not texts[0][0]:

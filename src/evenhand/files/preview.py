@@ -9,10 +9,10 @@ from evenhand.base.feedback import NoteCollector, listening
 from evenhand.base.messages import Message
 from evenhand.base.reading import Account, Question, accounts, accounts_so_far
 from evenhand.errors import InputError
-from evenhand.files import infer
 from evenhand.files.assign import read_files
 from evenhand.files.cells import as_name, cell_at
 from evenhand.files.columns import Table
+from evenhand.files.json_text import is_json
 from evenhand.files.market import read_market
 from evenhand.files.options import ReadOptions
 from evenhand.files.parse import bound
@@ -22,7 +22,7 @@ from evenhand.files.rent import read_bids
 from evenhand.files.share import read_estate
 from evenhand.files.sheet import load_sheet
 from evenhand.files.source import Source
-from evenhand.files.table import as_stored, read_table
+from evenhand.files.table import as_stored, proposal, read_table
 
 _ROWS, _COLUMNS, _LENGTH = 6, 40, 60
 _PAIRS = ("values", "value", "choices", "ranking", "ticks", "conflict", "allowed", "date")
@@ -110,10 +110,10 @@ def previewed(
                 table = bound(
                     Table(sheet, reading.titles, reading.header), reading, Purpose(job)
                 ).table
-            elif account or source.start.lstrip().startswith(("{", "[")):
+            elif account or file != "table" or is_json(source.name, source.data):
                 continue
             else:
-                table = infer.start(load_sheet(source, own), Purpose(job), own).table
+                table = proposal(load_sheet(source, own), own, Purpose(job)).table
             shown = table.columns[:_COLUMNS]
             usual = ("person", "item", "id", *_PAIRS, *Purpose(job).limits)
             extra = ("with", "priority", "attribute") * (job == "assign")

@@ -47,7 +47,9 @@ def describe_members(draft: Draft, known: Collection[str]) -> None:
         if column.is_address or is_serial:
             column.role = "id"
         elif are_counts and not is_known:
-            if table.header or len(table.columns) > 2:
+            if table.header or not all(
+                words.matches(words.ACCOUNT, x) for x in draft.naming[0].words
+            ):
                 draft.ask_role(
                     "{lines} may be a limit", [column], "max", "exactly", "min", "attribute"
                 )

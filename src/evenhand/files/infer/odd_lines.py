@@ -31,8 +31,8 @@ from evenhand.files.purpose import LIMITS, PERSONAL
 
 #: Among more lines than this, only the largest and the smallest can stand out by their numbers.
 _FEW = 40
-#: How "Dealer offer" and "Estimate (€)" are written, and no name is.
-_PHRASE = re.compile(r"[€$£¥#?]|\([A-Z]{3}\)|^[A-Z]\S* (?:\S+ )*[a-z]+$")
+#: How "Dealer offer", "eBay" and "Estimate (€)" are written, and no name is.
+_PHRASE = re.compile(r"[€$£¥#?]|\([A-Z]{3}\)|^[A-Z][a-z]+(?: [a-z]+)+$|^[a-z]+[A-Z]")
 
 
 class Fit(IntEnum):
@@ -242,7 +242,7 @@ class _Suspect:
         return Fit.ALIKE
 
     def _as_person(self) -> Fit:
-        """One person may write larger numbers than the rest, but not on another scale altogether."""
+        """One person may write larger numbers than the rest, but not on quite another scale."""
         table, numbers, scale, job = self.table, self.numbers, self.scale, self.job
         counts, spread, sizes = are_counts(self.own), common_sum(table), sizes_of(table)
         if is_round(common_sum(np.vstack([self.own, table]))):
@@ -258,8 +258,15 @@ class _Suspect:
             return Fit.APART  # Stock or quantities, beside money.
         if not job.takes_scores:
             last = self.line.index > self.rest[-1].index
-            enough = 3 if self.first else 30 if job.name == "stream" or not last else 10
-            if self.ratio >= enough and len(numbers) > 2 and not job.own_scales:
+            enough = (
+                (3 if self.first else 30)
+                if job.name == "stream"
+                else 10
+                if self.first or last
+                else 30
+            )
+            is_above = len(numbers) > 2 and np.median(numbers) > scale.max()
+            if self.ratio >= enough and is_above and not job.own_scales:
                 return Fit.APART
             return Fit.ALIKE if 1 / 3 < self.ratio < 3 or job.own_scales else Fit.DIFFERS
         if len(table) < 3 or not counts:

@@ -17,8 +17,8 @@ from evenhand.files.words import folded
 
 _MOST_COMPARED = 400
 _NEGATION = re.compile(
-    r"(?:no|not|none|nothing|keine?r?|nicht|aucune?|pas|ningun[oa]|i? ?don.?t) .*|.*(?:なし|しない)|"
-    r"no.?pref.*|any(?:thing| .*)?|egal|undecided|[\W_]+"
+    r"(?:no|not|none|nothing|keine?r?|nicht|aucune?|pas|ningun[oa]|i? ?don.?t) .*|"
+    r".*(?:なし|しない)|no.?pref.*|any(?:thing| .*)?|egal|undecided|[\W_]+"
 )
 
 

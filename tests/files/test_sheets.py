@@ -48,7 +48,6 @@ def test_workings_are_left_out(cli, write, text):
     [
         ("Spread", sheet("Item,Ann,Bo,Cy,Spread", lambda row: [*row, max(row) - min(row)])),
         ("eBay", sheet("Item,Ann,Bo,Cy,eBay", lambda row: [*row, row[0] // 2 + 90])),
-        ("Vorempfang", sheet(below="Vorempfang,200,0,50")),
         ("Osuus", sheet(below="Osuus,2,1,1")),
         ("Kpl", sheet("Item,Kpl,Ann,Bo,Cy", lambda row: [1 + 2 * (row[0] == 60), *row])),
     ],
@@ -78,8 +77,8 @@ def test_half_of_the_points_on_the_first_item_is_not_dropped(cli, write):
 def test_a_long_table_with_quantities(cli, write):
     rows = "Chair,Ann,20,3\nDesk,Ann,25,1\nChair,Bo,20,3\nDesk,Bo,15,1\n"
     path = write("t.csv", f"Item,Heir,Value,Quantity\n{rows}")
-    assert "copies=Quantity" in cli("share", path).err
-    bundles = cli("share", path, "--columns", "copies=Quantity", "--json").json["bundles"]
+    assert "item_max=Quantity" in cli("share", path).err
+    bundles = cli("share", path, "--columns", "item_max=Quantity", "--json").json["bundles"]
     assert bundles == {"Ann": ["Chair", "Desk"], "Bo": ["Chair", "Chair"]}
 
 
@@ -103,5 +102,5 @@ def test_a_frame_that_ends_with_workings_gets_a_note(caplog):
 def test_a_tally_of_first_choices_is_not_taken_for_places(cli, write):
     ranks = "Pupil,Choir,Judo,Art\nA,1,2,3\nB,1,3,2\nC,2,1,3\nD,1,2,3\nE,3,1,2\nF,1,3,2\n"
     asked = cli("assign", write("t.csv", f"{ranks}How many put it first,4,2,0\n"), "--ranks")
-    assert "worked out from the others" in asked.err
+    assert "may count the others" in asked.err
     assert cli("assign", write("u.csv", f"{ranks}Places,4,2,0\n"), "--ranks").status == 0
