@@ -8,7 +8,8 @@ from evenhand.base.arrays import Bools, Floats, Ints
 from evenhand.base.deadline import Deadline
 from evenhand.solvers.linear import LinearProgram
 
-#: With so few pairs, Glop has the answer long before SciPy's HiGHS could be loaded.
+#: With so few pairs, Glop has the answer long before SciPy's HiGHS could be loaded. With many
+#: more, HiGHS's interior-point method is several times as fast as Glop's simplex.
 _FEW_PAIRS = 3000
 
 

@@ -40,7 +40,7 @@ def _read(path: str, reading: ReadOptions, given: Given) -> object:
                 option=option(keyword),
                 field="ranks",
             )
-    values = read_values(path, reading)
+    values = read_values(path, reading, bool(given.get("normalise")))
     note_whole_units(values.currency if given.get("cash") else "", given.get("unit"))
     return values
 
