@@ -132,15 +132,15 @@ def test_lists_of_items_as_people_write_them(text, cli, write):
 @pytest.mark.parametrize(
     ("flag", "text", "says"),
     [
-        ("--items", "Art,1\nChess,2\n", "first row must name the columns"),
-        ("--items", "name,size of it\nArt,1\nChess,2\n", '"size of it" may hold limits'),
+        ("--items", "Art,1\nChess,2\n", "may be a limit"),
+        ("--items", "name,size of it\nArt,1\nChess,2\n", "may be a limit"),
         ("--items", "name,max\nArt,1\nChess,two\n", "list.csv: row 3: max"),
         ("--items", "name,min,max\nArt,3,1\n", "list.csv: row 2 has a min of 3, above"),
         ("--items", "name,max\n7,1\n8,2\n", "none of the table's items"),
         ("--people", "name,group\nAnn,a\nann,b\n", "twice"),
         ("--rules", "people,items,each,min,max\nAn,Art,,1,\n", 'row 2 names "An" (did you mean'),
         ("--rules", "people,items,each,min,max\nAnn,Art,,,\n", "row 2 has neither a min nor a max"),
-        ("--rules", "Ann,Art,,1,\n", "start the file with the row people,items,each,min,max"),
+        ("--rules", "Ann,Art,,1,\n", "has none of the headings"),
         ("--previous", FORM, "is not an earlier assignment"),
         ("--conflicts", "Zed,Judo\n", "--conflicts has no pair of these people and items"),
     ],
@@ -157,8 +157,9 @@ def test_a_mistyped_choice_does_not_become_an_item(typed, cli, write):
     clubs = "name,max\nArt,2\nChess,2\nRobotics,2\n"
     outcome = cli("assign", form, "--items", write("clubs.csv", clubs))
     assert outcome.status == 2
-    assert f'the table has "{typed}", and --items has "Robotics"' in outcome.err
-    assert cli("assign", form, "--items", write("all.csv", f"{clubs}{typed},2\n")).status == 0
+    assert f'"{typed}"' in outcome.err and '"Robotics"' in outcome.err
+    both = write("all.csv", f"{clubs}{typed},2\n")
+    assert cli("assign", form, "--items", both, "--keep", typed).status == 0
 
 
 def test_a_numbered_item_may_be_left_off_the_list(cli, write):

@@ -32,6 +32,10 @@ FILES = {
     "more2.csv": "pupil,a,b\nAnn,1,7\nBo,0,5\n",
     "carry.json": {"Ann": 2, "Bo": 0, "Cy": 1},
     "carry2.json": {"Ann": 2, "Bo": 1, "Cy": 1},
+    "gifts.csv": "people,items,each,min,max\nBo,x,,1,\n",
+    "gifts2.csv": "people,items,each,min,max\nBo,y,,1,\n",
+    "had.json": {"Ann": 2, "Bo": 0},
+    "had2.json": {"Ann": 3, "Bo": 0},
     "past.csv": "item,Ann,Bo\np,1,0.5\n",
     "past2.csv": "item,Ann,Bo\np,1,0.5\nq,0.5,1\n",
 }
@@ -80,10 +84,12 @@ FLAGS = {
         "",
         "--objective nash|--objective leximin; --entitlements Ann=2,Bo=1|--entitlements "
         "Ann=1,Bo=2; --normalise; --chores; --cash --unit 1|--unit 5; "
-        "--time-limit 3|--time-limit 4; --seed 1|--seed 2",
+        "--time-limit 3|--time-limit 4; --seed 1|--seed 2; --per-person 1-9|--per-person 0-1; "
+        "--chores --burdens positive|--burdens negative; --bequests extra|--bequests count; "
+        "--rules gifts.csv|--rules gifts2.csv; --carry had.json|--carry had2.json",
     ),
 }
-#: These need tables of their own, and meet ``verify`` in the tests of priorities and estates.
+#: These need tables of their own, and meet ``verify`` in the tests of priorities.
 TRIED_ELSEWHERE = {
     "assign": "--priorities --priority-ranks --unranked --mechanism --max-chance --waiting-list "
     "--promote",
