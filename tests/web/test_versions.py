@@ -10,7 +10,7 @@ import pytest
 from evenhand.web.divisions.links import invitation
 from tests.web.rounds import Round, token_of, words_of
 
-BIDS = [["1151.11", 1100, "748.89"], [1000, 1250, 750], [1050, 1050, 900]]
+BIDS = [["1154.11", 1100, "745.89"], [1000, 1250, 750], [1050, 1050, 900]]
 
 
 def house(client):
@@ -37,12 +37,12 @@ def test_bids_survive_a_new_rent_and_a_draft_shows_no_amount(client):
         f"{room} (a new amount)" for room in ("Attic", "Garden", "Box")
     ]
     assert "Changed: “Rent for the whole home”." in words_of(client.get(round_.path))
-    assert "1150" not in str(draft)
+    assert "1248" not in str(draft)
     assert "Together 3,000.00" in words_of(client.get(own[1]))
     round_.act("publish")
     page = words_of(client.get(own[1]))
-    assert "Bo, you get Garden for 1,249.63" in page
-    assert "Before, you had: Garden (1,149.63)" in page
+    assert "Bo, you get Garden for 1,248.63" in page
+    assert "Before, you had: Garden (1,148.63)" in page
     assert "It replaced an earlier result" in words_of(client.get(round_.link(0)))
 
 
@@ -113,7 +113,7 @@ def test_a_replaced_link_ends_the_old_ones_and_shows_no_answer(client):
     round_.act("relink", person="0")
     new = f"/bid/{invitation(round_.token, 0, 1)}"
     assert [client.get(x).status_code for x in (own, round_.link(0), new)] == [404, 404, 200]
-    assert "1151" not in client.get(new).text
+    assert "1154" not in client.get(new).text
     assert round_.state()["people"][0]["answered"]
     assert round_.answer(0, BIDS[1], new).status_code == 200
     assert round_.answer(0, BIDS[2], new).status_code == 409
@@ -245,3 +245,20 @@ def test_a_place_can_be_given_up_where_promotions_would_break_a_minimum(client):
     leaver = next(k for k, x in enumerate(round_.state()["people"]) if x["items"] == [0])
     client.post(own[leaver], data={"action": "give-up"})
     assert [x["after"] for x in round_.state()["draft"]["changes"]] == ["Nothing"]
+
+
+def test_answering_through_an_invitation_never_shows_the_earlier_answer(client):
+    round_, _ = house(client)
+    round_.act("ask", person="0")
+    own = token_of(round_.answer(0, BIDS[2]))
+    for action in ("discard", "publish"):
+        assert "1154.11" not in client.get(f"/api/divisions/{own}").text
+        round_.act(action)
+
+
+def test_the_link_for_everyone_ends_when_links_become_personal(client):
+    round_ = Round(client, "choices")
+    round_.revise(personal=True)
+    round_.act("publish")
+    assert client.get(round_.link(0)).status_code == 404
+    assert client.get(f"/answer/{invitation(round_.token, 0)}").status_code == 200

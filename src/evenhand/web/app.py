@@ -24,11 +24,10 @@ from evenhand.web.guard import Guard, PublicAddress, checked_base_url, local_pat
 from evenhand.web.pages import ROUTERS
 from evenhand.web.pages.recall import Recall, ReplayError, replay
 from evenhand.web.pages.shared import render
-from evenhand.web.refusals import RefusalError, not_found
+from evenhand.web.refusals import RefusalError, muddled, not_found
 from evenhand.web.services import Services
 from evenhand.web.workers import warm_up_solvers
 
-_MUDDLED = Message("This request could not be understood. Go back and try again.")
 _SWEEP_SECONDS = 3600
 
 
@@ -120,7 +119,7 @@ def _refuse(request: Request, error: Exception) -> Response:
         fault = max(error.errors(), key=lambda found: len(found["loc"]))
         steps = [] if fault["type"] == "json_invalid" else fault["loc"][1:]
         field = ".".join(str(step) for step in steps if "[" not in str(step)) or "body"
-        error = RefusalError(field, verbatim(f"{field}: {fault['msg']}.") if is_api else _MUDDLED)
+        error = RefusalError(field, verbatim(f"{field}: {fault['msg']}.")) if is_api else muddled()
     elif isinstance(error, HTTPException):
         too_large = RefusalError(
             "body",
@@ -130,8 +129,9 @@ def _refuse(request: Request, error: Exception) -> Response:
             ),
             413,
         )
-        muddled = RefusalError("body", _MUDDLED, error.status_code)
-        error = {404: not_found(), 413: too_large}.get(error.status_code, muddled)
+        error = {404: not_found(), 413: too_large}.get(
+            error.status_code, muddled(error.status_code)
+        )
     elif not isinstance(error, RefusalError):
         logging.getLogger("evenhand").error("%s", error)
         error = RefusalError(

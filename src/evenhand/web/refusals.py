@@ -33,6 +33,15 @@ def too_many(field: str, most: int, status: int = 422) -> RefusalError:
     return RefusalError(field, said, status)
 
 
+def not_one_each(field: str, count: int) -> RefusalError:
+    return RefusalError(field, Message("Please give exactly {count:,}: one for each.", count=count))
+
+
+def muddled(status: int = 422) -> RefusalError:
+    said = Message("This request could not be understood. Go back and try again.")
+    return RefusalError("body", said, status)
+
+
 def require_current(meant: int | None, current: int) -> None:
     """Refuse an action that was meant for another revision. None is meant for any."""
     if meant not in (None, current):

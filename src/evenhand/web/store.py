@@ -45,8 +45,8 @@ class Store:
             os.close(os.open(path, os.O_CREAT | os.O_EXCL, 0o600))
         self._path, self.turn = path, threading.Lock()
         self._idle: SimpleQueue[Database] = SimpleQueue()
-        self._idle.put(database := Database(path, FORMAT, create=True))
-        database.purge_log()  # A crash may have come between an erasure and its purge.
+        self._idle.put(Database(path, FORMAT, create=True))
+        self.purge()  # A crash may have come between an erasure and its purge.
 
     @contextmanager
     def database(self) -> Iterator[Database]:
@@ -72,9 +72,12 @@ class Store:
     @contextmanager
     def erasing(self) -> Iterator[sqlite3.Connection]:
         """As ``writing``, and what is deleted leaves the write-ahead log too, without waiting."""
+        with self.writing() as connection:
+            yield connection
+        self.purge()
+
+    def purge(self) -> None:
         with self.database() as database:
-            with self.turn, database.writing() as connection:
-                yield connection
             database.purge_log()
 
     def erase(self, statement: str, *values: object) -> bool:

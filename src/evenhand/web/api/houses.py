@@ -7,7 +7,7 @@ from evenhand.base.documents import Document
 from evenhand.base.messages import Message
 from evenhand.web.api.shared import Amount, Body
 from evenhand.web.divisions.rent import Rent
-from evenhand.web.refusals import RefusalError, not_found
+from evenhand.web.refusals import RefusalError, not_found, not_one_each
 from evenhand.web.services import Served, Services
 
 router = APIRouter(tags=["houses"])
@@ -83,9 +83,7 @@ def bid_for_all(token: str, body: AllBidsBody, services: Served) -> Document:
     budgets = [None] * count if body.budgets is None else body.budgets
     for field, given in (("bids", body.bids), ("budgets", budgets)):
         if len(given) != count:
-            raise RefusalError(
-                field, Message("Please give exactly {count:,}: one for each.", count=count)
-            )
+            raise not_one_each(field, count)
     answers = [{"bids": own, "budget": most} for own, most in zip(body.bids, budgets, strict=True)]
     services.divisions.answer_for_all(token, None, answers)
     return _house(services, token, organiser=True)

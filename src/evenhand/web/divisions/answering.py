@@ -66,9 +66,13 @@ class Answering:
             if is_complete(current.answers.get(person)) and not (is_theirs or is_asked):
                 raise taken(link.role, terms.people[position]["name"])
 
+            edit, had_draft = Drafting(records, division), division.draft is not None
+            # Whoever holds the new link must not read what was sent through an earlier one.
+            if erases := not is_theirs and records.has_answered(division.id, person):
+                edit.erase([person])
+                current = division.current
             records.put_link(own, mine)
             division.asked = [other for other in division.asked if other != person]
-            edit, had_draft = Drafting(records, division), division.draft is not None
             if not current.closed:
                 records.put_answer(division.id, current.number, person, answer)
                 division.current = replace(current, answers={**current.answers, person: answer})
@@ -83,6 +87,8 @@ class Answering:
             if not had_draft and not (division.sealed and current.status == "divided"):
                 edit.publish()
             records.save(division)
+        if erases:
+            self._store.purge()
         return own
 
     def give_up(self, token: str, number: int | None) -> None:

@@ -121,6 +121,8 @@ class Records:
         sealed, number, revision, next_id, *lists = self._run(query, [link.division]).fetchone()
         current, draft = (self.version(link.division, number + k) for k in (0, 1))
         assert current is not None
+        if link.role == "shared" and not current.terms.has_shared_link:
+            raise not_found()
         state = revision, next_id, *map(json.loads, lists)
         return Division(link.division, bool(sealed), current, draft, *state), link
 
@@ -136,6 +138,10 @@ class Records:
         answers = {key: json.loads(text) for key, text in self._run(query, (division, number))}
         state = bool(closed), bool(afresh), json.loads(outcome or "null"), row
         return Version(number, KINDS[kind](**json.loads(terms)), answers, *state)
+
+    def has_answered(self, division: int, person: int) -> bool:
+        query = "SELECT 1 FROM answers WHERE division = ? AND person = ?"
+        return self._run(query, (division, person)).fetchone() is not None
 
     def history(self, division: Division) -> list[Document]:
         """The ``number``, ``status`` and ``time`` of each published version, the newest first."""

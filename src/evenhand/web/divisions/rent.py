@@ -19,7 +19,7 @@ from evenhand.web import limits
 from evenhand.web.divisions.terms import Case, Setup, Terms, rows_of
 from evenhand.web.fields import count_of, currency_of, is_blank, money_of
 from evenhand.web.money import currency_in, money_text, usual_unit
-from evenhand.web.refusals import RefusalError, refusing, too_many
+from evenhand.web.refusals import RefusalError, not_one_each, refusing, too_many
 
 _COUPLE = re.compile(r"\S\s*[&+＆＋]\s*\S")
 
@@ -107,10 +107,7 @@ class Rent(Terms):
     def checked(self, given: Mapping[str, Any], row: str = "") -> Document:
         bids, budget = given.get("bids") or (), given.get("budget")
         if not isinstance(bids, list) or len(bids) != len(self.items):
-            raise RefusalError(
-                f"bids{row}",
-                Message("Please give exactly {count:,}: one for each.", count=len(self.items)),
-            )
+            raise not_one_each(f"bids{row}", len(self.items))
         amounts = [money_of(bid, f"bids{row}.{k}", negative=True) for k, bid in enumerate(bids)]
         if self.adds_up and sum(amounts) != Fraction(self.total):
             bid_sum, total = (money_text(x, *self.money) for x in (sum(amounts), self.total))

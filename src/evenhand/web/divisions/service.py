@@ -23,7 +23,7 @@ from evenhand.web.divisions.setup import changed_terms, first_terms
 from evenhand.web.divisions.solving import Solver, case_of
 from evenhand.web.divisions.terms import Case, Setup, Terms, is_complete
 from evenhand.web.divisions.view import View, view_through
-from evenhand.web.refusals import RefusalError, not_found, require_current
+from evenhand.web.refusals import RefusalError, muddled, not_found, not_one_each, require_current
 from evenhand.web.store import Store, derived_token, new_token
 from evenhand.web.workers import Workers
 
@@ -135,11 +135,7 @@ class Divisions:
         """Take answers again, keeping those that there are."""
         with self._changing(token, revision) as (edit, division):
             if division.current.terms.CLOSES_ITSELF or not division.current.terms.HAS_LINKS:
-                raise RefusalError(
-                    "body",
-                    Message("This request could not be understood. Go back and try again."),
-                    409,
-                )
+                raise muddled(409)
             _require_no_draft(division)
             edit.draft(closed=False)
             edit.publish()
@@ -164,12 +160,7 @@ class Divisions:
             _require_no_draft(division)
             terms = division.current.terms
             if len(answers) != len(terms.people):
-                raise RefusalError(
-                    "bids",
-                    Message(
-                        "Please give exactly {count:,}: one for each.", count=len(terms.people)
-                    ),
-                )
+                raise not_one_each("bids", len(terms.people))
             checked = {
                 terms.people[k]["id"]: terms.checked(given, f".{k}")
                 for k, given in enumerate(answers)
@@ -200,7 +191,7 @@ class Divisions:
         with self._changing(token, revision, person) as (edit, division):
             terms = division.current.terms
             people = [row["id"] for row in terms.people if person in (None, row["id"])]
-            edit.erase(people)
+            edit.erase(range(division.next_id) if person is None else people)
             if division.current.status == "divided":
                 division.asked += people
             else:

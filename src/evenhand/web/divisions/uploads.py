@@ -96,7 +96,7 @@ class Upload(Terms, ABC):
 
         sides = {key: file for key, file in case.files.items() if key != "add"}
         given = self.keywords()
-        own = {key: given[key] for key in ("scores", "minimise") if key in given}
+        own = {key: given[key] for key in ("scores", "minimise", "long") if key in given}
         seen = preview(self.JOB, sides.pop("table"), self.read_options, sides, **own)
         files = {
             key: {

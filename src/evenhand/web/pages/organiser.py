@@ -6,7 +6,6 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from evenhand.base.messages import Message
 from evenhand.web.divisions.assignments import Assignment
 from evenhand.web.divisions.links import path_of
 from evenhand.web.divisions.view import View
@@ -16,7 +15,7 @@ from evenhand.web.pages.flows import FLOWS
 from evenhand.web.pages.forms import Form, Posted
 from evenhand.web.pages.recall import unfinished
 from evenhand.web.pages.shared import see
-from evenhand.web.refusals import RefusalError, not_found, require_current
+from evenhand.web.refusals import RefusalError, muddled, not_found, require_current
 from evenhand.web.services import Served, Services
 from evenhand.web.store import hashed
 
@@ -71,9 +70,7 @@ def change(request: Request, token: str, form: Posted, services: Served) -> Resp
                 token, revision, [flow.given(view.terms, form, x) for x in rows]
             )
         else:
-            raise RefusalError(
-                "body", Message("This request could not be understood. Go back and try again.")
-            )
+            raise muddled()
         return see(request, address_of(view, token))
 
     return form.submit(act, page)
