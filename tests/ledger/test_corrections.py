@@ -151,7 +151,7 @@ def test_new_entitlements_share_what_comes_next_in_any_order(tmp_path, policy):
 
 def test_one_unit_is_kept_and_a_strange_year_is_remarked_on(ledger, notes):
     assert ledger.submit("rice", {"": "40 kg", "Bo": "x"}).decision.values == (40, "x", 40)
-    ledger.offer("beans", "3 KGs", date="2062-03-01")
+    ledger.offer("beans", "3 ＫＧs", date="2062-03-01")
     assert (ledger.unit, notes) == ("kg", ["2062-03-01 is a long way from today; check the year."])
     with pytest.raises(InputError, match="counts in kg"):
         ledger.offer("salt", "500 g")

@@ -1,6 +1,7 @@
 """One item's values as a caller gives them: one for each agent, or one amount for everybody."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from numbers import Number
 from typing import Any, NamedTuple, TypeAlias
@@ -48,7 +49,7 @@ def split_unit(amount: Any) -> tuple[Any, str | None]:
     found = _WITH_UNIT.fullmatch(amount) if isinstance(amount, str) else None
     if found is None or found[2] in ("k", "K", "千", "万"):  # These are part of the number.
         return amount, None
-    return found[1], found[2]
+    return found[1], unicodedata.normalize("NFKC", found[2])
 
 
 def _keep_to(store: LedgerStore, given: str) -> None:

@@ -85,7 +85,9 @@ def offer(
 ) -> Receipt:
     """A blank value is the amount for everybody, or 0 if there is none."""
     name, key = name_of(item, "item"), key and name_of(key, "key")
-    checked = {"": 0.0} | _checked(values, ledger, ledger.agents)
+    given = _checked(values, ledger, agents := ledger.agents)
+    is_plain = given.keys() <= set(agents)  # A list is the faster to offer.
+    checked = [given.get(agent, 0.0) for agent in agents] if is_plain else {"": 0.0} | given
     receipt = ledger.submit(name, checked, to, date, key=key or None, tags=_tags(tags, "tags"))
     if receipt.is_new and receipt.decision.number > limits.LEDGER_ITEMS:
         full = Message(

@@ -14,8 +14,8 @@ from evenhand.base.documents import Document
 from evenhand.base.messages import Message, worded
 from evenhand.base.text import normalised
 from evenhand.ledger import Ledger, Member
-from evenhand.web import arrivals
-from evenhand.web.fields import count_of, name_of, number_of, share_of, shares_of
+from evenhand.web import arrivals, limits
+from evenhand.web.fields import count_of, name_of, names_of, number_of, share_of, shares_of
 from evenhand.web.language import language_of
 from evenhand.web.pages.arrivals.view import CHILLED, change
 from evenhand.web.pages.controls import Control, SetupTable
@@ -69,7 +69,7 @@ def join(request: Request, token: str, form: Posted, services: Served) -> Respon
             (row,) = AGENTS.read({"agents": line, "agents.figures": form["figures"]})
         except RefusalError as question:
             raise RefusalError("figures", question.message) from None
-        name, share = row["name"], form["entitlement"] or row["share"]
+        name, share = row["name"], (form["entitlement"] or row["share"]).rstrip("%％")
         if form["entitlement"]:
             name = form["agent"]
         known = _named(ledger, name)
@@ -146,6 +146,7 @@ def _example(services: Services, language: str) -> str:
 def _apply(ledger: Ledger, rows: Sequence[Document]) -> None:
     """A new row joins, once the others' shares are settled. Whoever has lost their row leaves."""
     members, texts = ledger.members, [row["share"] for row in rows]
+    names_of([row["name"] for row in rows], "agents", limits.AGENTS, least=1)
     in_per_cent = any("%" in text for text in texts)
     shares = shares_of(texts, "agents") if in_per_cent else [share_of(x, "agents") for x in texts]
     for row, share in sorted(zip(rows, shares, strict=True), key=lambda pair: "id" not in pair[0]):
