@@ -183,7 +183,8 @@ def capped_conference(folder: Path) -> Row:
     with table.open("w") as file:
         file.write("reviewer,paper,score\n")
         file.writelines(
-            f"R{r},P{p},{s / 10_000}\n" for r, p, s in zip(*scored_pairs(), strict=True)
+            f"R{r},P{p},{s / 10_000}\n"
+            for r, p, s in zip(*(part.tolist() for part in scored_pairs()), strict=True)
         )
     command = ["assign", str(table), "--per-item", str(REVIEWS), "--per-person", f"0-{LOAD}"]
     command += ["--unlisted", "forbidden"]

@@ -13,6 +13,7 @@ SHAPES = {
     "numbers without a heading": "Bo,9\nAnn,7\nCy,8\nDi,8\n",
     "worded numbers": "Pupil;Class\nAnn;Year 7\nBo;Year 10\nCy;Year 8\nDi;\n",
     "yes or no": "Name,Sibling\nAnn,no\nBo,Yes\nCy,no\nDi,no\n",
+    "ticks": "Name,Sibling\nAnn,\nBo,x\nCy,\nDi,\n",
     "numbers before names": "Score,Name\n91.5,Bo\n80,Cy\n77,Di\n60,Ann\n",
     "one order": "Bo\nCy=Di\nAnn\n",
     "one order with a heading": "Pupil\nbo\nCy\nDi\nAnn\n",

@@ -44,7 +44,7 @@ def best_stable(
     ``free`` is the best assignment that ignores stability.
     """
     if not len(contest.blocking(free.chosen)):
-        return replace(free, evidence={}), True
+        return replace(free, evidence={}, second_bound=None), True
     problem, pairs = shuffled(contest.problem, as_number(contest.seed))
     free = replace(free, chosen=np.sort(np.argsort(pairs)[free.chosen]))
     search = _Search(contest.reordered(problem, pairs), objective, free)

@@ -163,6 +163,7 @@ def _solution_of(result: AssignResult) -> Solution:
         result._evidence,
         result.wishes_proven,
         result._fewest_broken,
+        result.second_bound and result.second_bound / question.amount(1),
     )
 
 

@@ -27,15 +27,7 @@ REFUSED = "x"
 _LARGEST_DENOMINATOR = 10_000
 _EXACT = re.compile(r"0|-?[1-9]\d{0,30}|-?(0|[1-9]\d{0,30})\.\d{0,30}[1-9]", re.ASCII)
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
-_WORDS = {
-    "yes": "1",
-    "no": "0",
-    "true": "1",
-    "false": "0",
-    "はい": "1",
-    "いいえ": "0",
-    "x": REFUSED,
-}
+_WORDS = {"yes": "1", "no": "0", "true": "1", "false": "0", "はい": "1", "いいえ": "0"}
 
 
 class PriorityTerms(TypedDict):
@@ -135,6 +127,8 @@ def _exact(cell: object, name: object, row: object = None) -> str | None:
             "the priority of {row:quoted} for {name:quoted}", row=row, name=name, field="priorities"
         )
     )
+    if word == REFUSED:  # In one column for all, it is a tick.
+        return "1" if row is None else REFUSED
     return _WORDS.get(word) or format_amount(to_amount(cell, place))
 
 

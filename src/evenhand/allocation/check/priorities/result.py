@@ -68,21 +68,28 @@ def _check_claims(rivalry: Rivalry, way: str, claims: Document, audit: Audit, ai
     is_lottery = way in ("probabilistic-serial", "max-chance")
     told = claims["chances"] is not None, claims["expected_total"] is not None
     require(told == (is_lottery, is_lottery), "It has chances without a lottery, or the reverse.")
-    criterion = aids.criterion(instance, claims["objective"])
     if way == "optimise" and not ranked:
         check_optimum(instance, chosen, claims, audit, aids)
-    elif way != "max-chance":
-        require(not claims["potentials"], "It has potentials that prove nothing.")
-    if way == "optimise" and ranked:
+        return chosen
+    idle = "second_bound" in claims or (claims["potentials"] and way != "max-chance")
+    require(not idle, "It has potentials that prove nothing.")
+    criterion = aids.criterion(instance, claims["objective"])
+    if way == "optimise":
         check_best_stable(rivalry, criterion, chosen, claims, free, audit)
-    elif way not in ("optimise", "max-chance"):
+        return chosen
+    if way != "max-chance":
         levels, bound = claimed(instance, criterion, criterion.key(chosen), claims)
         modest = not levels and claims["nearest_proven"] == bool(claims["stable"])
         require(modest and bound >= criterion.ceiling()[0], "It claims more than a mechanism can.")
-    if way != "optimise":
-        counted = not (instance.conditions or instance.has_wishes) and not (is_lottery and ranked)
-        require(counted, "Its options ask for something that its mechanism cannot honour.")
-        (_check_lottery if is_lottery else _check_mechanism)(rivalry, way, chosen, claims, audit)
+    require(
+        not (instance.conditions or instance.has_wishes or (is_lottery and ranked))
+        and (instance.options["previous"] is not None) == (way == "promote"),
+        "Its options ask for something that its mechanism cannot honour.",
+    )
+    if is_lottery:
+        _check_lottery(rivalry, way, chosen, claims, audit)
+    else:
+        _check_mechanism(rivalry, way, chosen, audit)
     return chosen
 
 
@@ -137,12 +144,8 @@ def _check_free(instance: Instance, claims: Document, audit: Audit, aids: Aids) 
     return chosen_of(instance, free["bundles"])
 
 
-def _check_mechanism(rivalry: Rivalry, way: str, chosen: Ints, _: Document, audit: Audit) -> None:
+def _check_mechanism(rivalry: Rivalry, way: str, chosen: Ints, audit: Audit) -> None:
     instance = rivalry.instance
-    require(
-        (instance.options["previous"] is not None) == (way == "promote"),
-        "Its options ask for something that its mechanism cannot honour.",
-    )
     if way == "promote":
         found = instance.find(*np.array(sorted(instance.previous), np.int64).reshape(-1, 2).T)
         kept = [
