@@ -13,6 +13,7 @@ SHAPES = {
     "numbers without a heading": "Bo,9\nAnn,7\nCy,8\nDi,8\n",
     "worded numbers": "Pupil;Class\nAnn;Year 7\nBo;Year 10\nCy;Year 8\nDi;\n",
     "yes or no": "Name,Sibling\nAnn,no\nBo,Yes\nCy,no\nDi,no\n",
+    "a class list": "Grades\n\nName;Email;Grade\nAnn;a@x.org;3,125\nBo;b@x.org;3,5\nCy;;2\n",
     "ticks": "Name,Sibling\nAnn,\nBo,x\nCy,\nDi,\n",
     "numbers before names": "Score,Name\n91.5,Bo\n80,Cy\n77,Di\n60,Ann\n",
     "one order": "Bo\nCy=Di\nAnn\n",
@@ -65,7 +66,7 @@ def test_a_column_may_run_either_way(assign):
 @pytest.mark.parametrize(
     ("content", "error"),
     [
-        ("", "is empty"),
+        ("Anne,1\nBo,2\n", 'leaves out "Ann"'),
         ("Zed,1\nYan,2\n", "none of the people"),
         ("Art,Bo,Anne\nJudo,Di,Cy\n", 'leaves out "Ann"'),
         ("Ms Li,Bo,Ann\nMr Ito,Di,Cy\n", "Ms Lee"),

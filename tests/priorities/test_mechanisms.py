@@ -212,6 +212,7 @@ def test_whoever_cannot_be_placed_goes_without_unless_a_minimum_was_asked_for(no
         ({"priorities": {"Chesss": ["Ann"]}}, 'leaves out "Chess"'),
         ({"priorities": {"Dr Lee": ["Ann"]}}, "neither an item nor a supervisor"),
         ({"priorities": {"Ann": "high"}}, 'priority of "Ann" is "high"'),
+        ({"priorities": [9, 8, 8]}, "give a dict of each person's number"),
         ({"priorities": "Year"}, "no such column"),
     ],
 )

@@ -132,3 +132,22 @@ def test_a_university_places_more_students_than_lots_do(cli, year, best_total, s
     assert float(result["ignoring_priorities"]["total"]) == float(result["bound"]) == best_total
     assert float(result["total"]) >= stable
     assert (result["status"] == "optimal") == (stable == best_total)
+
+
+@pytest.mark.parametrize(
+    "priorities",
+    [
+        {"Ann": 0.5, "Bo": 2},
+        ["Bo", "Ann"],
+        {"1": ["Bo", "Ann"]},
+        {"Ann": {"1": 5}, "Bo": {"1": 7}},
+        {"Ann": [5, 5], "Bo": [7, 5]},
+        {"1": {"Ann": 5, "Bo": 7}},
+    ],
+    ids=str,
+)
+def test_each_python_form_of_priorities(priorities):
+    scores = {"Ann": [9, 4], "Bo": [7, 6]}
+    result = assign_items(scores, priorities=priorities)
+    assert result.bundles == {"Ann": ("2",), "Bo": ("1",)}
+    assert verify(scores, result, terms={"priorities": priorities}, strict=True).complete

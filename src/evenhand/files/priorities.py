@@ -14,18 +14,17 @@ from pathlib import Path
 from evenhand.allocation.priorities.terms import Order, column_numbers
 from evenhand.base.feedback import note
 from evenhand.base.messages import bad_input
-from evenhand.base.vocabulary import Vocabulary
+from evenhand.base.vocabulary import ITEM
 from evenhand.files.cells import as_name
 from evenhand.files.json_text import is_json, read_json
+from evenhand.files.numbers import NumberStyle, is_number
 from evenhand.files.options import ReadOptions
 from evenhand.files.preferences import read_preferences
 from evenhand.files.sheet import load_sheet
 from evenhand.files.source import Source
 
 _SAMPLE = 50
-_PLACE = Vocabulary("rank* position place priority order score 順位 優先*")
 _SEPARATOR = re.compile("[;；=＝]")
-_NUMBER = re.compile(r"[-+]?[\d.,]+")
 
 
 def file_or_column(value: str, table: ReadOptions) -> "PriorityFile | str":
@@ -51,29 +50,36 @@ class PriorityFile:
             return read_json(self.source)
         if self.source.suffix == ".parquet":
             return self._table()
-        if not (sample := [row[:_SAMPLE] for row in self._rows(_SAMPLE)]):
-            raise bad_input("{name} is empty; list the people in it.", name=self.source.name)
-        columns = [list(filter(None, own)) for own in zip_longest(*(sample[1:] or sample))]
-        columns = [own for own in columns if own] or [[""]]
-        named = [_mostly(is_person, [n for cell in own for n in _names(cell)]) for own in columns]
-        numeric = [_mostly(_NUMBER.fullmatch, own) for own in columns]
-        repeats = len(set(columns[0])) < len(columns[0])
-        if len(columns) == 2 and named[0] and not repeats and (numeric[1] or not named[1]):
-            return self._numbers(0, is_person)
-        if len(columns) == 2 and named[1] and numeric[0] and _PLACE.hints(sample[0][0]):
-            return self._numbers(1, is_person)
-        if all(named) and not any(numeric[1:]):
-            return self._by_column(is_person)
-        ragged = len({len(row) for row in sample[1:]}) > 1
-        is_long = repeats and len(columns) > 2
-        if named[1:] and all(named[1:]) and not is_long and (ragged or not named[0]):
-            return self._by_row(is_person)
-        if not any(named) and not any(map(is_person, sample[0])):
+        sample = [row[:_SAMPLE] for row in self._rows(_SAMPLE)]
+        top = next((k for k, row in enumerate(sample) if _has_people(row, is_person)), None)
+        if top is None:
             raise bad_input(
                 "{name} has none of the people's names; spell them as the table does.",
                 name=self.source.name,
                 field="priorities",
             )
+        headings = dict(enumerate(sample[top - 1] if top else ()))
+        columns = [list(filter(None, own)) for own in zip_longest(*sample[top:])]
+        used = [k for k, own in enumerate(columns) if own]
+        named = [k for k in used if _mostly(is_person, _names(*columns[k]))]
+        numeric = [k for k in used if _mostly(is_number, columns[k]) and k != [*named, -1][0]]
+        first, *rest = used
+        of_items = any(ITEM.hints(headings.get(k, "")) for k in used if k not in named)
+        if named and len(set(columns[named[0]])) == len(columns[named[0]]) and not of_items:
+            beside = numeric or [k for k in rest if k not in named and named == [first]]
+            if len(beside) == 1 and set(named[1:]) <= set(beside):
+                return self._numbers(top, named[0], beside[0], headings.get(beside[0]))
+        if named == used and not numeric:
+            return self._by_column(top)
+        # People who are known by numbers could be taken for scores, but those leave no ragged edge.
+        ragged = len(set(map(len, sample[top:]))) > 1
+        is_long = len(set(columns[first])) < len(columns[first]) and len(rest) > 1
+        if (
+            2 * len(set(named) - {first}) > len(rest)
+            and not is_long
+            and (ragged or first not in named)
+        ):
+            return self._by_row(top, first)
         return self._table()
 
     def _rows(self, most: int | None = None) -> list[list[str]]:
@@ -88,42 +94,59 @@ class PriorityFile:
     def _table(self) -> object:
         return read_preferences(self.source, replace(self.options, ranks=False))
 
-    def _numbers(self, names: int, is_person: Callable[[str], bool]) -> dict[str, str]:
-        """Two columns, of which one has the names and the other their numbers."""
-        rows = [[*row, ""] for row in self._rows()]
+    def _numbers(self, top: int, names: int, numbers: int, heading: str | None) -> dict[str, str]:
+        """A column of names, and one of their numbers."""
+        if heading and is_number(heading):  # The first name is mistyped, or of someone who left.
+            top, heading = top - 1, None
         cells: dict[str, str] = {}
-        for row in rows[not is_person(rows[0][names]) :]:
-            if cells.setdefault(row[names], row[1 - names]) != row[1 - names]:
+        for row in self._rows()[top:]:
+            name, text = ("".join(row[k : k + 1]) for k in (names, numbers))
+            if cells.setdefault(name, text) != text:
                 raise bad_input(
                     "{file} gives {name:quoted} two priorities; keep one.",
                     file=self.source.name,
-                    name=row[names],
+                    name=name,
                     field="priorities",
                 )
-        return column_numbers(cells)
+        if heading:
+            note(
+                "{file}: took the priorities from {heading:quoted}.",
+                file=self.source.name,
+                heading=heading,
+            )
+        # If no cell settles the decimal mark, either reading puts them in the same order.
+        style, texts = NumberStyle(self.options.decimal), set(filter(is_number, cells.values()))
+        style.study(texts)
+        plain = {text: str(style.value(text, lambda: self.source.name, ".")) for text in texts}
+        return column_numbers({name: plain.get(text, text) for name, text in cells.items()})
 
-    def _by_column(self, is_person: Callable[[str], bool]) -> Order | dict[str, Order]:
+    def _by_column(self, top: int) -> Order | dict[str, Order]:
         """One order for all, down a column or along a row, or a headed column for each ranker."""
         rows = self._rows()
-        columns = list(zip_longest(*rows, fillvalue=""))
-        if len(rows) > 1 and len(columns) > 1:
-            return {heading: _order(cells) for heading, *cells in columns if heading}
-        first, *rest = [cell for row in rows for cell in row]
-        if all(map(is_person, _names(first))):
-            return _order([first, *rest])
-        note("{file}: took {text:quoted} as a heading.", file=self.source.name, text=first)
-        return _order(rest)
+        columns = zip_longest(*rows[max(top - 1, 0) :], fillvalue="")
+        orders = {heading: _order(cells) for heading, *cells in columns if any(cells)}
+        if top and len(orders) > 1:
+            return orders
+        if top:
+            note(
+                "{file}: took {text:quoted} as a heading.",
+                file=self.source.name,
+                text=rows[top - 1][-1],
+            )
+        return _order([cell for row in rows[top:] for cell in row])
 
-    def _by_row(self, is_person: Callable[[str], bool]) -> dict[str, Order]:
+    def _by_row(self, top: int, first: int) -> dict[str, Order]:
         """An item or a supervisor, and then their people. A further row of theirs carries on."""
-        rows = self._rows()
-        first = next(k for k, row in enumerate(rows) if any(map(is_person, _names(*row[1:]))))
-        if first == 0 and rows[0][1:] == [str(place) for place in range(1, len(rows[0]))]:
-            first = 1  # Headings that count the places, where people are known by numbers too.
         orders: dict[str, Order] = defaultdict(list)
-        for ranker, *cells in rows[first:]:
-            orders[ranker] += _order(cells)
+        for row in self._rows()[top:]:
+            orders["".join(row[first : first + 1])] += _order(row[first + 1 :])
         return dict(orders)
+
+
+def _has_people(row: Sequence[str], is_person: Callable[[str], bool]) -> bool:
+    """Headings that count the places from 1 do not, even if people are known by numbers."""
+    counts = len(row) > 2 and row[1:] == [str(place) for place in range(1, len(row))]
+    return any(map(is_person, _names(*row))) and not (counts and ITEM.hints(row[0]))
 
 
 def _order(cells: Sequence[str]) -> Order:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from numbers import Number
 from typing import Any, Literal, TypeAlias, TypedDict, get_args
 
 import numpy as np
@@ -92,12 +93,21 @@ def read_priorities(given: object, people: Finder) -> Priorities | None:
         return given
     if isinstance(given, Mapping):
         rows = list(given.values())
-        if all(isinstance(row, list | tuple) for row in rows):
-            return {str(name): _order(row) for name, row in given.items()} or None
         if all(isinstance(row, Mapping) for row in rows):
-            return {str(name): _numbers(row, name) for name, row in given.items()}
-        return _numbers(given) or None
-    if isinstance(given, list | tuple) and not any(map(_is_row_of_numbers, given)):
+            return {str(name): _numbers(row, name) for name, row in given.items()} or None
+        if not all(isinstance(row, list | tuple) for row in rows):
+            return _numbers(given) or None
+        # Lists of numbers are orders only if those numbers are what the people are known by.
+        cells = (cell for row in rows for cell in row)
+        if not all(map(_are_numbers, rows)) or all(people(str(cell)) is not None for cell in cells):
+            return {str(name): _order(row) for name, row in given.items()}
+    elif _are_numbers(given) and np.size(given):  # type: ignore[arg-type]
+        raise bad_input(
+            "{option.priorities} is a list of numbers; give a dict of each person's number, or "
+            "their names in order, as text.",
+            field="priorities",
+        )
+    elif isinstance(given, list | tuple) and not any(map(_are_numbers, given)):
         return _order(given) or None
     return _table(as_preferences(given, ranks=False))
 
@@ -147,8 +157,10 @@ def _order(names: Iterable[object]) -> Order:
     return [tie if len(tie) > 1 else tie[0] for tie in ties if tie]
 
 
-def _is_row_of_numbers(row: object) -> bool:
-    return isinstance(row, list | tuple | np.ndarray) and not any(isinstance(c, str) for c in row)
+def _are_numbers(row: object) -> bool:
+    return isinstance(row, list | tuple | np.ndarray) and all(
+        cell is None or isinstance(cell, Number) for cell in row
+    )
 
 
 def _table(said: Preferences) -> dict[str, dict[str, str]]:
