@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import ContextVar
 from typing import Self, TypeVar
 
 _Value = TypeVar("_Value")
@@ -31,6 +32,8 @@ class _Clock:
 
 
 CLOCK = _Clock()
+#: Called in a thread that is about to compile. It may wait, or raise to call the work off.
+before_compiling: ContextVar[Callable[[], None]] = ContextVar("compiling", default=lambda: None)
 
 
 class Deadline:

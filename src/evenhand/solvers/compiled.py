@@ -24,7 +24,6 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from functools import update_wrapper
 from importlib import import_module
 from types import FunctionType
@@ -47,8 +46,6 @@ _SECONDS_PER_ELEMENT = 5e-6
 _forced = os.environ.get("EVENHAND_KERNELS")
 _numba_loaded = False
 _linking = threading.RLock()
-#: Called in a thread that is about to compile. It may wait, or raise to call the work off.
-before_compiling: ContextVar[Callable[[], None]] = ContextVar("compiling", default=lambda: None)
 
 
 @overload

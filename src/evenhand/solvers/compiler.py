@@ -7,10 +7,9 @@ from typing import Any, cast
 import numba
 from numba.core import event
 
-from evenhand.base.deadline import CLOCK
+from evenhand.base.deadline import CLOCK, before_compiling
 from evenhand.base.feedback import note
 from evenhand.base.memory import require_room
-from evenhand.solvers.compiled import before_compiling
 from evenhand.solvers.linking import Source, fingerprint
 
 #: Dispatchers by identity, to tell our compilations from those of the host program.

@@ -13,9 +13,8 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from evenhand.base.deadline import Deadline
+from evenhand.base.deadline import Deadline, before_compiling
 from evenhand.base.feedback import Task, note, progress
-from evenhand.solvers.compiled import before_compiling
 
 #: The exact solver's first round, in CP-SAT's deterministic seconds, and the growth of the rest.
 _FIRST_EFFORT, _GROWTH = 0.5, 4
