@@ -210,6 +210,8 @@ def _proof(result: AssignResult) -> Paragraph:
 def _room_left(result: AssignResult) -> Message:
     """How much better the part that is not proven could be, where a useful bound is known."""
     problem, name, bound = result._question.problem, result.objective, result.second_bound
+    if name == "total":
+        return Message("The loads and the sizes are the most even that were found.")
     if name == "maximin" and bound:
         gap = _percent(result.total, bound)
         return Message("The total is within {gap}% of the best possible.", gap=gap)
