@@ -46,3 +46,13 @@ def test_the_list_comes_back_for_editing_and_someone_can_be_moved(client):
     assert sum(after[name] != before[name] for name in before) == 2
     client.post(page.url.path, data={"action": "drop", "leaver": "Di"})
     assert teams_of(client, page)["Di"] == []
+
+
+def test_the_api_takes_a_roster_periods_and_added_tables(client):
+    roster = [{"name": name, "grade": k} for k, name in enumerate(["Ann", "Bo", "Cy", "Di"])]
+    made = client.post("/api/assign", json={"values": roster, "teams": 2, "spread": ["grade"]})
+    assert sorted(made.json()["holders"].values()) == [["Ann", "Di"], ["Bo", "Cy"]]
+    table = {"Ann": {"Art": 2, "Judo": 1, "Chess": 0}}
+    body = {"periods": ["Mon", "Tue"], "add": [{"Ann": {"Chess": 4}}], "fix": ["Ann=Art (Tue)"]}
+    made = client.post("/api/assign", json={"values": table, **body})
+    assert made.json()["timetable"] == {"Ann": {"Mon": "Chess", "Tue": "Art"}}

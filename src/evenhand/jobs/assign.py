@@ -140,7 +140,7 @@ JOB = Job(
     ),
     Option(
         "values",
-        Kind(str, Table),
+        Kind(str, Table | list[str | dict[str, Any]]),
         Message("People × items, columns of choices, rows of (person, item, score), or PrefLib."),
     ),
     (

@@ -38,12 +38,7 @@ def note_idle_options(question: Question, objective: Objective, compare: bool) -
         note_no_effect("fill", "the limits fix the number of pairs")
     unfilled = terms["fill"] is None and all(each.name != "fill" for each in problem.priorities)
     shrinks = question.measure != "scores" and objective.name != "first-choices"
-    if (
-        problem.has_optional_pairs
-        and unfilled
-        and shrinks
-        and not len(question.defaulted["people"])
-    ):
+    if problem.has_optional_pairs and unfilled and shrinks and not len(question.people.defaulted):
         note(
             "Every item adds to a sum of {measure}, so people get no more than the minimums need; "
             "add {fill} to give them as many as fit.",

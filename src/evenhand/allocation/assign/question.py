@@ -15,7 +15,7 @@ from evenhand.allocation.assign.roster import Roster
 from evenhand.allocation.assign.starts import with_starts
 from evenhand.allocation.assign.wishes import add_friends, add_spreads
 from evenhand.allocation.model.constraints import Constraint, Rule
-from evenhand.allocation.model.problem import Priority, Problem, Ranges, Side
+from evenhand.allocation.model.problem import Priority, Problem, Ranges
 from evenhand.base.amounts import too_large
 from evenhand.base.arrays import Bools, Ints, frozen
 from evenhand.base.feedback import note
@@ -59,11 +59,6 @@ class Question:
     has_blanks: bool
     previous: tuple[Ints, Ints]
     source: str
-
-    @property
-    def defaulted(self) -> Mapping[Side, Ints]:
-        """For each side, the members whose limits were left to the default."""
-        return {"people": self.people.defaulted, "items": self.items.defaulted}
 
     def amount(self, value: int | Fraction) -> Fraction:
         """A value or a total as its user wrote it: ranks and costs are positive again."""

@@ -78,7 +78,8 @@ def _defaults(question: Question, sides: Sequence[Side], said: str) -> Iterator[
     for side in sides:
         keyword = option("per_person" if side == "people" else "per_item")
         is_plain = side == "items" or question.slots is None
-        if is_plain and len(members := question.defaulted[side]) and keyword not in said:
+        members = (question.people if side == "people" else question.items).defaulted
+        if is_plain and len(members) and keyword not in said:
             limits = question.problem.ranges(side)
             least, most = int(limits.lower[members].min()), int(limits.upper[members].max())
             yield Message(

@@ -11,6 +11,7 @@ from itertools import cycle, pairwise
 
 import numpy as np
 
+from evenhand.allocation.matrix import grouped
 from evenhand.allocation.methods.swapping_kernels import (
     FINES,
     LONGEST_CHAIN,
@@ -128,7 +129,7 @@ def _tables(problem: Problem, objective: Objective, chosen: Ints) -> Tables | No
         for ends in ((each.person, named), (named, each.person))
     ]
     owner, link, link_row = np.array(sorted(links), np.int64).reshape(-1, 3).T.copy()
-    pair_of, order = np.full((people, items), -1), np.argsort(column, kind="stable")
+    pair_of, (row_starts, order) = np.full((people, items), -1), grouped(column, pairs)
     pair_of[problem.person, problem.item] = np.arange(pairs)
     is_liked = _liked(problem, chosen)
     amounts, counted = np.zeros((2, len(problem.spreads), people))
@@ -140,17 +141,17 @@ def _tables(problem: Problem, objective: Objective, chosen: Ints) -> Tables | No
         item=problem.item.copy(),
         pair_of=pair_of,
         gain=_gains(problem, is_liked),
-        row_starts=_starts(column, pairs),
+        row_starts=row_starts,
         row=row[order],
         weight=weight[order],
         lower=lower,
         upper=upper,
         unit=unit,
         wish=wish,
-        link_starts=_starts(owner, people),
+        link_starts=grouped(owner, people)[0],
         link=link,
         link_row=link_row,
-        liked_starts=_starts(problem.person[is_liked], people),
+        liked_starts=grouped(problem.person[is_liked], people)[0],
         liked=np.flatnonzero(is_liked),
         is_liked=is_liked,
         mate=_mates(problem),
@@ -238,7 +239,3 @@ def _mates(problem: Problem) -> Ints:
                 mate[[first, other]] = mate[[other, first]]
                 group[group == group[other]] = group[first]
     return mate
-
-
-def _starts(groups: Ints, count: int) -> Ints:
-    return np.append(0, np.bincount(groups, minlength=count).cumsum())
