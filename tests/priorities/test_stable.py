@@ -151,3 +151,13 @@ def test_each_python_form_of_priorities(priorities):
     result = assign_items(scores, priorities=priorities)
     assert result.bundles == {"Ann": ("2",), "Bo": ("1",)}
     assert verify(scores, result, terms={"priorities": priorities}, strict=True).complete
+
+
+def test_ctrl_c_gives_the_best_stable_assignment_so_far(monkeypatch, notes):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(best._Search, "_move_cutoffs", interrupt)
+    results = [Case.drawn(seed, size=9).solve() for seed in range(4)]
+    assert all(result.stable for result in results)
+    assert "Interrupted; this is the best found so far." in notes

@@ -5,7 +5,6 @@ tie has a part in deferred acceptance. Otherwise the cutoffs are searched, and a
 too large then goes to the general methods, with stability as one more constraint.
 """
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -47,9 +46,9 @@ def best_stable(
         return replace(free, evidence={}, second_bound=None), True
     problem, pairs = shuffled(contest.problem, as_number(contest.seed))
     free = replace(free, chosen=np.sort(np.argsort(pairs)[free.chosen]))
-    search = _Search(contest.reordered(problem, pairs), objective, free)
+    search = _Search(contest.reordered(problem, pairs), objective, free, deadline)
     try:
-        search.run(deadline)
+        search.run()
     except KeyboardInterrupt:
         deadline.end()
         note("Interrupted; this is the best found so far.")
@@ -59,9 +58,11 @@ def best_stable(
 class _Search:
     """``key`` ranks ``best``: the fewest people in a blocking pair, and then the objective."""
 
-    def __init__(self, contest: Contest, objective: Objective, free: Solution) -> None:
+    def __init__(
+        self, contest: Contest, objective: Objective, free: Solution, deadline: Deadline
+    ) -> None:
         self._contest, self._problem, self._objective = contest, contest.problem, objective
-        self._free, self._seed = free, as_number(contest.seed)
+        self._free, self._deadline, self._seed = free, deadline, as_number(contest.seed)
         self.best, self.key = free.chosen, self._key_of(free.chosen)
         self._ceiling = (0, *self.key[1 : len(self.key) - objective.tie_breaks])
         self._proof: Solution | None = None
@@ -71,8 +72,8 @@ class _Search:
     def is_nearest(self) -> bool:
         return self.key[0] == 0 or self._none_is_nearer
 
-    def run(self, deadline: Deadline) -> None:
-        contest, problem = self._contest, self._problem
+    def run(self) -> None:
+        contest, problem, deadline = self._contest, self._problem, self._deadline
         proposed = deferred_acceptance(contest)
         if self._offer(proposed) and self._settles(proposed):
             return
@@ -115,9 +116,9 @@ class _Search:
             return False
         if self.key[0] or not is_best_for_all(contest, proposed):
             return False
-        # An item that is worth 0 could be added, which would change only what breaks ties.
+        # An unwelcome item could be added, as a first choice or to even out the loads.
         room = problem.loads(proposed, "people") < problem.per_person.upper
-        idle = contest.scored and bool((room[problem.person] & (problem.value == 0)).any())
+        idle = contest.scored and bool((room[problem.person] & ~contest.welcome).any())
         if idle and objective.name == "first-choices":
             return False
         self._proof = Solution(proposed, len(self._own_key()) - objective.tie_breaks * idle)
@@ -137,14 +138,12 @@ class _Search:
     def _move_cutoffs(self, cutoffs: Cutoffs, deadline: Deadline, patience: int) -> None:
         if not cutoffs.flows_suffice:
             patience = min(patience, 10)
-        idle, walk = 0, cutoffs.walk(self.best)
+        idle, key = 0, self.key
         with progress(Message("Looking for a better stable assignment"), deadline.seconds) as task:
-            chosen = next(walk)
-            while idle < patience and not deadline.expired and self.key < self._ceiling:
-                before = self.key
-                key = None if chosen is None else self._offer(chosen)
-                chosen = walk.send(key)
-                idle = 0 if self.key > before else idle + 1
+            for _ in cutoffs.walk(self.best, self._offer):
+                idle, key = 0 if self.key > key else idle + 1, self.key
+                if idle > patience or deadline.expired or key >= self._ceiling:
+                    break
                 task.update(deadline.elapsed)
 
     def _polish(self, cutoffs: Cutoffs, deadline: Deadline) -> None:
@@ -177,9 +176,13 @@ class _Search:
         self, problem: Problem, objective: Objective, deadline: Deadline, start: Ints
     ) -> Solution | None:
         request = Request(problem, objective, deadline, self._seed, start=start)
-        with suppress(InfeasibleError, InputError):  # The start stands if nothing is found.
+        try:
             return choose(problem, objective).solve(request)
-        return None
+        except (InfeasibleError, InputError):  # The start stands if nothing is found.
+            return None
+        finally:
+            if deadline.expired and deadline.elapsed < deadline.seconds:  # By Ctrl-C.
+                self._deadline.end()
 
     def _offer(self, chosen: Ints | None) -> Key | None:
         """Keep an assignment if it is no worse. Gives its key, or None if it breaks something."""

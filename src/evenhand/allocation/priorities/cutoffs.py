@@ -7,7 +7,7 @@ be lowered, which admits more. When they cannot, a few are moved, and what is no
 When that stalls too, the search starts again from the best so far, with some ties broken anew.
 """
 
-from collections.abc import Generator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,10 +29,12 @@ _NONE = -TOP
 _STEP, _NOISE = 64, 8
 #: The steps without gain after which the ties of this share of the people are broken anew.
 _STALL, _SHAKEN = 15, 0.15
+#: How often a step only breaks the flow's ties anew, and how often a cutoff that moves goes down.
+_STAYING, _DOWN = 0.15, 0.7
 
 
 @dataclass(frozen=True)
-class Bounds:
+class _Bounds:
     """Each pair is ``allowed`` or not and ``needed`` or not, and each row is ``full`` or not."""
 
     allowed: Bools
@@ -46,7 +48,7 @@ class Cutoffs:
     def __init__(self, contest: Contest, objective: Objective, seed: int) -> None:
         self._contest, self._random = contest, np.random.default_rng(seed)
         problem, matrix = contest.problem, contest.matrix
-        self.network = Network(matrix)
+        self._network = Network(matrix)
         self._gains, self._tie_breaks = _linear_gains(problem, objective), objective.tie_breaks
         self._item_row = len(problem.people) + problem.item
         # The entries of every row but the people's own: first the items', and then the rules'.
@@ -63,26 +65,25 @@ class Cutoffs:
         """Whether a flow keeps every rule, and sees all that the objective looks at."""
         problem, rows = self._contest.problem, len(self._contest.matrix)
         others = problem.constraints or problem.wishes or problem.spreads
-        return len(self.network.rows) == rows and not others
+        return len(self._network.rows) == rows and not others
 
-    def walk(self, start: Ints) -> Generator[Ints | None, Key | None, None]:
-        """Assignments without end, or None for a step that failed. Each is sent back its key."""
-        best = current = (yield start) or (), start
-        cutoffs, idle = self.lowest(start), 0
+    def walk(self, start: Ints, offer: Callable[[Ints | None], Key | None]) -> Iterator[None]:
+        """Steps without end. ``offer`` gives the key of what each finds, or None if it fails."""
+        key, chosen = best = offer(start) or (), start
+        cutoffs, idle, levels = self._lowest(start), 0, len(key) - self._tie_breaks
         while True:
-            (key, chosen), afresh = current, idle > _STALL
-            if afresh:
+            yield
+            if afresh := idle > _STALL:
                 found = self._shaken(best[1])
             else:
-                stay = not idle or self._random.random() < 0.15
-                found = self.best_flow(
-                    cutoffs if stay else self.moved(cutoffs, chosen), chosen, key[0] < 0
-                )
-            reached, idle = (yield found), 0 if afresh else idle + 1
-            if found is not None and reached is not None and (afresh or reached >= key):
-                idle *= reached[: len(key) - self._tie_breaks] == key[: len(key) - self._tie_breaks]
-                current, cutoffs = (reached, found), self.lowest(found)
-                best = current if reached >= best[0] else best
+                stay = not idle or self._random.random() < _STAYING
+                tried = cutoffs if stay else self._moved(cutoffs, chosen)
+                found = self._best_flow(tried, chosen, lenient=key[0] < 0)
+            reached, idle = offer(found), 0 if afresh else idle + 1
+            if found is not None and reached and (afresh or reached >= key):
+                idle = idle if reached[:levels] == key[:levels] else 0
+                key, chosen, cutoffs = reached, found, self._lowest(found)
+                best = (key, chosen) if key >= best[0] else best
 
     def _shaken(self, chosen: Ints) -> Ints | None:
         """Deferred acceptance, with the ties of most people broken in favour of what they have."""
@@ -95,9 +96,9 @@ class Cutoffs:
 
     def mended(self, chosen: Ints) -> Ints | None:
         """An assignment with the same cutoffs as this one that also keeps the minimums."""
-        return self.best_flow(self.lowest(chosen), chosen, lenient=True)
+        return self._best_flow(self._lowest(chosen), chosen, lenient=True)
 
-    def lowest(self, chosen: Ints) -> Ints:
+    def _lowest(self, chosen: Ints) -> Ints:
         """The lowest cutoffs that keep out what an assignment keeps out."""
         contest, matrix, held = self._contest, self._contest.matrix, self._contest.held(chosen)
         pair, row, claim = self._pair, self._row, self._claim
@@ -112,7 +113,7 @@ class Cutoffs:
             entries = entries[np.unique(pair[entries], return_index=True)[1]]
         return -least(row[entries], -claim[entries], len(matrix))
 
-    def moved(self, cutoffs: Ints, chosen: Ints) -> Ints:
+    def _moved(self, cutoffs: Ints, chosen: Ints) -> Ints:
         """The cutoffs with one or two moved past a few people, mostly down."""
         cutoffs, random, (starts, order) = cutoffs.copy(), self._random, self._by_row
         rows = np.flatnonzero((cutoffs > _NONE) & ~self._contest.personal)
@@ -120,7 +121,7 @@ class Cutoffs:
         for row in random.choice(rows, random.integers(1, 3)) if len(rows) else ():
             entries = order[starts[row] : starts[row + 1]]
             claims, steps = self._claim[entries], random.geometric(0.5)
-            if random.random() < 0.7:
+            if random.random() < _DOWN:
                 below = np.unique(claims[wanted[self._pair[entries]] & (claims < cutoffs[row])])
                 cutoffs[row] = below[-steps] if steps <= len(below) else _NONE
             else:
@@ -128,7 +129,7 @@ class Cutoffs:
                 cutoffs[row] = above[min(steps, len(above) - 1)] if len(above) else cutoffs[row]
         return cutoffs
 
-    def bounds(self, cutoffs: Ints, chosen: Ints) -> Bounds:
+    def _bounds(self, cutoffs: Ints, chosen: Ints) -> _Bounds:
         """What the cutoffs ask. Of people with several items, they ask for one like ``chosen``."""
         contest, problem = self._contest, self._contest.problem
         pair, liking, person = self._pair, contest.liking, problem.person
@@ -150,12 +151,12 @@ class Cutoffs:
         full = cutoffs > _NONE
         full[: len(floor)] = floor > _NONE
         needed = is_open & (liking > floor[person]) & (most > 0)
-        return Bounds(allowed & (liking >= floor[person]), needed, full)
+        return _Bounds(allowed & (liking >= floor[person]), needed, full)
 
-    def best_flow(self, cutoffs: Ints, chosen: Ints, lenient: bool) -> Ints | None:
+    def _best_flow(self, cutoffs: Ints, chosen: Ints, lenient: bool) -> Ints | None:
         """A good assignment within the cutoffs. ``lenient``: a few people may miss their floors."""
-        bounds = self.bounds(cutoffs, chosen)
-        contest, network, problem = self._contest, self.network, self._contest.problem
+        bounds = self._bounds(cutoffs, chosen)
+        contest, network, problem = self._contest, self._network, self._contest.problem
         matrix, rows, people = contest.matrix, network.rows, len(problem.people)
         lower, upper = np.where(bounds.full, matrix.upper, matrix.lower), matrix.upper.copy()
         if problem.may_close:
@@ -191,7 +192,7 @@ class Cutoffs:
     def restricted(self, chosen: Ints) -> tuple[Problem, Ints]:
         """The problem within an assignment's lowest cutoffs, and the pairs that it keeps."""
         contest, problem, matrix = self._contest, self._contest.problem, self._contest.matrix
-        bounds = self.bounds(self.lowest(chosen), chosen)
+        bounds = self._bounds(self._lowest(chosen), chosen)
         pairs = np.flatnonzero(bounds.allowed | contest.held(chosen))
         full = bounds.full & (matrix.tally(chosen) == matrix.upper)
         rules = list(problem.rules)
@@ -207,7 +208,7 @@ class Cutoffs:
             for side, own in zip(SIDES, map(problem.ranges, SIDES), strict=True)
         )
         within = replace(problem, per_person=people, per_item=items, rules=tuple(rules))
-        return only(within, pairs), pairs
+        return _only(within, pairs), pairs
 
     def _place(self, among: Bools) -> Ints:
         """For each pair, how many of these pairs its person has before it, from the best down."""
@@ -229,7 +230,7 @@ class Cutoffs:
         return barred & ~contest.held(chosen)
 
 
-def only(problem: Problem, pairs: Ints) -> Problem:
+def _only(problem: Problem, pairs: Ints) -> Problem:
     """The problem in which all other pairs are forbidden."""
     return replace(
         problem,

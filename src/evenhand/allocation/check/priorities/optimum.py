@@ -117,7 +117,7 @@ def _suits_all(rivalry: Rivalry, criterion: Criterion, chosen: Ints, levels: int
     plain = first.keys() <= {"unlisted", "fill"} and not (instance.may_close or instance.has_wishes)
     rewarded = any((gains[unwelcome] > 0).any() for gains in first.values())
     room = instance.loads(chosen, "people") < instance.most["people"]
-    idle = instance.sign > 0 and (room[instance.person] & (instance.value == 0)).any()
+    idle = instance.sign > 0 and (room[instance.person] & unwelcome).any()
     most = len(criterion.key(chosen)) - criterion.tie_breaks
     if idle and (levels > most or criterion.name == "first-choices"):
         return False
