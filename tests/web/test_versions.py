@@ -157,7 +157,7 @@ def test_sending_the_set_up_twice_makes_one_division(client):
 def test_periods_friends_and_classes(client):
     people = "Ann\t7A\nBo\t7A\nCy\t7B\nDi\t7B"
     round_ = Round(
-        client, "choices", items="Art, 2\nChess, 2", people=people, periods="Mon\nTue", friend="on"
+        client, "choices", items="Art, 2\nChess, 2", people=people, periods="Mon, Tue", friend="on"
     )
     ann = round_.answer(0, [0, 1], friend="3")
     for k in (1, 2):

@@ -1,5 +1,6 @@
 """A class or a club puts options in order, and each person gets a place."""
 
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, reduce
@@ -61,9 +62,7 @@ class Choices(Terms):
         )
         if (count := count_of(setup.get("choices"), "choices") or _USUAL_CHOICES) > limits.CHOICES:
             raise too_many("choices", limits.CHOICES)
-        periods = setup.get("periods") or []
-        periods = periods if isinstance(periods, list) else str(periods).splitlines()
-        periods = names_of(list(map(str, periods)), "periods", min(limits.PERIODS, len(options)), 0)
+        periods = _periods(setup.get("periods") or [], len(options))
         ids = [[row["id"] for row in rows] for rows in (people, options)]
         terms = cls(
             people=people,
@@ -238,3 +237,11 @@ class Choices(Terms):
                     people=people,
                 ),
             )
+
+
+def _periods(given: object, options: int) -> list[str]:
+    """A list, or text with a period on each line or between commas. Each needs another option."""
+    if not isinstance(given, list):
+        given = re.split("\n" if "\n" in str(given).strip() else "[,、，]", str(given))
+    most = min(limits.PERIODS, options)
+    return names_of(list(map(str, given)), "periods", most) if given else []

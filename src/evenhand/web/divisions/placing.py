@@ -62,8 +62,9 @@ def _solved(terms: Choices, case: Case, table: Preferences, options: Document) -
     """
     if case.held and not terms.periods and terms.only_leavers(case.earlier):
         people = [{k: x for k, x in row.items() if k != "with"} for row in options["people"]]
+        plain: Document = options | {"people": people, "spread": None}
         with suppress(ImpossibleError, InputError):
-            return assign_items(table, **options | {"people": people, "spread": None}, promote=True)
+            return assign_items(table, **plain, promote=True)
     try:
         return assign_items(table, **options)
     except (ImpossibleError, InputError) as error:
