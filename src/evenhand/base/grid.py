@@ -15,6 +15,8 @@ from evenhand.base.vocabulary import ITEM, NAME, PERSON
 
 #: A frame of more cells did not come from a sheet that someone added totals to.
 _MOST_EXAMINED = 100_000
+#: What a shape may call its rows and columns.
+_NOUNS = Message("person"), Message("bidder"), Message("agent"), Message("item"), Message("room")
 
 
 @dataclass(frozen=True)
@@ -122,7 +124,7 @@ class Grid:
         """The grid without the column that has one of these names in any case, and that column."""
         if self.side_columns is not None:
             return self, self.side_columns.get(names[0])
-        found, others = self._partition(self.columns, names, "columns")
+        found, others = self._partition(self.columns, names)
         rows = range(len(self.rows))
         return (self.take(rows, others), self.take(rows, found)) if found else (self, None)
 
@@ -130,21 +132,20 @@ class Grid:
         """The grid without the row that has one of these names in any case, and that row."""
         if self.side_rows is not None:
             return self, self.side_rows.get(names[0])
-        found, others = self._partition(self.rows, names, "rows")
+        found, others = self._partition(self.rows, names)
         columns = range(len(self.columns))
         return (self.take(others, columns), self.take(found, columns)) if found else (self, None)
 
     def _partition(
-        self, names: Sequence[str], wanted: Sequence[str], what: str
+        self, names: Sequence[str], wanted: Sequence[str]
     ) -> tuple[list[int], list[int]]:
         if isinstance(names, Counting):
             return [], []
         found = [k for k, name in enumerate(names) if name.strip().casefold() in wanted]
         if len(found) > 1:
             raise bad_input(
-                '{prefix}two {what} are called "{wanted}"; keep one.',
+                '{prefix}two rows or columns are called "{wanted}"; keep one.',
                 prefix=self.prefix,
-                what=what,
                 wanted=wanted[0],
             )
         return found, [k for k in range(len(names)) if k not in found] if found else []
@@ -199,8 +200,8 @@ def as_grid(data: object, shape: Shape) -> Grid:
         grid = grid.transposed() if shape.row == "item" and not is_sparse(data) else grid
     elif hasattr(data, "to_numpy") and hasattr(data, "columns"):
         grid = _from_frame(data)
-        _note_workings(grid, "row")
-        _note_workings(grid.transposed(), "column")
+        _note_workings(grid, Message("row"))
+        _note_workings(grid.transposed(), Message("column"))
     elif isinstance(data, Mapping):
         grid = _from_mapping(data, shape)
     else:
@@ -228,14 +229,21 @@ def require_distinct(names: Sequence[str], noun: str, prefix: str = "") -> None:
                 "give each {noun} a different name.",
                 prefix=prefix,
                 name=name,
-                noun=noun,
+                noun=_noun(noun),
                 first=first[name],
                 number=number,
             )
 
 
+def _noun(word: str) -> str:
+    return next((noun for noun in _NOUNS if noun == word), word)
+
+
 def _expected(shape: Shape) -> str:
-    return f"give one row for each {shape.row} and one column for each {shape.column}"
+    row, column = _noun(shape.row), _noun(shape.column)
+    return Message(
+        "give one row for each {row} and one column for each {column}", row=row, column=column
+    )
 
 
 def _from_frame(frame: Any) -> Grid:
@@ -269,7 +277,8 @@ def _note_workings(grid: Grid, noun: str) -> None:
         return
     if not (np.abs(others) < 1e300).all() or (others == last).all(axis=1).any():
         return
-    for what, worked in (("sum", others.sum(axis=0)), ("mean", others.mean(axis=0))):
+    summaries = {Message("sum"): others.sum(axis=0), Message("mean"): others.mean(axis=0)}
+    for what, worked in summaries.items():
         if np.allclose(last, worked, rtol=1e-9, atol=min(0.0051, np.abs(worked).min() / 1000)):
             note(
                 "The {noun} {row:quoted} is the {what} of the others, and was read as values like "
@@ -315,8 +324,8 @@ def _to_cells(data: object, shape: Shape) -> NDArray[Any]:
                 number=number,
                 count=len(row),
                 width=width,
-                row=shape.row,
-                column=shape.column,
+                row=_noun(shape.row),
+                column=_noun(shape.column),
             )
     kinds = {type(cell) for row in rows for cell in row}
     if kinds in ({int}, {float}):

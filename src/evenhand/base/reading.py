@@ -140,11 +140,12 @@ class Account:
         if not self.people:
             return Message("{source}: {remarks}.", source=self.source, remarks=remarks)
         shown = [quoted(name, 30)[1:-1] for name in self.people[:_NAMES_SHOWN]]
+        count = len(self.items)
         start = Message(
             "Read {people} ({names:comma}) and {items}",
             people=counted(len(self.people), "person", "people"),
             names=shown + ["…"] * (len(self.people) > _NAMES_SHOWN),
-            items=counted(len(self.items), self.item_noun),
+            items=counted(count, "room") if self.item_noun == "room" else counted(count, "item"),
         )
         return Message("{doubt}.", doubt=_clauses([start, *self.remarks]))
 

@@ -67,7 +67,7 @@ def read_cats(source: Source, encoding: str | None = None) -> Market:
 def _bid(words: list[str], place: str, counts: dict[str, int]) -> tuple[int, list[int], Decimal]:
     if len(words) < 4 or words[-1] != "#":
         raise bad_input('{place} is not a bid; write "number price goods… #".', place=place)
-    if to_amount(words[1], f"{place}: the price") < 0 or "/" in words[1]:
+    if to_amount(words[1], place) < 0 or "/" in words[1]:
         raise bad_input(
             "{place}: the price is {word:quoted}; enter a decimal, 0 or more.",
             place=place,

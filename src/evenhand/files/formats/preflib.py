@@ -12,8 +12,7 @@ from evenhand.base.amounts import format_amount
 from evenhand.base.arrays import Bools, Ints
 from evenhand.base.feedback import note
 from evenhand.base.grid import Counting, Grid
-from evenhand.base.messages import bad_input, listed, quoted
-from evenhand.base.options import option
+from evenhand.base.messages import Message, bad_input, listed, quoted
 from evenhand.base.preferences import Entries
 from evenhand.base.scores import FORBIDDING, Scores, read_scores
 from evenhand.errors import InputError
@@ -148,7 +147,7 @@ def _ballot(name: str, number: int, line: str) -> _Ballot:
 
     count, colon, rest = line.strip().partition(":")
     if not colon or not _WHOLE.fullmatch(count):
-        raise fault("does not start with a count and a colon")
+        raise fault(Message("does not start with a count and a colon"))
     items, sizes, position = [], [], 0
     if _STRICT_ORDER.fullmatch(rest):
         items = list(map(int, rest.split(",")))
@@ -158,7 +157,8 @@ def _ballot(name: str, number: int, line: str) -> _Ballot:
         text = found and (found[1] or found[2] or "")
         parts = text.split(",") if text and text.strip() else []
         if not found or not all(map(_WHOLE.fullmatch, parts)):
-            raise fault(f"has {quoted(rest[position:].strip(), 20)} where an alternative should be")
+            stray = quoted(rest[position:].strip(), 20)
+            raise fault(Message("has {text} where an alternative should be", text=stray))
         items.extend(map(int, parts))
         sizes.append(len(parts))
         position = found.end()
@@ -222,12 +222,10 @@ def _category_points(
     elif not given:
         given = {word: Fraction(len(ordinary) - k) for k, word in enumerate(ordinary, 1)}
         scale = ",".join(f"{word}={format_amount(x or 0)}" for word, x in given.items())
-        remedy = f"choose with {option('scores')}"
         note(
-            "{name}: scored the categories as {scale}; {remedy}.",
+            "{name}: scored the categories as {scale}; choose with {option.scores}.",
             name=name,
             scale=quoted(scale, 200),
-            remedy=remedy,
         )
     if missing := [quoted(word) for word in ordinary if word not in given]:
         raise bad_input(
@@ -243,9 +241,10 @@ def _rank_points(
     name: str, ballots: list[_Ballot], given: dict[str | int, Fraction | None]
 ) -> list[Fraction | None]:
     if given and 0 not in given and list(given) != [str(k + 1) for k in range(len(given))]:
-        remedy = f'list {option("scores")} by rank, as in "5,3,1"'
         raise bad_input(
-            "{name} holds rankings; {remedy}.", name=name, remedy=remedy, field="scores"
+            '{name} holds rankings; list {option.scores} by rank, as in "5,3,1".',
+            "scores",
+            name=name,
         )
     longest = max(len(ballot.sizes) for ballot in ballots)
     if 0 < len(given) < longest:
