@@ -72,3 +72,16 @@ def test_a_slip_in_the_set_up_is_shown_at_its_cell(client, changes, cell, said):
     page = client.post("/belongings", data={"people": "Ann\nBo"} | changes)
     assert said in words_of(page)
     assert f'name="{cell}" aria-invalid' in page.text
+
+
+def test_the_api_takes_an_estate_and_its_terms(client):
+    values = {
+        "Car": {"A": 9, "B": "x", "price": 4},
+        "Savings": {"A": 2, "divisible": "yes"},
+        "budget": {"A": 3},
+    }
+    terms = {"cash": True, "per_person": "0-1", "carry": {"A": 1, "B": 0}}
+    answer = client.post("/api/share", json={"values": values, **terms}).json()
+    assert (answer["running"], answer["verification"]["complete"]) == ({"A": 7, "B": 5}, True)
+    answer = client.post("/api/share", json={"values": [[1, 1]], "per_person": 1}).json()
+    assert (answer["status"], answer["verification"]["complete"]) == ("impossible", True)

@@ -40,8 +40,9 @@ def _solve(request: Request) -> Solution:
             Division(lots, request.objective, _first(lots, request)), request, task
         )
         goals = request.objective.goals(request.problem)
-        evidence = {"weights": climb.weights(), "cap": None}
+        evidence = {"weights": _as_shares(np.ones(lots.people)), "cap": None}
         try:
+            evidence["weights"] = climb.weights()
             if LogSum() in goals:
                 climb.raise_product()
             else:
