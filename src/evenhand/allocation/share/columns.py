@@ -103,7 +103,7 @@ class EstateColumns:
         others = [bool(heirs - {person}) for person in range(len(unable))]
         uncounted = bool(heirs) and terms.bequests == "extra"
         self.allowed[lot, :POT] = ~(unable | others)
-        self.cells[np.ix_(lot, np.flatnonzero(unable | uncounted))] = 0
+        self.cells[np.ix_(lot, np.flatnonzero(unable | uncounted).tolist())] = 0
 
     def _has_price(self, lot: list[int]) -> bool:
         """Whether all of it has one. A debt on which everyone agrees is paid off in the sale."""

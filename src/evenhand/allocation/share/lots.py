@@ -70,7 +70,8 @@ class Lots:
         self.counted = np.zeros((*values.shape, len(problem.rules)), np.int64)
         for row, rule in enumerate(problem.rules):
             pairs = rule.rows(problem).column
-            np.add.at(self.counted, (self.lot[problem.item[pairs]], problem.person[pairs], row), 1)
+            cells = self.lot[problem.item[pairs]], problem.person[pairs]
+            np.add.at(self.counted[:, :, row], cells, 1)
         self.lower = np.array([rule.lower for rule in problem.rules], np.int64)
         self.upper = np.array([rule.upper for rule in problem.rules], np.int64)
 

@@ -283,7 +283,7 @@ class Belongings(Terms):
 
         columns = {key: [item.get(key) for item in self.items] for key in ("price", "with", "to")}
         columns["divisible"] = [bool(item.get("amount")) for item in self.items]
-        rows = {
+        rows: dict[str, list[Any]] = {
             "start": [sign * Fraction(person.get("start") or 0) for person in self.people],
             "budget": [answer.get("budget") for answer in answers],
         }
