@@ -31,6 +31,7 @@ from evenhand.files.table import aimed_question, as_stored, asking_about, propos
 from evenhand.files.words import folded
 
 _RULE_KEYS = {"person": "people", "item": "items", "total": "sum"}
+_AMOUNTS = ("start", "entitlement")
 
 
 def read_files(
@@ -130,24 +131,19 @@ class _Directory(dict[str, list[str]]):
             agreed = [marked[0] in own for marked, own in both if marked and own]
             if column.is_address or 2 * sum(agreed) > len(agreed):
                 said = [marked if len(marked) == 1 else own for marked, own in both]
-        found = []
-        for name, own in zip(names, said, strict=True):
-            if len(own) > 1 and name not in (*own, *draft.words):
-                every = choice_to("take it as each of them", same=f"{name}={';'.join(own)}")
-                answers = [
-                    choice_to(Message("take {name:quoted}", name=x), same=f"{name}={x}")
-                    for x in own
-                ]
-                draft.ask(
-                    "{name:quoted} fits several people in the table", every, *answers, name=name
-                )
-            meant = draft.words.get(name, own[0] if len(own) == 1 else name)
-            found.append(
-                meant.split(";")
-                if name in draft.words and meant
-                else [meant][: name not in draft.words]
-            )
-        return found
+        return [_meant(draft, name, own) for name, own in zip(names, said, strict=True)]
+
+
+def _meant(draft: Draft, name: str, fitting: Sequence[str]) -> list[str]:
+    if name in draft.words:
+        return list(filter(None, draft.words[name].split(";")))
+    if len(fitting) > 1 and name not in fitting:
+        every = choice_to("take it as each of them", same=f"{name}={';'.join(fitting)}")
+        one = (
+            choice_to(Message("take {name:quoted}", name=x), same=f"{name}={x}") for x in fitting
+        )
+        draft.ask("{name:quoted} fits several people in the table", every, *one, name=name)
+    return [fitting[0] if len(fitting) == 1 else name]
 
 
 def _read(
@@ -185,6 +181,11 @@ def _placed(draft: Draft, row: int, fields: Mapping[str, object]) -> PlacedRow:
     return placed
 
 
+def _texts(column: Column) -> list[str]:
+    is_amount = column.role in ("min", "max", *_AMOUNTS)
+    return cells.with_points(column.texts()) if is_amount else column.texts()
+
+
 def _members(
     sheet: Sheet, options: ReadOptions, table: _Directory, known: Collection[str]
 ) -> list[PlacedRow]:
@@ -192,19 +193,15 @@ def _members(
     draft, rows = _read(sheet, options, Purpose("assign", attributes=known), table, describe)
     having = draft.table.having
     draft.require(draft.naming)
+    details = cells.attributes_of((column, column.texts()) for column in having(*cells.DETAILS))
     fields: dict[str, Sequence[str]] = {
-        heading.casefold() if heading.casefold() in ("start", "entitlement") else heading: texts
-        for heading, texts in cells.attributes_of(
-            (c, c.texts()) for c in having(*cells.DETAILS)
-        ).items()
+        heading.casefold() if heading.casefold() in _AMOUNTS else heading: texts
+        for heading, texts in details.items()
         if heading not in ("name", "min", "max", "group")
     }
-    for column in having("exactly") + having(
-        "min", "max", "group", "period", "start", "entitlement"
-    ):
-        fields |= dict.fromkeys(
-            ("min", "max") if column.role == "exactly" else [column.role], column.texts()
-        )
+    for column in having("exactly") + having("min", "max", "group", "period", *_AMOUNTS):
+        keys = ("min", "max") if column.role == "exactly" else [column.role]
+        fields |= dict.fromkeys(keys, _texts(column))
     names = table.match(draft, joined(draft.naming), having("id"))
     if options.file == "table":
         fields = with_friends_named(draft, fields, joined(draft.naming))
@@ -221,7 +218,7 @@ def _rules(sheet: Sheet, options: ReadOptions) -> list[PlacedRow]:
     if not rows:
         note_no_effect("rules", "{name} holds no rule", name=sheet.source.name)
     used = draft.table.having("person", "item", "each", "min", "max", "total", "soft")
-    fields = {_RULE_KEYS.get(column.role, column.role): column.texts() for column in used}
+    fields = {_RULE_KEYS.get(column.role, column.role): _texts(column) for column in used}
     return [_placed(draft, row, {key: texts[row] for key, texts in fields.items()}) for row in rows]
 
 

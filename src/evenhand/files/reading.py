@@ -9,7 +9,7 @@ from evenhand.base.messages import Message, bad_input
 ROLES = {
     "person": Message("people's names"),
     "item": Message("items' names"),
-    "id": Message("addresses or numbers that tell people apart"),
+    "id": Message("addresses or numbers that tell rows apart"),
     "date": Message("the dates"),
     "values": Message("values"),
     "value": Message("each pair's value"),

@@ -180,8 +180,16 @@ def attributes_of(lines: Iterable[tuple[Line, list[str]]]) -> dict[str, Sequence
         if line.role == "priority":
             texts = found["priority"] = list(map(_plain_number, texts))
         if any(texts):
-            found.setdefault(line.name or line.label, texts)
+            found.setdefault(line.name or line.label, with_points(texts))
     return found
+
+
+def with_points(texts: list[str]) -> list[str]:
+    """A column of numbers with points for its decimal commas. Any other column stays as it is."""
+    distinct = set(texts) - {""}
+    if not any("," in text for text in distinct) or not all(map(readings, distinct)):
+        return texts
+    return list(map(_plain_number, texts))
 
 
 def _plain_number(text: str) -> str:
