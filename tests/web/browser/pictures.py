@@ -16,9 +16,9 @@ PICTURES = {
     "rent": {"rent-new": 0, "rent-review": 0, "rent-waiting": 0},
     "revising": {"choices-draft": 0, "rent-mend": 800, "rent-changed": 0},
     "belongings": {"belongings-new": 225, "belongings-prices": 0, "belongings-result": 0},
-    "choices": {"choices-open": 400, "choices-answer": 0, "example-choices": 0},
+    "choices": {"choices-open": 490, "choices-answer": 0, "example-choices": 0},
     "reviewers": {"reviewers-reading": 0, "reviewers-result": 0, "reviewers-drop-out": 0},
-    "arrivals": {"arrivals-new": 0, "arrivals-decided": 0, "example-arrivals": 815},
+    "arrivals": {"arrivals-decided": 0, "arrivals-overtaken": 0, "example-arrivals": 1000},
 }
 
 if __name__ == "__main__":

@@ -1,8 +1,11 @@
 """Solving an uploaded assignment. It runs in a worker, which alone loads the solvers."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 from evenhand.allocation.assign import AssignResult, assign_items
 from evenhand.allocation.assign.adding import sharing_scores
@@ -18,11 +21,13 @@ from evenhand.reports.assign_exports import exported
 from evenhand.reports.assign_summary import summary
 from evenhand.verification import verify
 from evenhand.web import limits
-from evenhand.web.divisions.assignments import Assignment
 from evenhand.web.divisions.judging import judged
 from evenhand.web.divisions.terms import Case
 from evenhand.web.divisions.uploads import notes_in
 from evenhand.web.refusals import RefusalError
+
+if TYPE_CHECKING:
+    from evenhand.web.divisions.assignments import Assignment
 
 _AIMS = ("scores", "minimise", "weights", "max_chance")
 
@@ -70,7 +75,7 @@ def _export(result: AssignResult, system: str | None) -> str | None:
 def _has_same_aim(terms: Assignment, earlier: object) -> bool:
     """Keeping to the last result would undo a change in what counts as good."""
     return (
-        isinstance(earlier, Assignment)
+        isinstance(earlier, type(terms))
         and (earlier.objective, earlier.reading) == (terms.objective, terms.reading)
         and all(earlier.settings.get(key) == terms.settings.get(key) for key in _AIMS)
     )

@@ -1,7 +1,10 @@
 """Giving out the places in a round. It runs in a worker, which alone loads the solvers."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +15,12 @@ from evenhand.base.preferences import Preferences
 from evenhand.errors import ImpossibleError, InputError
 from evenhand.verification import verify
 from evenhand.web import limits
-from evenhand.web.divisions.choices import Choices
 from evenhand.web.divisions.judging import judged
 from evenhand.web.divisions.terms import Case
 from evenhand.web.refusals import RefusalError
+
+if TYPE_CHECKING:
+    from evenhand.web.divisions.choices import Choices
 
 
 def placed(terms: Choices, case: Case) -> Document:

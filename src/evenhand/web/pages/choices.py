@@ -23,9 +23,9 @@ class ChoicesFlow(Flow[Choices]):
         Message("Give out choices"),
         Message("For a class or a club: everyone puts the options in order, and gets one place."),
         Message(
-            "anyone with the link sees the names, and at the end who got what. You "
-            "also see which of their choices each person got. Nobody sees another's "
-            "list."
+            "anyone with a link sees the names, and at the end who got what. You also see which "
+            "of their choices each person got, and the waiting lists. Nobody sees a whole list "
+            "of choices."
         ),
     )
     CONTROLS = (
