@@ -84,10 +84,10 @@ class NothingFor(Constraint):
 
 
 @pytest.mark.parametrize("field", ["constraints", "wishes"])
-@pytest.mark.parametrize("size", [3])
+@pytest.mark.parametrize("size", [3, 9])
 def test_a_constraint_is_refused_until_it_is_registered(field, size):
     problem = replace(plain(size), **{field: (NothingFor(size - 1),)})
-    with pytest.raises(InputError, match="does not honour NothingFor"):
+    with pytest.raises(InputError, match=r"No method .* NothingFor"):
         choose(problem, TOTAL)
     CONSTRAINTS.append(NothingFor)
     try:

@@ -25,9 +25,9 @@ class Call:
 
     def __init__(self, arguments: tuple[Any, ...], named: dict[str, Any]) -> None:
         self._arrays: list[NDArray[Any]] = []
-        self._arguments = _mapped(self._take, arguments)
-        self._named = {name: _mapped(self._take, value) for name, value in named.items()}
-        self.elements = sum(array.size for array in self._arrays)
+        self._arguments = list(map(self._take, arguments))
+        self._named = {name: self._take(value) for name, value in named.items()}
+        self.elements = sum([array.size for array in self._arrays])
         self.seconds = 0.0
 
     def run(self, function: Callable[..., Any], seconds: float = math.inf) -> Any:
@@ -52,6 +52,8 @@ class Call:
             return np.float64(value)
         elif type(value) is int:
             return np.int64(value) if value < 2**63 else np.uint64(value)
+        elif isinstance(value, tuple):
+            return _mapped(self._take, value)
         elif not isinstance(value, bool | np.generic | None):
             raise TypeError(f"A kernel takes arrays, numbers and tuples, not {type(value)}.")
         return value

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from importlib import import_module
 
-from evenhand.allocation.methods.method import Method
+from evenhand.allocation.methods.method import Method, names_of
 from evenhand.allocation.model.objectives.objective import Objective
 from evenhand.allocation.model.problem import Problem
 from evenhand.base.messages import bad_input
@@ -36,10 +36,12 @@ def choose(problem: Problem, objective: Objective, prefer: Sequence[str] = ()) -
         raise bad_input(
             "{named} cannot be used: {reason}.", named=named, reason=reason, field="objective"
         )
-    objections = []
     for name in dict.fromkeys((*prefer, *METHODS)):
         method: Method = import_module(f"{__name__}.{name}").METHOD
-        if (reason := method.objection(problem, objective)) is None:
+        if method.objection(problem, objective) is None:
             return method
-        objections.append(f"{method.name} is refused, because {reason}")
-    raise bad_input("No method fits this problem: {objections}.", objections="; ".join(objections))
+    raise bad_input(
+        "No method can solve for {objective} with all of these: {features:and}.",
+        objective=objective.name,
+        features=names_of(problem.features),
+    )

@@ -91,12 +91,15 @@ class Method:
     by_rows: bool = False
 
     def objection(self, problem: Problem, objective: Objective) -> str | None:
-        """Why this method cannot be chosen, or None."""
+        """Why this method cannot be chosen, in words for a developer, or None."""
         if self.goals is not None:
             kinds = {type(goal) for goal in objective.goals(problem)}
             if not kinds or not kinds.issubset(self.goals):
                 return f"it does not know the goals of {objective.name}"
         if unknown := problem.features.difference(self.honours, CONSTRAINTS * self.by_rows):
-            names = (each.value if isinstance(each, Feature) else each.__name__ for each in unknown)
-            return f"it does not honour {listed(sorted(names))}"
+            return f"it does not honour {listed(names_of(unknown))}"
         return self.unsuited(problem, objective)
+
+
+def names_of(features: Collection[Feature | type[Constraint]]) -> list[str]:
+    return sorted(each.value if isinstance(each, Feature) else each.__name__ for each in features)

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from evenhand.allocation.methods.circulation import Optimum, best_of_each
+from evenhand.allocation.methods.circulation import Optimum, best_of_each, some_flow
 from evenhand.allocation.methods.diving import dive
 from evenhand.allocation.methods.linear import Fractional, best_fraction
 from evenhand.allocation.methods.measures import Measure, RoundedGaps, score
@@ -67,6 +67,8 @@ class ProgramStages(Stages):
         self.settled: list[tuple[Measure, int]] = []
         self.random = np.random.default_rng(request.seed)
         self.timetable = Timetable.of(self.problem)
+        if self.timetable and some_flow(self.network, self.restricted) is None:
+            self.timetable = None  # Only the periods' own network shows that one is too small.
         if self.timetable:
             self.network = Network(self.matrix, self.timetable.is_period_rule)
         self._grace = Deadline(max(request.deadline.remaining, grace))
@@ -174,7 +176,7 @@ class ProgramStages(Stages):
     def mended(self, flow: Ints) -> Ints:
         """The flow, given periods if it is of a timetable and has need of them."""
         if self.timetable and len(self.matrix.broken(flow)):
-            return flow if (timed := self.timetable.timed(flow)) is None else timed
+            return self.timetable.timed(self.restricted, flow)
         return flow
 
     def reached(self, measure: Measure) -> int:
@@ -213,7 +215,14 @@ class ProgramStages(Stages):
         whole, prices, scale, guide = self.restricted, relaxed.prices, 1, relaxed.chosen
         self.bound = score(goal, self.standings, guide)
         taken = self.bound - whole.gain(stage, guide)
-        self.offer(guide, goal)
+        self.offer(guide := self.mended(guide), goal)
+        if self.timetable and len(broken := self.matrix.broken(guide)) and not self.is_solved:
+            is_broken = np.isin(np.arange(len(self.matrix)), broken)
+            involved = self.problem.person[
+                guide[self.matrix.column_prices(1 * is_broken, guide) > 0]
+            ]
+            settled = ~np.isin(self.problem.person, involved)
+            self._raise(whole.with_pairs_of(guide, settled), goal, None, 4 * SECONDS)
         is_met = self.best is not None and self.reached(goal) == self.bound
         broken = self.matrix.broken(guide) if not is_met else guide[:0]
         if isinstance(goal, Sum) and len(broken) and not self.is_solved:

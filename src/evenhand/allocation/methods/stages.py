@@ -125,6 +125,8 @@ class Stages:
         bound: int | Fraction | None = bounds[first]
         if goals[first] == Floor() and bound is not None and self.standings.factor != 1:
             bound = bound / self.standings.factor if self.standings.exact else None
+        if met == first and key[0] == bound:  # A later goal has reached the first one's bound.
+            proven = max(proven, 1)
         broken = bounds[wishes[0]] if problem.wishes else None
         is_sum = (
             goals[first] == Floor() and getattr(goals[first + 1], "gains", None) is problem.value

@@ -3,17 +3,23 @@
 The rules "so many in each period" and "no activity twice" cross, so no network has both. But if
 the periods are alike, any choice of activities that fits their places in all can be given periods,
 with each activity's loads as even as can be. That is an equitable colouring of the edges of a
-bipartite graph (de Werra 1971), and one more flow for each period finds it.
+bipartite graph, which de Werra (1971) reaches by balancing two colours at a time. Here a flow does
+that, and also minds the places of periods that are not alike, though it may then fall short.
 """
 
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Self
 
 import numpy as np
 
 from evenhand.allocation.model.problem import Problem
+from evenhand.allocation.restricted import RestrictedProblem
 from evenhand.base.arrays import Bools, Ints
-from evenhand.solvers.flow import Graph, any_circulation
+from evenhand.solvers.flow import Graph, cheapest_flow
+
+#: The most sweeps over every two periods, and what a broken limit costs beside uneven loads.
+_SWEEPS, _DEAR = 12, 2**14
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,8 @@ class Timetable:
 
     problem: Problem
     slot: Ints
+    activity: Ints
+    period: Ints
     is_period_rule: Bools
 
     @classmethod
@@ -51,49 +59,55 @@ class Timetable:
             same = problem.find(problem.person, slot.max(axis=1)[activity][problem.item])
             is_alike = (problem.value[same] == problem.value)[same >= 0].all()
             if is_alike and (families[which] >= 0).all() and np.count_nonzero(slot >= 0) == items:
-                return cls(problem, slot, family == which)
+                return cls(problem, slot, activity, period, family == which)
         return None
 
-    def timed(self, chosen: Ints) -> Ints | None:
-        """The same activities for everyone, spread over the periods; or None if that fails."""
-        problem, (activities, periods) = self.problem, self.slot.shape
-        people, timed = len(problem.people), []
-        activity = np.zeros(len(problem.items), np.int64)
-        activity[self.slot[self.slot >= 0]] = np.nonzero(self.slot >= 0)[0]
-        person, activity = problem.person[chosen], activity[problem.item[chosen]]
-        places = np.append(problem.per_item.upper, 0)[self.slot]
-        for period in range(periods):
-            slots = self.slot[activity, period:]
-            pairs = np.where(slots < 0, -1, problem.find(person[:, None], np.maximum(slots, 0)))
-            # Each person and each activity has its part of what is left, rounded either way.
-            left = np.append(
-                np.bincount(person, minlength=people), np.bincount(activity, minlength=activities)
+    def timed(self, restricted: RestrictedProblem, flow: Ints) -> Ints:
+        """The same activities for everyone, in periods that keep the limits as nearly as can be."""
+        matrix, periods = restricted.matrix, self.slot.shape[1]
+        chosen, squares = flow.copy(), self._squares(flow)
+        for _ in range(_SWEEPS):
+            before = self._squares(chosen), len(matrix.broken(chosen))
+            for first, second in combinations(range(periods), 2):
+                self._deal(restricted, chosen, first, second)
+            after = self._squares(chosen), len(matrix.broken(chosen))
+            if after == before or (after[0] <= squares and not after[1]):
+                break
+        return np.sort(chosen)
+
+    def _deal(self, restricted: RestrictedProblem, chosen: Ints, first: int, second: int) -> None:
+        """Deal out again the pairs of two periods. A unit of flow puts a pair in the first."""
+        problem, people = self.problem, len(self.problem.people)
+        own = np.flatnonzero(np.isin(self.period[problem.item[chosen]], (first, second)))
+        person, activity = problem.person[chosen[own]], self.activity[problem.item[chosen[own]]]
+        slots = self.slot[:, [first, second]]
+        pairs = np.where(
+            slots[activity] < 0, -1, problem.find(person[:, None], slots[activity].clip(0))
+        )
+        can = np.isin(pairs, restricted.free) | (pairs == chosen[own, None])
+        can &= (pairs == chosen[own, None]) | ~np.isin(chosen[own, None], restricted.taken)
+        # Each person and activity has an arc for each step in its first load, ever dearer.
+        node = np.sort(np.append(person, people + activity))
+        load, whole = np.arange(len(node)) - np.searchsorted(node, node), np.bincount(node)[node]
+        is_activity, rows = node >= people, restricted.matrix.rows("items")
+        cost = (4 * load + 2 - 2 * whole) * np.where(is_activity, 1, _DEAR**2)
+        for side, (low, sign) in enumerate(((load, 1), (whole - load - 1, -1))):
+            slot = slots[np.maximum(node - people, 0), side]
+            least, most = (
+                np.append((ends + restricted.settled)[rows], 0)[slot]
+                for ends in (restricted.lower, restricted.upper)
             )
-            now = np.append(np.ones(people, np.int64), places[:, period])
-            still = np.append(np.full(people, periods - period), places[:, period:].sum(axis=1))
-            least, most = left * now // np.maximum(still, 1), -(-left * now // np.maximum(still, 1))
-            ends = np.arange(1, people + activities + 1)
-            for slack in (0, 1):
-                if slack:  # The periods are not quite alike, so any loads that fit must do.
-                    least[people:], most[people:] = (
-                        np.maximum(left - still + now, 0)[people:],
-                        now[people:],
-                    )
-                graph = Graph(
-                    len(ends) + 1,
-                    np.concatenate([person + 1, np.where(ends > people, ends, 0)]),
-                    np.concatenate([people + activity + 1, np.where(ends > people, 0, ends)]),
-                    np.concatenate([(pairs[:, 1:] < 0).all(axis=1), least]),
-                    np.concatenate([pairs[:, 0] >= 0, most]),
-                    ends[:0],
-                )
-                if (graph.lower <= graph.upper).all() and (
-                    flow := any_circulation(graph)
-                ) is not None:
-                    break
-            else:
-                return None
-            is_now = flow[: len(person)] > 0
-            timed.append(pairs[is_now, 0])
-            person, activity = person[~is_now], activity[~is_now]
-        return np.sort(np.concatenate(timed))
+            cost += is_activity * sign * _DEAR * (1 * (low >= most) - (low < least))
+        graph = Graph(
+            people + len(slots) + 1,
+            np.append(person + 1, (node + 1) * is_activity),
+            np.append(people + activity + 1, (node + 1) * ~is_activity),
+            np.append(~can[:, 1], 0 * node),
+            np.append(can[:, 0], np.ones_like(node)),
+            np.append(0 * own, cost),
+        )
+        if len(own) and (flow := cheapest_flow(graph)) is not None:
+            chosen[own] = np.where(flow[: len(own)] > 0, pairs[:, 0], pairs[:, 1])
+
+    def _squares(self, chosen: Ints) -> int:
+        return int((self.problem.loads(chosen, "items") ** 2).sum())

@@ -17,6 +17,7 @@ import numpy as np
 from evenhand.allocation.model.constraints import Constraint, Rule, Violation
 from evenhand.allocation.model.spread import Spread
 from evenhand.base.arrays import Bools, Ints, frozen
+from evenhand.base.messages import in_context
 
 Side: TypeAlias = Literal["people", "items"]
 SIDES: tuple[Side, Side] = ("people", "items")
@@ -38,19 +39,19 @@ def best_first(members: Ints, values: Ints) -> Ints:
 class Feature(Enum):
     """What a problem can ask beyond "give each item to one of the people, who all may like it"."""
 
-    PERSON_LIMITS = "limits on how many items a person takes"
-    ITEM_LIMITS = "items that do not go to exactly one person"
-    FORBIDDEN_PAIRS = "forbidden pairs"
-    RULES = "rules"
-    CLOSING = "items that may close"
-    PRIORITIES = "pairs to keep or to avoid"
-    ENTITLEMENTS = "entitlements"
-    START = "totals that do not start at 0"
-    WISHES = "wishes"
-    SPREADS = "numbers to spread evenly"
-    FAIR_TO_ITEMS = "fairness to items"
-    NEGATIVE_VALUES = "negative values"
-    HUGE_VALUES = "values beyond 64 bits"
+    PERSON_LIMITS = in_context("a problem has", "limits on how many items a person takes")
+    ITEM_LIMITS = in_context("a problem has", "items that do not go to exactly one person")
+    FORBIDDEN_PAIRS = in_context("a problem has", "forbidden pairs")
+    RULES = in_context("a problem has", "rules")
+    CLOSING = in_context("a problem has", "items that may close")
+    PRIORITIES = in_context("a problem has", "pairs to keep or to avoid")
+    ENTITLEMENTS = in_context("a problem has", "entitlements")
+    START = in_context("a problem has", "totals that do not start at 0")
+    WISHES = in_context("a problem has", "wishes")
+    SPREADS = in_context("a problem has", "numbers to spread evenly")
+    FAIR_TO_ITEMS = in_context("a problem has", "fairness to items")
+    NEGATIVE_VALUES = in_context("a problem has", "negative values")
+    HUGE_VALUES = in_context("a problem has", "values beyond 64 bits")
 
 
 @dataclass(frozen=True, eq=False)

@@ -73,7 +73,7 @@ class Constraint(ABC):
 
     @abstractmethod
     def violations(self, problem: "Problem", chosen: Ints) -> list[Violation]:
-        """The definition, in plain loops. The checker rests on this alone."""
+        """The definition, in plain loops. Searches, reports and tests rest on it."""
 
     @abstractmethod
     def rows(self, problem: "Problem") -> Rows:

@@ -50,9 +50,10 @@ def objection(problem: Problem) -> str | None:
     owing = problem.start is not None and (problem.start < 0).any()
     if Feature.NEGATIVE_VALUES not in problem.features and not owing:
         return None
-    return (
+    return Message(
         "a product of totals has no meaning for ranks, costs, chores or other negative values; "
-        f"use {option('objective', 'leximin')}"
+        "use {leximin}",
+        leximin=option("objective", "leximin"),
     )
 
 
