@@ -48,7 +48,7 @@ def test_sharing_amounts_of_0_to_15_digits(shortcuts, monkeypatch):
         every = np.column_stack([(owners == k) @ whole[k] for k in range(3)]).tolist()
         keys = {"leximin": sorted, "maximin": min, "nash": lambda own: own[0] * own[1] * own[2]}
         for objective, key in keys.items():
-            result = share_items(table, objective=objective)
+            result = share_items(table, objective=objective, rows="people")
             totals = [sum(whole[k, result.owners == k].tolist()) for k in range(3)]
             assert key(totals) == max(map(key, every)), (digits, objective)
 
@@ -100,9 +100,9 @@ def test_reweighted_flows_bound_the_second_level(objective, monkeypatch):
         totals = problem.totals(chosen)
         return totals.sum() if objective == "maximin" else np.exp(np.log(totals).mean())
 
-    values = np.random.default_rng(1).integers(1, 100, (12, 20)) ** 2
-    problem = Problem.of_sharing([*map(str, range(12))], [*map(str, range(20))], values, 1)
-    problem = replace(problem, per_person=Ranges.alike(12, 1, 3))
+    values = np.random.default_rng(1).integers(1, 100, (6, 10)) ** 2
+    problem = Problem.of_sharing([*map(str, range(6))], [*map(str, range(10))], values, 1)
+    problem = replace(problem, per_person=Ranges.alike(6, 1, 3))
     request = Request(problem, OBJECTIVES[objective], Deadline(100), 0)
     best = fair_stages.FairStages(request).solve()
     assert best.proven == 2

@@ -31,5 +31,4 @@ FIRST_CHOICES = Objective(
     goals=goals,
     aim=Message("for the most first choices, then the most second choices, and so on"),
     first_level=Message("the number of first choices"),
-    separable=True,
 )

@@ -41,5 +41,4 @@ LEXIMIN = Objective(
     ),
     first_level=Message("what the {worst} has", worst=Message("worst-off")),
     in_amounts=True,
-    separable=True,
 )

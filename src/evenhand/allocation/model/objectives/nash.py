@@ -71,5 +71,4 @@ NASH = Objective(
     aim=Message("for the largest product of the totals, which favours those who have less"),
     first_level=Message("the number who are above 0"),
     objection=objection,
-    separable=True,
 )

@@ -47,9 +47,6 @@ class Objective:
         a count, "optimal" speaks of the whole key.
     counted_levels
         How many levels a result counts as proven, if the others are of another kind.
-    separable
-        Whether two allocations with the same loads keep their order when the other judged members
-        take the same bundles in both. A checker can then prove larger cases.
     tie_breaks
         How many of the last levels, each one goal, only break ties. Wishes come before those.
     """
@@ -63,7 +60,6 @@ class Objective:
     first_level: Message = field(default=Message("the first level of the objective"))
     in_amounts: bool = False
     counted_levels: int | None = None
-    separable: bool = False
     tie_breaks: int = 0
 
     def decisive(self, levels: int) -> int:

@@ -28,6 +28,5 @@ TOTAL = Objective(
     aim=Message("for the best total over everyone"),
     first_level=Message("the total"),
     in_amounts=True,
-    separable=True,
     tie_breaks=2,
 )
