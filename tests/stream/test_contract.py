@@ -24,6 +24,10 @@ def options(request):
     )
 
 
+def insides(policy):
+    return {name: insides(x) if isinstance(x, Policy) else x for name, x in vars(policy).items()}
+
+
 def new(options, values):
     return make_policy(agents=values.shape[1], **options)
 
@@ -70,7 +74,7 @@ def test_state_is_what_is_declared_and_all_that_changes(options):
     state = policy.state()
     other.restore(state)
     if options["policy"] is not Lottery:  # It declares nothing, so all of it is saved.
-        assert repr(vars(unfloored(other))) == repr(vars(unfloored(policy)))
+        assert repr(insides(unfloored(other))) == repr(insides(unfloored(policy)))
         unfloored(policy).added_later = 1
         assert policy.state() == state
     assert other.state() == state

@@ -1,7 +1,7 @@
 """Many ledgers in one database that someone else owns, as the web app has them.
 
-The database's format must include each of ``STEPS``. Deleting a ledger's row from the table
-``ledgers`` deletes all of it.
+The database's format must include each of ``tables.STEPS``. Deleting a ledger's row from the
+table ``ledgers`` deletes all of it.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,11 +10,8 @@ from typing import Unpack
 from evenhand.base.database import Database
 from evenhand.ledger.ledger import Ledger, recipe_for
 from evenhand.ledger.store import LedgerStore, add_ledger
-from evenhand.ledger.tables import STEPS
 from evenhand.stream.policies import PolicyKeywords
 from evenhand.stream.policy import Policy
-
-__all__ = ["STEPS", "create_hosted", "months_of", "open_hosted"]
 
 
 def create_hosted(

@@ -111,13 +111,15 @@ class Intake:
 
     def batch(self) -> Batch:
         names, items = [*self.names, None], self.items
+        voided = {item.number for item in items if item.changes and item.void}
+        slips = (item.outlier(self.names) for item in self._added if item.largest)
         return Batch(
             [item.name for item in items],
-            [None if item.void else names[item.owner] for item in items],
+            [None if item.number in voided else names[item.owner] for item in items],
             len(items) - len(self.new),
-            [item.name for item in items if item.void],
-            [item.name for item in items if item.owner == NOBODY and not item.void],
-            [found for item in self._added if (found := item.outlier(self.names))],
+            [item.name for item in items if item.number in voided],
+            [item.name for item in items if item.owner == NOBODY and item.number not in voided],
+            list(filter(None, slips)),
         )
 
     def _sort_out(self, revive: bool) -> list[Item | int]:
@@ -161,9 +163,10 @@ class Intake:
             if date and migrated and (iso_date(date) or "")[:10] <= migrated:
                 found += [item for item in self._store.named(wanted, "") if item.time is None]
             for item in found:
-                known[item.name, date].append(item)
+                if not item.key:
+                    known[item.name, date].append(item)
         self._add_respelt(known, names)
-        return {key: [item for item in items if not item.key] for key, items in known.items()}
+        return known
 
     def _add_respelt(self, known: dict[_Key, list[Item]], names: dict[str, set[str]]) -> None:
         """4/3/2026 and 2026-03-04 are one day, in a ledger whose dates have the day first."""
@@ -171,7 +174,7 @@ class Intake:
             return
         by_day: dict[_Key, list[Item]] = defaultdict(list)
         for item in self._store.named(set().union(*names.values())):
-            if day := iso_date(item.written, orders):
+            if not item.key and (day := iso_date(item.written, orders)):
                 by_day[item.name, day].append(item)
         for date, wanted in names.items():
             for name in wanted:

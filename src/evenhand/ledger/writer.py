@@ -51,10 +51,18 @@ class Writer:
         if date_orders:
             statement = "UPDATE ledgers SET date_orders = date_orders | ? WHERE id = ?"
             connection.execute(statement, (date_orders, number))
+        # SQLite is slow to bind a None, so the columns that few items have are filled in after.
         connection.executemany(
-            "INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            [(number, *item[:10]) for item in items],
+            "INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL)",
+            [(number, *item[:7]) for item in items],
         )
+        for item in items:
+            if item.key or item.tags or item.largest:
+                connection.execute(
+                    "UPDATE items SET key = ?, tags = ?, largest = ? "
+                    "WHERE ledger = ? AND number = ?",
+                    (item.key, item.tags, item.largest, number, item.number),
+                )
         self.moment = Moment(self.moment.items + len(items), self.moment.changes)
         self._unsaved += len(items)
         if self._was_read or self._unsaved > _MOST_UNSAVED or not state.recipe.can_resume:

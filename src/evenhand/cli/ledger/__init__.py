@@ -24,7 +24,10 @@ def _add(function: Callable[..., None], help: Message, *examples: str) -> None:
     name = function.__name__.rstrip("_")
     # A negative value must reach the check that explains it, rather than be taken for an option.
     settings = {"ignore_unknown_options": name in ("offer", "amend")}
-    epilog = as_epilog(f"ledger {name} food.db {example}".strip() for example in examples)
+    files = ("food.db", "town.db") if name == "init" else ["food.db"] * len(examples)
+    epilog = as_epilog(
+        f"ledger {name} {file} {rest}".strip() for file, rest in zip(files, examples, strict=True)
+    )
     command.command(name, help=help, epilog=epilog, context_settings=settings)(
         with_groups(function)
     )
