@@ -27,7 +27,7 @@ workers.run(functools.partial(sum, range(10**10)))
 
 def test_a_job_that_takes_too_much_memory_is_refused_and_the_next_is_served():
     workers = Workers()
-    for job in (partial(bytearray, limits.WORKER_BYTES), os.abort):
+    for job in (partial(bytearray, limits.WORKER_BYTES + 10**8), os.abort):
         with pytest.raises(RefusalError, match="more memory"):
             workers.run(job)
     assert workers.run(partial(abs, -1)) == 1

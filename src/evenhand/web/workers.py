@@ -11,6 +11,7 @@ from contextlib import suppress
 from ctypes import c_double
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
+from pathlib import Path
 from queue import Empty, LifoQueue
 from typing import TypeVar
 
@@ -143,9 +144,13 @@ def _end_with_parent() -> None:
 
 
 def _limit_memory(most: int) -> None:
-    with suppress(ImportError, ValueError):  # Windows has no such limit, or it is lower already.
+    """On Linux, beyond what is set aside already, since OpenBLAS reserves some for every core."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    with suppress(OSError, ValueError):  # Another system, or a limit that is lower already.
+        pages = int(Path("/proc/self/statm").read_text().split()[5])
         import resource
 
+        most += pages * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_DATA, (most, most))
 
 

@@ -18,7 +18,7 @@ PICTURES = {
     "belongings": {"belongings-new": 225, "belongings-prices": 0, "belongings-result": 0},
     "choices": {"choices-open": 490, "choices-answer": 0, "example-choices": 0},
     "reviewers": {"reviewers-reading": 0, "reviewers-result": 0, "reviewers-drop-out": 0},
-    "arrivals": {"arrivals-decided": 0, "arrivals-overtaken": 0, "example-arrivals": 1000},
+    "arrivals": {"arrivals-decided": 0, "arrivals-overtaken": 0, "example-arrivals": 1190},
 }
 
 if __name__ == "__main__":
