@@ -33,11 +33,13 @@ from evenhand.solvers.splitmix import State, new_state
 _FEWEST_CELLS = 60
 _MOST_CELLS, _NO_LIMIT = 20_000_000, 2**62
 #: The chains in one turn, and for each chosen pair in the first round and in the longest.
-_TURN, _FIRST_ROUND, _LONGEST_ROUND = 100_000, 400, 16_000
+_TURN, _FIRST_ROUND, _LONGEST_ROUND = 100_000, 500, 16_000
 #: What one step in the total weighs, where a wish weighs 1.
-_GAIN_WEIGHTS = (0.02, 0.02, 0.05, 0.2)
-_PATIENCE, _OVERFILL = 8, 6
-_POOL, _GROWTH = 5, 1.15
+_GAIN_WEIGHTS = (0.02, 0.06, 0.2)
+#: In so many rounds the total weighs its least, unless every wish is met.
+_FOR_WISHES = 16
+_PATIENCE, _OVERFILL = 12, 6
+_POOL, _GROWTH = 14, 1.1
 _HOT, _COOL = 0.3, 0.08
 
 
@@ -58,7 +60,9 @@ def swap_search(
         return
     key, state, idle = objective.full_key(problem, chosen), new_state(random), 0
     seats, length, pool = _seats(tables, chosen), _FIRST_ROUND, deque[Ints](maxlen=_POOL)
-    for gain in cycle(_GAIN_WEIGHTS):
+    for number, gain in enumerate(cycle(_GAIN_WEIGHTS)):
+        if number < _FOR_WISHES and any(problem.wish_key(chosen)):
+            gain = _GAIN_WEIGHTS[0]
         gain *= bool(tables.gain.any()) * (0.001 if problem.spreads else 1)
         idle, found = idle + 1, chosen
         for found in _round(tables, seats, chosen.copy(), gain, length, state):

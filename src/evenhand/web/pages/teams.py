@@ -127,7 +127,8 @@ def _read(text: str) -> list[Document]:
                 raise RefusalError("people", message_of(error)) from None
             answer = error.choices[0].options
             if answer.keys() & {"same", "blank"}:
-                meant = [pair.rpartition("=")[2] for pair in answer.get("same", ())]
+                same: Any = answer.get("same", ())
+                meant = [pair.rpartition("=")[2] for pair in same]
                 said = Message(
                     "Among the friends, {doubt}{guess}. Correct the list.",
                     doubt=error.doubt,
