@@ -17,7 +17,7 @@ COMMON = ("base.*", "errors")
 #: For each job: where its checker starts, and what it shares with its solver.
 CHECKERS = {
     "assign": (
-        "allocation.check.assign.result",
+        "allocation.check.assign.document",
         "allocation.assign.documents allocation.assign.rows allocation.assign.spans "
         "allocation.assign.table allocation.priorities.documents allocation.priorities.terms",
     ),

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from evenhand.allocation.check.assign import result
+from evenhand.allocation.check.assign.document import check
 from evenhand.allocation.check.assign.instance import Instance
 from evenhand.allocation.check.assign.objectives import ByLevel, Criterion, Goal, Linear
 from evenhand.allocation.check.assign.optimum import Aids
@@ -19,7 +19,7 @@ from evenhand.base.verdict import Audit, require
 
 
 def check_assign(data: object, document: Document, audit: Audit) -> None:
-    result.check(data, document, audit, AIDS)
+    check(data, document, audit, AIDS)
 
 
 def problem_of(instance: Instance) -> Problem:

@@ -1,38 +1,21 @@
-"""A result of ``assign``, field by field."""
+"""One objective's assignment in a result of ``assign``, with all that is claimed of it."""
 
 from collections.abc import Collection
 from copy import copy
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from evenhand.allocation.assign.documents import AssignDocument, ImpossibleDocument
-from evenhand.allocation.assign.spans import read_spans, written_spans
 from evenhand.allocation.assign.table import preferences_of
-from evenhand.allocation.check import priorities
 from evenhand.allocation.check.assign.facts import check_facts, chosen_of
-from evenhand.allocation.check.assign.impossible import check_impossible
-from evenhand.allocation.check.assign.instance import SIDES, Instance
-from evenhand.allocation.check.assign.objectives import CRITERIA
+from evenhand.allocation.check.assign.instance import Instance
 from evenhand.allocation.check.assign.optimum import Aids, check_optimum
 from evenhand.allocation.check.assign.violations import violations
-from evenhand.allocation.priorities.terms import read_priorities
 from evenhand.base.amounts import format_amount
 from evenhand.base.arrays import Ints
 from evenhand.base.documents import Document
 from evenhand.base.feedback import NoteCollector, listening
-from evenhand.base.forms import form_of
-from evenhand.base.messages import Message, listed
 from evenhand.base.verdict import Audit, RejectionError, require
-
-#: A table's columns that change the question, each with the option that records it.
-_COLUMNS = {
-    "with": "friends",
-    "start": "start",
-    "entitlement": "entitlements",
-    "priority": "priorities",
-}
 
 
 def instance_of(data: object, options: Document, without: Collection[str] = ()) -> Instance:
@@ -44,45 +27,6 @@ def instance_of(data: object, options: Document, without: Collection[str] = ()) 
         )
     kept = {heading: own for heading, own in table.attributes.items() if heading not in without}
     return Instance(replace(table, attributes=kept), options)
-
-
-def check(data: object, document: Document, audit: Audit, aids: Aids) -> None:
-    options = document["options"]
-    columns = getattr(data, "attributes", ())
-    unrecorded = [name for name, key in _COLUMNS.items() if name in columns and not options[key]]
-    is_early = "running" not in document
-    instance = instance_of(data, options, unrecorded if is_early else ())
-    audit.interpret(**{key: partial(_limits, instance, key) for key in ("per_person", "per_item")})
-    # These follow from the input and from other terms, as the instance has confirmed.
-    audit.interpret(**dict.fromkeys(("friends", "start", "entitlements"), lambda _: None))
-    audit.interpret(priorities=partial(read_priorities, people=instance.rosters["people"].find))
-    if document.get("status") == "impossible":
-        audit.form(document, form_of(ImpossibleDocument))
-        return check_impossible(instance, document, audit, aids)
-    require(is_early or "priority" not in unrecorded, "It leaves out the input's priorities.")
-    if is_early and unrecorded:
-        audit.unproved(
-            "It heeds the columns {names:and}, which early results do not.", names=unrecorded
-        )
-    if priorities.applies(options):
-        from evenhand.allocation.check.priorities.result import check as check_priorities
-
-        return check_priorities(instance, document, audit, aids)
-    audit.form(document, form_of(AssignDocument))
-    require(document["objective"] == options["objective"], "It names two different objectives.")
-    check_claims(instance, document, audit, aids)
-    compared = [claims["objective"] for claims in document["comparison"] or ()]
-    require(
-        bool(compared) == options["compare"] and len(set(compared)) == len(compared),
-        "Its comparison does not match its options, or has an objective twice.",
-    )
-    for claims in document["comparison"] or ():
-        subject = Message("Compared, {objective}", objective=claims["objective"])
-        check_claims(instance, claims, audit.about(subject), aids)
-    left_out = [name for name in CRITERIA if compared and name not in compared]
-    if missing := [name for name in left_out if CRITERIA[name](instance).has_meaning]:
-        audit.unproved("The comparison is whole. It leaves out {names}.", names=listed(missing))
-    return None
 
 
 def check_claims(instance: Instance, claims: Document, audit: Audit, aids: Aids) -> None:
@@ -123,16 +67,3 @@ def _check_early_claims(instance: Instance, claims: Document, audit: Audit, aids
         own = {"bound": format_amount(instance.amount(least)), "fully_proven": False}
         check_optimum(instance, chosen, claims | own, audit, aids)
     check_optimum(early, chosen, claims, audit, aids)
-
-
-def _limits(instance: Instance, keyword: str, value: object) -> object:
-    """Limits as people write them, or None if they are what the input gives by default."""
-    if (spans := read_spans(value, keyword)) is None:
-        return None
-    recorded = {key: instance.options[key] for key in ("per_person", "per_item")}
-    try:
-        given, default = (instance.limits(**recorded | {keyword: own}) for own in (spans, None))
-    except RejectionError:
-        return written_spans(spans)
-    same = all((a[s] == b[s]).all() for a, b in zip(given, default, strict=True) for s in SIDES)
-    return None if same else written_spans(spans)
