@@ -11,7 +11,7 @@ from itertools import combinations, product
 import pytest
 
 from evenhand import ImpossibleError, InputError, assign_items, verify
-from evenhand.allocation.assign import lazy_rules, solving, timetabling
+from evenhand.allocation.assign import lazy_rules, solving
 from evenhand.allocation.methods import choose, dynamic
 
 PEOPLE, ITEMS = ["Ann", "Bo", "Cy", "Di"], ["Art", "Chess", "Judo"]
@@ -264,23 +264,6 @@ def test_counts_that_are_left_out_at_first_change_nothing(monkeypatch):
     lazy = solve(rules=rules)
     assert lazy.total == whole.total < solve().total
     assert verify(table, lazy).complete
-
-
-@pytest.mark.parametrize("objective", ["total", "maximin", "leximin", "first-choices"])
-def test_dealing_items_out_among_periods_loses_nothing(objective, monkeypatch):
-    for seed in range(4):
-        draw, items = random.Random(seed), ["Art", "Band", "Chess", "Drama"]
-        choices = {f"P{k}": draw.sample(items, 3) for k in range(4)}
-        terms = {"per_item": draw.choice([(0, 2), (1, 2)]), "periods": 2, "objective": objective}
-        terms |= {"items": [{"name": "Art", "period": "Period 1", "max": 3}] * (seed % 2)}
-        terms |= {"fix": "P0=Band", "apart": "P1;P2"} if seed > 1 else {}
-        dealt = assign_items(choices, ranks=True, **terms)
-        with monkeypatch.context() as patch:
-            patch.setattr(timetabling, "_by_items_first", lambda *_: None)
-            direct = assign_items(choices, ranks=True, **terms)
-        keys = (r._objective.full_key(r._question.problem, r._chosen) for r in (dealt, direct))
-        assert len(set(keys)) == 1 and dealt.fully_proven
-        assert verify(choices, dealt).accepted
 
 
 def test_swaps_keep_what_must_hold_and_find_planted_teams():

@@ -40,8 +40,6 @@ class Conditions:
         The words for each thing that was asked for. A constraint's ``numbers`` count them from 1:
         the rules, then ``fix``, ``forbid``, ``apart`` and ``together``, then each period, then
         the ban on repeats, and last the wishes that are not rules.
-    of_periods
-        The numbers of the periods' limits.
     categories
         Which of its rule's counts, or of its spread's categories, a constraint stands for.
     """
@@ -51,7 +49,6 @@ class Conditions:
         self.hard: list[Constraint] = []
         self.wishes: list[Constraint] = []
         self.labels: list[Message] = []
-        self.of_periods: set[int] = set()
         self.categories: dict[Constraint, tuple[Category, ...]] = {}
 
     def numbered(self, label: Message) -> tuple[int]:
@@ -86,7 +83,6 @@ class Conditions:
                 else Message("each person's limits in {period}", period=period)
             )
             items = np.flatnonzero(slots.period == index)
-            self.of_periods.update(numbers)
             for k, (least, most) in enumerate(spans.tolist()):
                 people = np.flatnonzero(kind == k) if len(spans) > 1 else None
                 self.hard.append(Rule(people, items, "people", least, most, numbers))

@@ -5,13 +5,14 @@ any of them binds. Leaving counts out only relaxes the problem, so a best assign
 all is best for the whole, and its prices prove that as they stand.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from evenhand.allocation.methods import choose
 from evenhand.allocation.methods.method import Request, Solution
 from evenhand.allocation.model.constraints import Rule
+from evenhand.allocation.model.objectives.goals import EvenLoads, Profile, Sum
 from evenhand.allocation.model.problem import Problem, other
 from evenhand.base.arrays import Ints
 
@@ -21,25 +22,33 @@ _MANY_COUNTS, _MANY_PAIRS = 10_000, 100_000
 _NEAR = 12
 
 
-def has_many_counts(problem: Problem) -> bool:
-    counts = (
-        len(own.among(own.each, problem)) for own in problem.rules if own.each and not own.lower
-    )
-    return len(problem.person) > _MANY_PAIRS and sum(counts) > _MANY_COUNTS
-
-
-def with_lazy_rules(request: Request, solve: Callable[[Request], Solution]) -> Solution:
+def solved_lazily(request: Request) -> Solution:
     """Solve again with more of the counts, until none that was left out is broken."""
     problem, near = request.problem, np.zeros(0, np.int64)
-    while not request.deadline.expired:
+    while _is_worth_it(request) and not request.deadline.expired:
         rules = tuple(_binding(rule, problem, near) for rule in problem.rules)
         # The first answer only shows which pairs are in the running, so it needs no minimums.
         rules = rules if len(near) else ()
-        found = solve(replace(request, problem=replace(problem, rules=rules)))
+        found = _solved(replace(request, problem=replace(problem, rules=rules)))
         if not any(rule.violations(problem, found.chosen) for rule in problem.rules):
             return found
         near = np.union1d(near, _near(problem, found.chosen))
-    return solve(request)
+    return _solved(request)
+
+
+def _solved(request: Request) -> Solution:
+    return choose(request.problem, request.objective).solve(request)
+
+
+def _is_worth_it(request: Request) -> bool:
+    """Not for the fair objectives, which would spend all their time on the first attempt."""
+    problem = request.problem
+    maximums = (own for own in problem.rules if not own.lower)
+    counts = sum(len(own.among(own.each, problem)) for own in maximums if own.each)
+    if len(problem.person) <= _MANY_PAIRS or counts <= _MANY_COUNTS:
+        return False
+    goals = request.objective.all_goals(problem)
+    return bool(goals) and all(isinstance(goal, Sum | EvenLoads | Profile) for goal in goals)
 
 
 def _binding(rule: Rule, problem: Problem, pairs: Ints) -> Rule:

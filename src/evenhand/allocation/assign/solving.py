@@ -10,13 +10,11 @@ import numpy as np
 
 from evenhand.allocation.assign.draw import as_number, shuffled
 from evenhand.allocation.assign.facts import facts_of, first_level
-from evenhand.allocation.assign.lazy_rules import has_many_counts, with_lazy_rules
+from evenhand.allocation.assign.lazy_rules import solved_lazily
 from evenhand.allocation.assign.question import Question
 from evenhand.allocation.assign.result import AssignResult
 from evenhand.allocation.assign.shortage import closing_gap
-from evenhand.allocation.assign.timetabling import is_a_sum, timetabled
 from evenhand.allocation.cliques import with_cliques
-from evenhand.allocation.methods import choose
 from evenhand.allocation.methods.method import InfeasibleError, Request, Solution
 from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.allocation.model.objectives.objective import Objective
@@ -32,19 +30,9 @@ def solve(
         raise InfeasibleError
     seed = as_number(options["seed"])
     problem, pairs = shuffled(with_cliques(question.problem), seed)
-    request = Request(problem, objective, deadline, seed)
-    if question.slots:
-        found = timetabled(question, request, _by_a_method)
-    elif is_a_sum(request) and has_many_counts(problem):
-        found = with_lazy_rules(request, _by_a_method)
-    else:
-        found = _by_a_method(request)
+    found = solved_lazily(Request(problem, objective, deadline, seed))
     chosen = np.sort(pairs[found.chosen])
     return result_of(question, objective, options, replace(found, chosen=chosen))
-
-
-def _by_a_method(request: Request) -> Solution:
-    return choose(request.problem, request.objective).solve(request)
 
 
 def result_of(
