@@ -10,17 +10,13 @@ from evenhand.allocation.methods.method import Method
 from evenhand.allocation.model.objectives.goals import Floor, SortedTotals, Sum
 from evenhand.allocation.model.objectives.objective import Objective
 from evenhand.allocation.model.problem import Feature, Problem
-from evenhand.allocation.share.annealing import anneal
 from evenhand.allocation.share.ceiling import Ceiling
 from evenhand.allocation.share.climbing import Climb
 from evenhand.allocation.share.documents import EXACT_CELLS, TOLERANCE
-from evenhand.allocation.share.program import prove
-from evenhand.allocation.share.reduced import ReducedProblem
 from evenhand.allocation.share.scores import common_step, score_table
 from evenhand.allocation.share.solving import solve
 from evenhand.base.deadline import Deadline
 from evenhand.base.memory import has_room
-from evenhand.solvers.portfolio import Candidate, maximise
 
 #: Scores with no common step as large as this fraction of the bound are rounded up to it.
 _FINEST_STEP = Fraction(1, 2**40)
@@ -49,6 +45,11 @@ def _raise_minimum(climb: Climb, ceiling: Ceiling, deadline: Deadline, seed: int
 
 
 def _race(climb: Climb, ceiling: Ceiling, deadline: Deadline, seed: int) -> None:
+    from evenhand.allocation.share.annealing import anneal
+    from evenhand.allocation.share.program import prove
+    from evenhand.allocation.share.reduced import ReducedProblem
+    from evenhand.solvers.portfolio import Candidate, maximise
+
     problem = climb.best.instance.problem
     whole_step = common_step(problem)
     step = max(whole_step, climb.ceiling * _FINEST_STEP)

@@ -6,7 +6,6 @@ from itertools import islice
 
 import numpy as np
 
-from evenhand.allocation.hindsight import bound_of
 from evenhand.allocation.share.scaled import ScaledInstance
 from evenhand.allocation.share.scores import score_table, weighted_bound
 from evenhand.allocation.share.weights import Dual
@@ -52,6 +51,8 @@ def balancing_weights(scores: Floats, deadline: Deadline, stages: int | None = N
     """Find weights at which giving each item to its highest bidder evens out the scores."""
     sizes = np.abs(scores).sum(axis=0)
     if scores.min() >= 0 and (scores.size > _COMPILED_FROM or not sizes.all()):
+        from evenhand.allocation.hindsight import bound_of
+
         return bound_of(scores, deadline=deadline).weights
     sizes = np.where(sizes > 0, sizes, sizes.max())
     weights = np.maximum(sizes.min() / sizes, 1e-100)

@@ -80,7 +80,7 @@ class EstateColumns:
                 self.is_money[item] = item not in self.bequests and item not in follows
         self.allowed = np.column_stack([~refused, np.zeros(items, bool)])
         special = {*self.prices, *self.bequests, *follows, *np.nonzero(refused)[0].tolist()}
-        for first in np.unique(self.lots[list(special)]):
+        for first in sorted({self.lots[item] for item in special}):
             self._settle(np.flatnonzero(self.lots == first).tolist(), terms)
         self.prices = {k: price for k, price in self.prices.items() if self.allowed[k, POT]}
         if self.prices:

@@ -4,6 +4,7 @@ import numpy as np
 
 from evenhand.allocation.share.reduced import ReducedProblem
 from evenhand.base.deadline import Deadline
+from evenhand.solvers.cpsat import IntegerProgram
 from evenhand.solvers.portfolio import Candidate, Progress
 
 #: Pairs for each unit of effort; a larger program would not get past its first LP.
@@ -18,8 +19,6 @@ def prove(
     pairs = reduced.pairs(reduced.allowance(best.value))
     if len(pairs.agents) > min(_PAIRS_PER_EFFORT * effort, _MOST_PAIRS):
         return Progress()
-    from evenhand.solvers.cpsat import IntegerProgram
-
     items = np.repeat(pairs.items, np.diff(pairs.starts))
     gains = reduced.values[items, pairs.agents]
     settled = reduced.utilities(reduced.favourite)

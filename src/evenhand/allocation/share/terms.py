@@ -3,17 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal, Self, TypeAlias, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, TypeVar, get_args
 
-from evenhand.allocation.assign.documents import RuleRow, Spans
-from evenhand.allocation.assign.rows import read_rules
-from evenhand.allocation.assign.spans import read_spans
 from evenhand.allocation.carry import read_carry
 from evenhand.allocation.entitlements import Entitlements
 from evenhand.base.amounts import to_amount
 from evenhand.base.frames import Rows
 from evenhand.base.messages import bad_input
 from evenhand.base.options import one_of, option
+
+if TYPE_CHECKING:
+    from evenhand.allocation.assign.documents import RuleRow, Spans
 
 ShareObjective: TypeAlias = Literal["leximin", "maximin", "nash"]
 Sign: TypeAlias = Literal["positive", "negative"]
@@ -36,8 +36,8 @@ class ShareTerms:
     cash: bool
     unit: Fraction
     bequests: Bequests
-    per_person: Spans
-    rules: list[RuleRow] | None
+    per_person: "Spans"
+    rules: "list[RuleRow] | None"
     carry: dict[str, str] | None
     rows: Rows | None
 
@@ -57,8 +57,7 @@ class ShareTerms:
             _switch(given["cash"], "cash"),
             to_amount(given["unit"], option("unit")),
             word("bequests", get_args(Bequests)),
-            read_spans(given["per_person"], "per_person"),
-            read_rules(given["rules"]),
+            *_limits(given["per_person"], given["rules"]),
             read_carry(given["carry"]),
             None if given["rows"] is None else word("rows", get_args(Rows)),
         )
@@ -75,6 +74,15 @@ class ShareTerms:
                 field="normalise",
             )
         return terms
+
+
+def _limits(per_person: object, rules: object) -> "tuple[Spans, list[RuleRow] | None]":
+    if per_person is None and rules is None:
+        return None, None
+    from evenhand.allocation.assign.rows import read_rules
+    from evenhand.allocation.assign.spans import read_spans
+
+    return read_spans(per_person, "per_person"), read_rules(rules)
 
 
 def _switch(value: object, keyword: str) -> bool:
