@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import islice, zip_longest
 from pathlib import Path
+from typing import Self
 
 from evenhand.allocation.priorities.terms import Order, column_numbers
 from evenhand.base.feedback import note
@@ -23,7 +24,7 @@ from evenhand.files.preferences import read_preferences
 from evenhand.files.sheet import load_sheet
 from evenhand.files.source import Source
 
-_SAMPLE = 50
+_SAMPLE, _SAMPLE_BYTES = 50, 2**20
 _SEPARATOR = re.compile("[;；=＝]")
 
 
@@ -50,7 +51,7 @@ class PriorityFile:
             return read_json(self.source)
         if self.source.suffix == ".parquet":
             return self._table()
-        sample = [row[:_SAMPLE] for row in self._rows(_SAMPLE)]
+        sample = [row[:_SAMPLE] for row in self._beginning()._rows(_SAMPLE)]
         top = next((k for k, row in enumerate(sample) if _has_people(row, is_person)), None)
         if top is None:
             raise bad_input(
@@ -81,6 +82,13 @@ class PriorityFile:
         ):
             return self._by_row(top, first)
         return self._table()
+
+    def _beginning(self) -> Self:
+        """Some whole lines of a long text file, so that a table of millions is not read twice."""
+        data = self.source.data
+        head = data[: data.find(b"\n", _SAMPLE_BYTES) + 1]
+        is_cut_well = head and b"\0" not in head and not head.count(b'"') % 2
+        return replace(self, source=replace(self.source, data=head)) if is_cut_well else self
 
     def _rows(self, most: int | None = None) -> list[list[str]]:
         rows, name = [], cache(as_name)  # One string for each name, however often it is ranked.

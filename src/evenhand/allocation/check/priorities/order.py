@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from evenhand.base.verdict import require
 _EXACT = re.compile(r"-?\d{1,200}(\.\d{1,200}|/[1-9]\d{0,200})?", re.ASCII)
 
 
-def levels_of(instance: Instance) -> tuple[Ints, list[Fraction | Decimal]]:
+def levels_of(instance: Instance) -> tuple[Ints, list[str | int]]:
     """Each pair's level, of which the higher wins, and the priority of each level from 1.
 
     Someone who is not ranked is at 0, or at -1 if the item refuses them.
@@ -35,11 +36,13 @@ def levels_of(instance: Instance) -> tuple[Ints, list[Fraction | Decimal]]:
     said = _lists(given, people)
     texts = {number for _, numbers in said.values() for number in numbers} - {REFUSED}
     require(all(_EXACT.fullmatch(str(text)) for text in texts), "A priority is not a number.")
-    amounts = {text: Fraction(text) if "/" in str(text) else Decimal(text) for text in texts}
     lowest_first = options["priority_ranks"] or any(isinstance(text, int) for text in texts)
-    priorities = sorted(set(amounts.values()), reverse=lowest_first)
-    by_amount = {amount: level for level, amount in enumerate(priorities, 1)}
-    level_of = {text: by_amount[amount] for text, amount in amounts.items()} | {REFUSED: -1}
+    level_of: dict[str | int, int] = {REFUSED: -1}
+    priorities: list[str | int] = []
+    for _, equals in groupby(sorted(texts, key=_amount, reverse=lowest_first), _amount):
+        for text in equals:
+            level_of[text] = len(priorities) + 1
+        priorities.append(text)
     unranked = -1 if options["unranked"] == "forbidden" else 0
     levels, ranked = np.full(len(instance.person), unranked), set[int]()
     by_item = np.argsort(instance.item, kind="stable")
@@ -58,6 +61,11 @@ def levels_of(instance: Instance) -> tuple[Ints, list[Fraction | Decimal]]:
         for pairs in map(pairs_of.__getitem__, items):
             levels[pairs] = own[instance.person[pairs]]
     return levels, priorities
+
+
+def _amount(text: str | int) -> Fraction | Decimal:
+    """A decimal where it can be, since those sort far faster."""
+    return Fraction(text) if "/" in str(text) else Decimal(text)
 
 
 def _lists(given: Any, people: Members) -> dict[str | None, tuple[list[str], list[str | int]]]:
