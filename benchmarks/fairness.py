@@ -1,12 +1,17 @@
 """``assign``'s fair objectives at a conference's size, and by value for ranks."""
 
+import json
 import resource
+import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
+from statistics import geometric_mean
 
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
@@ -29,6 +34,7 @@ def run() -> Iterator[Row]:
         yield from conference()
         yield from by_value()
         yield from time_limit()
+    yield two_rules()
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:  # For a peak memory of its own.
         yield from pool.submit(large_conference).result()
 
@@ -45,7 +51,7 @@ def reweighted_flows(pairs: Pairs, least: int, most: int, rounds: int = 25) -> l
     reviewers, papers = reviewer.max() + 1, paper.max() + 1
     logs, everyone, best = np.zeros(papers), np.arange(reviewers), []
     for number in range(rounds):
-        flow, costs = SimpleMinCostFlow(), -1e3 * np.exp(logs - logs.max())[paper] * score
+        flow, costs = SimpleMinCostFlow(), -1e6 * np.exp(logs - logs.max())[paper] * score
         add = flow.add_arcs_with_capacity_and_unit_cost
         arcs = add(reviewers + paper, reviewer, np.ones_like(score), costs.astype(np.int64))
         add(everyone, 0 * everyone + reviewers + papers, 0 * everyone + most - least, 0 * everyone)
@@ -96,7 +102,7 @@ def conference() -> Iterator[Row]:
     measured, met = f"{result.status}; total within {gap:.3%}", result.status == "optimal"
     yield Row("The same, `maximin`", measured, "proven; 0.1%", met and gap <= 0.001)
     result = solve(objective="nash")
-    gap = 1 - np.exp(np.log(paper_totals(result)).mean()) / 1e4 / float(result.second_bound)
+    gap = 1 - geometric_mean(paper_totals(result)) / 1e4 / float(result.second_bound)
     yield Row("The same, `nash`", f"geometric mean within {gap:.3%}", "0.1%", gap <= 0.001)
 
 
@@ -133,3 +139,35 @@ def time_limit() -> Iterator[Row]:
         seconds = time.perf_counter() - start
         work = f"2,000 × 500, one item each, `{objective}` with a limit of 2 s"
         yield Row(work, duration(seconds), "3 s", seconds <= 3)
+
+
+def two_rules() -> Row:
+    """Rules that cross: no two reviewers of one institution on a paper, and a senior on each."""
+    random = np.random.default_rng(SEED)
+    sizes, bids = 1 / np.arange(5, 125), random.choice(3, (700, 1000), p=[0.95, 0.03, 0.02])
+    homes = random.choice(120, 700, p=sizes / sizes.sum())
+    heading = ",".join(["reviewer", *(f"Paper {k}" for k in range(1000))])
+    files = {
+        name: [
+            heading,
+            *(",".join(map(str, [f"R{k}", *row])) for k, row in enumerate(table.tolist())),
+        ]
+        for name, table in (("scores", affinities()), ("bids", bids))
+    }
+    files["people"] = ["name,institution,senior"]
+    files["people"] += [f"R{k},U{home},{'no' if k % 3 else 'yes'}" for k, home in enumerate(homes)]
+    files["rules"] = ["people,items,each,min,max", ",,item;institution,,1", "senior=yes,,item,1,"]
+    flags = (
+        "scores.csv --add bids.csv --people people.csv --per-person 2-6 --per-item 3 -o out.json"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        for name, lines in files.items():
+            Path(folder, f"{name}.csv").write_text("\n".join(lines))
+        run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
+        command = [sys.executable, "-m", "evenhand", "assign", *flags.split()]
+        plain = timed(partial(run, command), 1, warm_up=False)
+        ruled = timed(partial(run, [*command, "--rules", "rules.csv"]), 1, warm_up=False)
+        is_proven = json.loads(Path(folder, "out.json").read_text())["status"] == "optimal"
+    work = "1,000 papers, 700 reviewers, 120 institutions, a senior on each: from two score files"
+    row = within(work, ruled.seconds, "with no rules", plain.seconds, 3)
+    return Row(work, row.measured, f"proven, and {row.target}", row.met and is_proven)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from evenhand import InputError, assign_items, verify
-from evenhand.allocation.methods import choose, flow
+from evenhand.allocation.methods import branching, choose, flow
 from evenhand.allocation.methods.method import Request
 from evenhand.allocation.model.constraints import CONSTRAINTS, Constraint, Rows, Rule, Violation
 from evenhand.allocation.model.objectives import OBJECTIVES
@@ -108,3 +108,17 @@ def test_the_next_method_takes_what_one_does_not_list(monkeypatch):
     monkeypatch.setattr(flow, "METHOD", narrower)
     assert choose(problem, TOTAL).name != "flow"
     assert "does not know the goals" in flow.METHOD.objection(plain(2), LEAST_SPREAD)
+
+
+@pytest.mark.parametrize("name", ["maximin", "leximin", "nash"])
+def test_an_assignment_with_no_limits_reaches_the_method_for_sharing(name, monkeypatch):
+    monkeypatch.setattr(branching, "_PAIRS", range(100))
+    values = np.random.default_rng(0).integers(0, 9, (4, 9))
+    problem = Problem.of_sharing([*"abcd"], [*map(str, range(9))], values, 1)
+    assert choose(problem, OBJECTIVES[name]).name == "branching"
+    found = assign_items(values, (0, None), 1, objective=name, ranks=False, time_limit=60)
+    assert verify(values, found).accepted
+    monkeypatch.setattr(branching, "_PAIRS", ())
+    other = assign_items(values, (0, None), 1, objective=name, ranks=False, time_limit=60)
+    keys = [OBJECTIVES[name].key(each._question.problem, each._chosen) for each in (found, other)]
+    assert (keys[0], found.fully_proven) == (keys[1], True)

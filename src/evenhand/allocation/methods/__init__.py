@@ -13,6 +13,7 @@ from evenhand.base.options import option
 METHODS = (
     "flow",
     "exhaustive",
+    "branching",
     "program",
     "descent",
     "share_portfolio",
