@@ -11,7 +11,7 @@ from itertools import combinations, product
 import pytest
 
 from evenhand import ImpossibleError, InputError, assign_items, verify
-from evenhand.allocation.assign import lazy_rules, solving
+from evenhand.allocation.assign import solving
 from evenhand.allocation.methods import choose, dynamic
 
 PEOPLE, ITEMS = ["Ann", "Bo", "Cy", "Di"], ["Art", "Chess", "Judo"]
@@ -250,20 +250,6 @@ def test_a_frame_with_items_in_rows_keeps_its_own_labels():
     assert result.to_frame(labels=True)[["person", "item"]].values.tolist() == [[10, 0], [20, 1]]
     assert "2 people (10, 20)" in str(result).splitlines()[0]
     assert verify(frame, result).complete
-
-
-def test_counts_that_are_left_out_at_first_change_nothing(monkeypatch):
-    draw = random.Random(5)
-    table = {f"R{i}": {f"P{j}": draw.randint(0, 9) for j in range(20)} for i in range(12)}
-    people = [{"name": name, "school": k % 3} for k, name in enumerate(table)]
-    solve = partial(assign_items, table, (2, 6), 2, people=people)
-    rules = [{"each": "item;school", "max": 1}]
-    whole = solve(rules=rules)
-    for name, value in {"_MANY_COUNTS": 0, "_MANY_PAIRS": 0, "_NEAR": 1}.items():
-        monkeypatch.setattr(lazy_rules, name, value)
-    lazy = solve(rules=rules)
-    assert lazy.total == whole.total < solve().total
-    assert verify(table, lazy).complete
 
 
 def test_swaps_keep_what_must_hold_and_find_planted_teams():

@@ -10,11 +10,11 @@ import numpy as np
 
 from evenhand.allocation.assign.draw import as_number, shuffled
 from evenhand.allocation.assign.facts import facts_of, first_level
-from evenhand.allocation.assign.lazy_rules import solved_lazily
 from evenhand.allocation.assign.question import Question
 from evenhand.allocation.assign.result import AssignResult
 from evenhand.allocation.assign.shortage import closing_gap
 from evenhand.allocation.cliques import with_cliques
+from evenhand.allocation.methods import choose
 from evenhand.allocation.methods.method import InfeasibleError, Request, Solution
 from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.allocation.model.objectives.objective import Objective
@@ -30,7 +30,7 @@ def solve(
         raise InfeasibleError
     seed = as_number(options["seed"])
     problem, pairs = shuffled(with_cliques(question.problem), seed)
-    found = solved_lazily(Request(problem, objective, deadline, seed))
+    found = choose(problem, objective).solve(Request(problem, objective, deadline, seed))
     chosen = np.sort(pairs[found.chosen])
     return result_of(question, objective, options, replace(found, chosen=chosen))
 
