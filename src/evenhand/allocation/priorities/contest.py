@@ -160,9 +160,8 @@ class Contest:
 
     def closed(self, loads: Ints) -> Bools:
         """Whether each item, at these loads, is closed to anyone who comes alone."""
-        return np.logical_and(
-            loads == 0, (self.problem.per_item.lower > 1) & self.problem.may_close
-        )
+        closed: Bools = (loads == 0) & (self.problem.per_item.lower > 1) & self.problem.may_close
+        return closed
 
     def likes_own_less(self, held: Bools) -> Bools:
         """For each entry of the rules' rows, whether its person holds a worse pair in that row."""
