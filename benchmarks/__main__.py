@@ -8,6 +8,7 @@ SUITES = (
     "assign",
     "priorities",
     "wishes",
+    "fairness",
     "stream",
     "plan",
     "share",

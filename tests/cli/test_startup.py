@@ -80,7 +80,7 @@ def test_kernels_compile_once_even_in_an_install_that_cannot_be_written(tmp_path
 
 def test_the_demo_checks_its_answers(cli):
     outcome = cli("demo")
-    assert (outcome.status, outcome.out.count("Checked:")) == (0, 4)
+    assert (outcome.status, outcome.out.count("The result is accepted")) == (0, 4)
 
 
 def test_help_version_and_usage(cli):
