@@ -183,7 +183,7 @@ def _edit_page(
     view = _view(request, token, services)
     flow, form = FLOWS[view.terms.KIND], form or Form(unfinished(request))
     typed = flow.typed(view.latest.terms)
-    basis = hashed(repr(view.latest.terms)).hex()[:16]
+    basis = hashed(repr(view.latest.terms)).hex()[:32]
     if form.typed and form["basis"] in ("", basis):
         typed = typed | form.typed if form["only"] else flow.tidied(form)
     refusal = refusal or view.latest.refusal
