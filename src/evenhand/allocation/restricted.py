@@ -103,7 +103,8 @@ class RestrictedProblem:
         return replace(self, lower=lower, upper=upper)
 
     def reduced(self, stage: Stage, prices: Ints) -> Ints:
-        return stage.gains - self.matrix.column_prices(prices, self.free)
+        reduced: Ints = stage.gains - self.matrix.column_prices(prices, self.free)
+        return reduced
 
     def gain(self, stage: Stage, chosen: Ints) -> int:
         """What the free pairs of an allocation gain."""

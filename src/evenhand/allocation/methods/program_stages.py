@@ -172,6 +172,11 @@ class ProgramStages(Stages):
         key = partial(self.request.objective.full_key, self.problem)
         merit = partial(score, measure, self.standings) if measure else key
         self.best = chosen if self.best is None else max(chosen, self.best, key=merit)
+        # Wishes that are met late, when their stage had no proof, are not given up again.
+        self.settled = [
+            (each, self.reached(each) if isinstance(each, Wishes) else value)
+            for each, value in self.settled
+        ]
 
     def mended(self, flow: Ints) -> Ints:
         """The flow, given periods if it is of a timetable and has need of them."""
