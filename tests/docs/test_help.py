@@ -49,7 +49,7 @@ def test_only_the_command_writes_a_flag():
     """Everything else asks ``option()``, so that a Python caller is told of a keyword."""
     flags = []
     for path in SOURCE.rglob("*.py"):
-        if path.parent.name in ("cli", "jobs"):
+        if path.relative_to(SOURCE).parts[0] in ("cli", "jobs"):
             continue
         tree = ast.parse(path.read_text(encoding="utf-8"))
         docstrings = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}

@@ -87,6 +87,15 @@ def live_a_year(ledger):
     ledger.offer_many(dict(rows[30:HELD]))
 
 
+def correct(ledger):
+    """Every kind of correction."""
+    ledger.amend("item 3", {"Ann": 0.5})
+    ledger.decline("item 4")
+    ledger.update("Ann", entitlement=2, name="Anna", cannot_take="chilled")
+    ledger.offer("bread", "0.5 kg", key="a", date="2026-03-02")
+    ledger.offer("bread", "0.5 kg", key="b", date="2026-03-02", tags="chilled")
+
+
 def record_events(folder):
     rows, answers = list(ITEMS.items()), {}
     plan = {"policy": "plan", "expected_items": 80, "history": dict(rows[::3])}
@@ -95,6 +104,7 @@ def record_events(folder):
             path = folder / f"{name}{suffix}.db"
             with evenhand.Ledger.create(path, AGENTS, entitlements=[3, 1, 2], **options) as ledger:
                 live_a_year(ledger)
+                correct(ledger)
                 if suffix:
                     ledger.offer_many(dict(rows[HELD:]))
                     answers[name] = [f"{event.kind} {event.agent}" for event in ledger.events()]
