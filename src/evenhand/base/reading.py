@@ -42,7 +42,7 @@ class Choice:
     @property
     def arguments(self) -> list[str]:
         """What to add to the command."""
-        words = []
+        words: list[object] = []
         for key, value in self.settings:
             words += [as_flag(key, value)] if isinstance(value, bool) else [as_flag(key), value]
         return list(map(str, words))

@@ -74,45 +74,39 @@ def read_back(found: Parsed, job: Purpose, from_choices: bool) -> str:
     for person, cells in _rows(found, job):
         worths = {item: x for item, cell in cells.items() if (x := _worth(cell, job)) is not None}
         worths = {item: worth for item, worth in worths.items() if worth or not found.ranks}
-        if len(set(worths.values())) < 2:
-            alike = Message(
-                "{person} would like {items}.", person=person, items=listed(worths, most=3)
-            )
-            tied = tied or (alike if worths else "")
-            continue
-        order = sorted(worths, key=worths.__getitem__, reverse=not (found.ranks or job.minimise))
-        ends = {"best": order[0], "worst": order[-1], "person": person}
-        ends |= {"most": _shown(cells[order[0]]), "least": _shown(cells[order[-1]])}
-        could_rank = (
-            job.name == "assign"
-            and cells[order[-1]] == 1
-            and worths[order[0]] <= max(len(order), 10)
-        )
-        if from_choices and found.ranks:
-            said = [Message("{person} chose {best} first, and {worst} last.", **ends)]
-        elif job.takes_scores:
-            said = [
-                Message("{person} likes {best} ({most}) best, and {worst} ({least}) least.", **ends)
-            ]
-            said += [
-                Message("If more is better, add {flag}.", flag=option("ranks", False))
-            ] * found.ranks
-            said += [Message("If 1 is the best, add {flag}.", flag=option("ranks", True))] * bool(
-                could_rank
-            )
-        else:
-            said = [
-                Message(
-                    "{person} gives {best} the most ({most}), and {worst} the least ({least}).",
-                    **ends,
-                )
-            ]
-        barred = listed((item for item, cell in cells.items() if forbids(cell)), "or", 3)
-        said += [Message("{person} cannot have {items}.", person=person, items=barred)] * bool(
-            barred
-        )
-        return sentences(said)
+        if len(set(worths.values())) > 1:
+            return sentences(list(_likes(person, cells, worths, found.ranks, job, from_choices)))
+        if worths and not tied:
+            items = listed(worths, most=3)
+            tied = Message("{person} would like {items}.", person=person, items=items)
     return tied
+
+
+def _likes(
+    person: str,
+    cells: dict[str, Any],
+    worths: dict[str, Any],
+    ranks: bool,
+    job: Purpose,
+    from_choices: bool,
+) -> Iterator[Message]:
+    best, *_, worst = sorted(worths, key=worths.__getitem__, reverse=not (ranks or job.minimise))
+    ends = {"best": best, "worst": worst, "person": person}
+    ends |= {"most": _shown(cells[best]), "least": _shown(cells[worst])}
+    if from_choices and ranks:
+        yield Message("{person} chose {best} first, and {worst} last.", **ends)
+    elif not job.takes_scores:
+        yield Message(
+            "{person} gives {best} the most ({most}), and {worst} the least ({least}).", **ends
+        )
+    else:
+        yield Message("{person} likes {best} ({most}) best, and {worst} ({least}) least.", **ends)
+        if ranks:
+            yield Message("If more is better, add {flag}.", flag=option("ranks", False))
+        elif job.name == "assign" and cells[worst] == 1 and worths[best] <= max(len(worths), 10):
+            yield Message("If 1 is the best, add {flag}.", flag=option("ranks", True))
+    if barred := listed((item for item, cell in cells.items() if forbids(cell)), "or", 3):
+        yield Message("{person} cannot have {items}.", person=person, items=barred)
 
 
 def _rows(found: Parsed, job: Purpose) -> Iterator[tuple[str, dict[str, Any]]]:

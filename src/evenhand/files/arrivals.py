@@ -57,15 +57,8 @@ def read_blocks(
     read = file.read1 if job.agents else file.read
     start = read(_FIRST_BYTES)
     text = start[:20_000].replace(b"\0", b"").replace(b"\r", b"").decode("ascii", "ignore")
-    whole = (
-        is_workbook(start)
-        or is_json(name, start)
-        or is_markdown(text)
-        or options.transpose
-        or options.lines
-        or options.sideways
-        or options.ditto
-    )
+    is_moved = options.transpose or options.lines or options.sideways or options.ditto
+    whole = is_moved or is_workbook(start) or is_json(name, start) or is_markdown(text)
     refuse_other_types(name, start)
     if is_parquet(start) and size and not whole:
         refuse_workbook_options(name, options)

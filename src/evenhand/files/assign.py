@@ -74,9 +74,8 @@ def read_companions(
                 found[keyword], forced = _conflicts(sheet, own, people, items)
                 found |= {"rules": [*found.get("rules", ()), *forced]} if forced else {}
             else:
-                found[keyword] = _members(
-                    sheet, own, people if keyword == "people" else items, known
-                )
+                side = people if keyword == "people" else items
+                found[keyword] = _members(sheet, own, side, known)
     return found
 
 
@@ -102,18 +101,9 @@ class _Directory(dict[str, list[str]]):
     def of(cls, table: object, side: str) -> "_Directory":
         found = cls()
         if isinstance(table, Preferences):
-            names, details = (
-                (table.people, table.attributes)
-                if side == "people"
-                else (table.items, table.item_attributes)
-            )
-            keys = [
-                own
-                for heading, own in details.items()
-                if "@" in "".join(own[:20])
-                or words.SERIAL.hints(heading)
-                or words.TITLE.names(heading)
-            ]
+            names = table.people if side == "people" else table.items
+            details = table.attributes if side == "people" else table.item_attributes
+            keys = [own for heading, own in details.items() if _identifies(heading, own)]
             for name, *marks in zip(names, *keys, strict=True):
                 bare = name.rpartition(" (")[0] if side == "people" and name.endswith(")") else name
                 for key in {*map(folded, (name, bare, *marks))} - {""}:
@@ -125,13 +115,16 @@ class _Directory(dict[str, list[str]]):
         """Whom each row means: by address, by a number that agrees with the names, or by name."""
         said = [self.get(folded(name), []) for name in names]
         for column in sorted(ids, key=lambda column: column.is_address):
-            both = [
-                (self.get(folded(x), []), own) for x, own in zip(column.texts(), said, strict=True)
-            ]
+            marks = (self.get(folded(text), []) for text in column.texts())
+            both = list(zip(marks, said, strict=True))
             agreed = [marked[0] in own for marked, own in both if marked and own]
             if column.is_address or 2 * sum(agreed) > len(agreed):
                 said = [marked if len(marked) == 1 else own for marked, own in both]
         return [_meant(draft, name, own) for name, own in zip(names, said, strict=True)]
+
+
+def _identifies(heading: str, texts: Sequence[str]) -> bool:
+    return "@" in "".join(texts[:20]) or words.SERIAL.hints(heading) or words.TITLE.names(heading)
 
 
 def _meant(draft: Draft, name: str, fitting: Sequence[str]) -> list[str]:
@@ -169,9 +162,8 @@ def _read(
     special = cells.special_rows(draft, joined(draft.naming[:1]) if draft.naming else [])
     said = [row for row in special.values() if row.role == "sum"]
     remarks = [Message("left out {lines}", lines=described(said))] if said else []
-    Account(sheet.source.name, remarks=remarks, reading=reading.to_dict(), doubts=doubts).announce(
-        options.file
-    )
+    account = Account(sheet.source.name, remarks=remarks, reading=reading.to_dict(), doubts=doubts)
+    account.announce(options.file)
     return draft, [row for row in range(draft.table.size) if row not in special]
 
 
@@ -240,13 +232,11 @@ def _conflicts(
     for row in rows:
         named = [part.strip() for part in what[row].split(";") if part.strip()]
         pairs = [(x, y) for own in items.match(draft, named, ()) for y in own for x in who[row]]
+        is_cleared = any(own[row] in words.NO_CONFLICT for own in marks)
         if any(own[row] == "1" for own in signs):
-            forced += [
-                _placed(draft, row, {"people": [x], "items": [y], "min": 1}) for x, y in pairs
-            ]
-        elif all(own[row] == "-1" for own in signs) and all(
-            own[row] not in words.NO_CONFLICT for own in marks
-        ):
+            rules = ({"people": [x], "items": [y], "min": 1} for x, y in pairs)
+            forced += [_placed(draft, row, rule) for rule in rules]
+        elif not is_cleared and all(own[row] == "-1" for own in signs):
             forbidden += pairs
     return forbidden, forced
 
@@ -255,9 +245,8 @@ def _is_grid(top: Sequence[str], people: _Directory, items: _Directory) -> bool:
     """Whether the first row names several items, or several people, as a wide table's does."""
     named = [sum(folded(cell) in side for cell in top[1:]) for side in (people, items)]
     plain = not any(map(lists.is_heading, top[1:])) and all(map(words.is_text, top[1:]))
-    return (2 * max(named) >= len(top) and not (top[-1] in ("-1", "0", "1") and min(named))) or (
-        plain and not people
-    )
+    is_pair = top[-1] in ("-1", "0", "1") and min(named)
+    return (2 * max(named) >= len(top) and not is_pair) or (plain and not people)
 
 
 def _marked_cells(source: Source, options: ReadOptions) -> list[tuple[str, str]]:

@@ -92,7 +92,7 @@ class Column(Line):
     @cached_property
     def filled(self) -> Bools:
         cells, codes, *_ = self.quick
-        return codes != (cells.index("") if "" in cells else -1)
+        return np.not_equal(codes, cells.index("") if "" in cells else -1)
 
     @cached_property
     def count(self) -> int:
@@ -153,10 +153,9 @@ class Column(Line):
 
     @cached_property
     def is_address(self) -> bool:
-        unfilled_or_text = not self.count or self.is_text
-        return unfilled_or_text and (
-            self._mostly(words.EMAIL) or words.EMAIL_HEADING.names(self.name)
-        )
+        if self.count and not self.is_text:
+            return False
+        return self._mostly(words.EMAIL) or words.EMAIL_HEADING.names(self.name)
 
     @property
     def is_comment(self) -> bool:
@@ -328,7 +327,9 @@ def _headings(rows: Sequence[Record], body: Sequence[Record]) -> list[str]:
     texts = [list(map(as_name, cells)) for _, cells in rows]
     top = _stacked(*texts) if len(rows) == 2 else texts[len(rows) // 2] if rows else []
     if len(rows) == 3 and not texts[0][0]:
-        tiers = [accumulate(row, lambda left, cell: cell or left) for row in texts]
+        tiers: list[Iterable[str]] = [
+            accumulate(row, lambda left, cell: cell or left) for row in texts
+        ]
         top = [" ".join(parts).strip() for parts in zip_longest(*tiers, fillvalue="")]
     # R leaves out the cell above the names.
     cornerless = top and not (top[0] == "" or matches(words.NAME_HEADING, top[0]))

@@ -107,9 +107,8 @@ def readings(text: str) -> Readings | None:
     text = _MONTHLY.sub("", text)
     if found := _ACCOUNTED.fullmatch(text):  # An accountant's minus, or nought.
         before, owed, after = found.groups()
-        text = (
-            f"-{before}{owed}{after}" if owed else f"{before}0{after}" if before or after else text
-        )
+        if owed or before or after:
+            text = f"-{before}{owed}{after}" if owed else f"{before}0{after}"
     if found := _OWED.fullmatch(text):
         text = f"-{found[1]}{found[2]}"
     if _MYRIADS.search(text):
@@ -205,7 +204,7 @@ class NumberStyle:
     def estimates(self, cells: Sequence[Cell]) -> Floats:
         """Close enough to recognise a sum, with NaN for what is no number. Nothing is learned."""
         if _ALL_PLAIN.fullmatch("\n".join([*(c for c in cells if type(c) is str), ""])):
-            return np.clip([math.nan if c == "" else float(c) for c in cells], -1e100, 1e100)
+            return np.array([math.nan if c == "" else float(c) for c in cells]).clip(-1e100, 1e100)
         distinct = dict.fromkeys(cells, math.nan)
         self._read(distinct)
         proofs = (found.mark for found in self._readings.values() if found and found.mark)

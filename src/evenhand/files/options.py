@@ -146,7 +146,8 @@ class ReadOptions:
         given = {name: options[name] for name in KEYWORDS if options.get(name) is not None}
         for name, value in given.items():
             kind = list if name in _LISTS else bool if name in _SWITCHES else str
-            if not isinstance(value, kind) or (kind is list and {*map(type, value)} - {str}):  # type: ignore[call-overload]
+            parts = value if isinstance(value, list) else ()
+            if not isinstance(value, kind) or not all(isinstance(x, str) for x in parts):
                 raise bad_input(
                     'the result\'s option "{name}" is damaged; make it again.', name=name
                 )

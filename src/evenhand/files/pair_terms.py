@@ -38,9 +38,8 @@ def read_pairs(sheet: Sheet, options: ReadOptions) -> list[PairRow]:
         )
         pairs[-1].place = place
     remarks = remarks_on(draft, list(totals.values()))
-    Account(table.source, remarks=remarks, reading=reading.to_dict(), doubts=doubts).announce(
-        options.file
-    )
+    account = Account(table.source, remarks=remarks, reading=reading.to_dict(), doubts=doubts)
+    account.announce(options.file)
     return pairs
 
 

@@ -94,38 +94,27 @@ def previewed(
     """Called just after the files were read, or failed to be."""
     files, stopped = {}, vars(error).pop("draft", None) if error else None
     for file, source in sources.items():
-        own, account = (
-            options if file == "table" else options.aimed_at(file),
-            accounts_so_far().get(file),
-        )
-        files[file] = FilePreview(source.name, account=account)
+        own = options if file == "table" else options.aimed_at(file)
+        account, table = accounts_so_far().get(file), None
         with suppress(InputError), listening(NoteCollector()):
             if stopped and stopped.options.file == file:
                 table = stopped.table
             elif account and account.reading:
-                reading, sheet = (
-                    Reading.from_dict(account.reading),
-                    load_sheet(source, as_stored(own)),
-                )
-                table = bound(
-                    Table(sheet, reading.titles, reading.header), reading, Purpose(job)
-                ).table
-            elif account or file != "table" or is_json(source.name, source.data):
-                continue
-            else:
+                reading = Reading.from_dict(account.reading)
+                table = Table(load_sheet(source, as_stored(own)), reading.titles, reading.header)
+                table = bound(table, reading, Purpose(job)).table
+            elif not (account or file != "table" or is_json(source.name, source.data)):
                 table = proposal(load_sheet(source, own), own, Purpose(job)).table
-            shown = table.columns[:_COLUMNS]
-            usual = ("person", "item", "id", *_PAIRS, *Purpose(job).limits)
-            extra = ("with", "priority", "attribute") * (job == "assign")
-            roles = (*_OFFERED.get(file, usual + extra), "ignore", *(c.role for c in shown))
-            files[file] = FilePreview(
-                source.name,
-                [
-                    [as_name(cell_at(r, c.index))[:_LENGTH] for c in shown]
-                    for r in table.head[:_ROWS]
-                ],
-                [ColumnPreview(column.label, column.name, column.role) for column in shown],
-                {role: ROLES[role] for role in roles},
-                account,
-            )
+        bare = FilePreview(source.name, account=account)
+        files[file] = _shown(table, job, file, account) if table else bare
     return Preview(files, error) if isinstance(error, Question) else Preview(files, None, error)
+
+
+def _shown(table: Table, job: str, file: str, account: Account | None) -> FilePreview:
+    shown = table.columns[:_COLUMNS]
+    usual = ("person", "item", "id", *_PAIRS, *Purpose(job).limits)
+    extra = ("with", "priority", "attribute") * (job == "assign")
+    roles = (*_OFFERED.get(file, usual + extra), "ignore", *(column.role for column in shown))
+    rows = [[as_name(cell_at(r, c.index))[:_LENGTH] for c in shown] for r in table.head[:_ROWS]]
+    columns = [ColumnPreview(column.label, column.name, column.role) for column in shown]
+    return FilePreview(table.source, rows, columns, {role: ROLES[role] for role in roles}, account)

@@ -104,9 +104,8 @@ def from_sheet(sheet: Sheet, options: ReadOptions, job: Purpose) -> Understood:
     draft = bound(draft.table, reading, job)
     parsed = parse(draft)
     parsed.remarks[:0] = remarks_on(draft, parsed.rows)
-    if options.decimal and not any(
-        x and x.point != x.comma for x in (draft.table.style.known or {}).values()
-    ):
+    numbers = (draft.table.style.known or {}).values()
+    if options.decimal and not any(x and x.point != x.comma for x in numbers):
         note_no_effect("decimal", "no number in the table has a point or a comma")
     return Understood(parsed, reading, doubts)
 
@@ -170,7 +169,8 @@ def _only_fit(
     """The one reading that fits, among those that a doubtful header and decimal mark allow."""
     attempts, fitting = [options], []
     for attempt in attempts:
-        found, doubts = None, ()
+        found = None
+        doubts: Sequence[Question] = ()
         with listening(NoteCollector()), suppress(InputError):
             try:
                 doubts = (found := from_sheet(sheet, attempt, job)).doubts

@@ -53,10 +53,10 @@ def find_columns(draft: Draft) -> None:
 def find_lists(draft: Draft) -> None:
     """A column whose cells each list several options, or else one column of single choices."""
     job, rest = draft.job, [c for c in draft.open[not draft.naming :] if c.count and not c.is_aside]
-    numeric = [c for c in draft.table.having("values")[1:] if c.count and not c.words]
-    numeric = [column for column in numeric if column.settled or not others.is_detail(column.name)]
     if len(rest) > _MOST_COLUMNS or job.agents or any(str(key).isalpha() for key in job.points):
         return
+    numeric = [c for c in draft.table.having("values")[1:] if c.count and not c.words]
+    numeric = [column for column in numeric if column.settled or not others.is_detail(column.name)]
     texts = [column for column in rest if column.words and not _is_about_person(column)]
     if len(texts) > 1 and all(set(column.words) == {column.name} for column in texts):
         draft.choose(texts, role="ticks")  # A ticked box, exported as its option's name.
@@ -174,9 +174,9 @@ def _text_blocks(draft: Draft, columns: Sequence[Column]) -> dict[str, list[Colu
         blocks = []  # The numbers are part of the options' names, as in "Tue 9:00".
     blocks = [own for k, own in enumerate(blocks) if not (k and _describes(own, blocks[0]))]
     for own in blocks:
-        before = [c for c in columns if c.index < own[0].index and places[c] is None]
-        if places[own[0]] == 2 and before and sharing_words([before[-1], *own]):
-            own.insert(0, before[-1])  # As in "Preferred day" and "Second choice".
+        plain = [c for c in columns if c.index < own[0].index and places[c] is None]
+        if places[own[0]] == 2 and plain and sharing_words([plain[-1], *own]):
+            own.insert(0, plain[-1])  # As in "Preferred day" and "Second choice".
     if blocks := [own for own in blocks if len(own) > 1]:
         return {str(k): own for k, own in enumerate(blocks, 1)}
     if len(shared) < 2 or _are_ratings(shared) or any(words.ordinal(c.name) for c in shared):
@@ -292,9 +292,8 @@ def _number_blocks(draft: Draft, columns: Sequence[Column]) -> dict[str, list[Co
         return {}
     options = len(set(numbers.tolist()))
     plenty = draft.job.name == "assign" and options > len(own)
-    if (said and words.CHOICE.hints(own[0].name)) or (
-        plenty and (said or (draft.ranks and numbers.max() > len(own)))
-    ):
+    are_options = plenty and (said or (draft.ranks and numbers.max() > len(own)))
+    if are_options or (said and words.CHOICE.hints(own[0].name)):
         return {str(k): block for k, block in enumerate(blocks, 1)}
     lengths = np.bincount(np.count_nonzero(codes, axis=1))
     bits = -sum(n * math.log2(1 - k / options) for m, n in enumerate(lengths) for k in range(m))

@@ -108,11 +108,8 @@ def _weighed(
         yield line, "sum", ""
         return
     bits = sum(other.bits for other in found) if total.whole else total.bits - math.log2(len(rest))
-    if (
-        total.parts < 2
-        or max(x.cells for x in found) < 2
-        or bits < (2 if total.whole else SURE - 2)
-    ):
+    enough = 2 if total.whole else SURE - 2
+    if total.parts < 2 or max(x.cells for x in found) < 2 or bits < enough:
         return
     if len(found) == 1 and line.index < rest[0].index:
         # If the first of three is the sum of the others, the last is their difference.
@@ -156,11 +153,8 @@ def _stale_without_a_name(
     if line.is_open and len(lines) > 3 and all(other.role == "values" for other in lines):
         worked = np.nansum(table[:-1], axis=0)
         right = sums.agree(stated, worked)
-        if (
-            right.any()
-            and not right.all()
-            and (np.abs(stated - worked) <= np.abs(worked) / 4).all()
-        ):
+        is_close = (np.abs(stated - worked) <= np.abs(worked) / 4).all()
+        if is_close and right.any() and not right.all():
             target = sums.is_constant(stated) and is_round(stated[0])
             if target or sums.surprise(stated[right], table[:-1, right]) >= 1.5 * SURE:
                 yield _stale(line, stated, worked, across)
@@ -179,11 +173,8 @@ def _checks(
     """Means, extremes, counts, targets and differences. Unless named so, they come last."""
     lines, totals = matrix.having(axis), matrix.having(axis, "sum")
     for line in reversed(lines):
-        if (
-            not line.is_open
-            or line in matrix.draft.names
-            or not (line is lines[-1] or line in checks)
-        ):
+        is_suspect = line is lines[-1] or line in checks
+        if not (line.is_open and is_suspect) or line in matrix.draft.names:
             continue
         rest = [x for x in matrix.ordinary(axis) if x is not line and x not in checks]
         if len(rest) < 2:

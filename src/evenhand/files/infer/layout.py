@@ -151,9 +151,8 @@ def _count_titles(records: Sequence[Record], job: Purpose) -> int:
 
     usual = Counter(map(len, filled[-len(filled) // 2 :])).most_common(1)[0][0]
     for index, cells in enumerate(filled[:_MOST_TITLE_ROWS]):
-        is_header = (is_all_text(index) and len(cells) >= max(2, usual - 1)) or (
-            job.are_all_named(map(as_name, cells))
-        )
+        is_full = is_all_text(index) and len(cells) >= max(2, usual - 1)
+        is_header = is_full or job.are_all_named(map(as_name, cells))
         # In a table of words, such as choices, the next row is all text too.
         margin = len(filled[index + 1]) - len(cells) if is_all_text(index + 1) else 0
         if is_header and margin <= is_all_text(index + 2):
@@ -187,9 +186,8 @@ def _continues_header(rows: Sequence[Record], job: Purpose) -> bool:
         return False
     if corners[1] in ("", corners[0]) and any(cell_at(upper, p) == "" for p in filled):
         return True  # Even if the headings are numbers, as rooms' may be.
-    return all(is_text(lower.cells[p], job.value_words) for p in filled) and any(
-        is_number(cell_at(below, p)) for p in filled
-    )
+    heads_numbers = any(is_number(cell_at(below, p)) for p in filled)
+    return heads_numbers and all(is_text(lower.cells[p], job.value_words) for p in filled)
 
 
 def _heads_groups(above: Record, header: Record) -> bool:
@@ -198,6 +196,5 @@ def _heads_groups(above: Record, header: Record) -> bool:
     if len(filled) < 2 or above.line + 1 != header.line:
         return False
     named = [cell for cell in header.cells if cell != ""]
-    return len(set(named)) < len(named) or any(
-        cell_at(header, p) in ("", above.cells[p]) for p in filled
-    )
+    is_merged = any(cell_at(header, p) in ("", above.cells[p]) for p in filled)
+    return is_merged or len(set(named)) < len(named)

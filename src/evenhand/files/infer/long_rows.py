@@ -47,7 +47,7 @@ def _leave_out_named_totals(draft: Draft, person: Column, item: Column, value: C
         elif not all(names) and not (names[1] and table.having("id", "person")[1:]):
             ditto = [choice_to("repeat the name above", ditto=True)] * bool(row and names[1])
             draft.ask_role("{lines} lacks a name", [line], *ditto, "ignore")
-    return ~special
+    return np.asarray(~special)
 
 
 def _leave_out_unnamed_total(
@@ -56,10 +56,12 @@ def _leave_out_unnamed_total(
     """The name on one side whose every value is the sum of the rest of its partner's."""
     rows, partners = own.exact.codes[kept], other.exact.codes[kept]
     numbers = np.nan_to_num(value.numbers[kept])
-    totals = np.bincount(rows, numbers)
+    totals = np.bincount(rows, numbers).astype(float)
     for code in np.flatnonzero(sums.agree(2 * totals, totals.sum()))[:2] if len(totals) > 2 else ():
         is_own, name = rows == code, as_name(own.exact.cells[code])
-        stated, worked = (np.bincount(partners, numbers * side) for side in (is_own, ~is_own))
+        stated, worked = (
+            np.bincount(partners, numbers * x).astype(float) for x in (is_own, ~is_own)
+        )
         if name in draft.rows or not stated.any() or not sums.agree(stated, worked).all():
             continue
         is_unlikely = np.log2(np.maximum(stated, 1)).sum() >= sums.SURE

@@ -41,11 +41,8 @@ def describe(draft: Draft) -> None:
     find_decimal_mark(draft, table.having("values", "value", *LIMITS))
     if draft.ranks is None and not has_numbers and any(map(words.ordinal, texts)):
         draft.ranks = True
-    if (
-        draft.ranks is None
-        and columns
-        and not (0 in job.points or "1" in job.points or job.minimise)
-    ):
+    is_told = 0 in job.points or "1" in job.points or job.minimise
+    if draft.ranks is None and columns and not is_told:
         _find_direction(draft, columns, rows, " ".join(sorted(texts))[:2000])
     unread = [x for x in texts - draft.words.keys() if x.casefold() not in job.value_words]
     for word in sorted(unread)[:1] if draft.ranks else ():

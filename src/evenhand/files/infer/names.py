@@ -108,9 +108,8 @@ def _name_columns(draft: Draft) -> list[Column]:
     if best := leading + [c for c in texts if _heads_names(c) or side_of(c.name)]:
         most = max(column.distinct for column in best)
         found = max(best, key=lambda column: _fitness(column, most, draft))
-        is_detail = (
-            2 * found.distinct < size and job.people_are_rows
-        ) or 4 * found.count < 3 * size
+        is_shared = 2 * found.distinct < size and job.people_are_rows
+        is_detail = is_shared or 4 * found.count < 3 * size
         rivals = [c for c in draft.open if c.distinct == size and (c.index < last or c.is_address)]
         if _heads_names(found) or not (is_detail and rivals):
             return [found]

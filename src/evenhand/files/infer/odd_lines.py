@@ -137,14 +137,12 @@ class _Suspect:
 
     def _ask(self, role: str, weak: bool) -> None:
         job = self.job
-        limits = [
-            x for x in (role, *job.limits) if x in job.limits and (x in PERSONAL) == self.personal
-        ]
+        possible = (x for x in (role, *job.limits) if x in job.limits)
+        limits = [x for x in possible if (x in PERSONAL) == self.personal]
         answers = [*limits[:1], "ignore"]
-        if role not in job.limits and (self.personal == job.takes_scores) and job.name != "rent":
-            answers = (
-                ["ignore", "price" if job.name == "share" else limits[0]] if limits else answers
-            )
+        is_rare = self.personal == job.takes_scores and job.name != "rent"
+        if limits and is_rare and role not in job.limits:
+            answers = ["ignore", "price" if job.name == "share" else limits[0]]
         answers = ["values", *answers] if weak else [*answers, "values"]
         self.draft.ask_role("{lines} is unlike the others", [self.line], *answers, weak=weak)
 
@@ -152,11 +150,10 @@ class _Suspect:
         """Its heading or its place says that it is no preference. On their scale, it may be."""
         draft, lines, scale = self.draft, [self.line], self.scale
         middle = np.median(self.numbers) if self.numbers.size and scale.size else np.nan
-        on_scale = fit != Fit.APART and scale.min(initial=np.inf) / 2 <= middle <= 1.5 * scale.max(
-            initial=0
-        )
+        least, most = scale.min(initial=np.inf), scale.max(initial=0)
+        on_scale = fit != Fit.APART and least / 2 <= middle <= 1.5 * most
         is_serial = role == "label" or (is_beside and not draft.names)
-        if self.job.name == "rent" and not role and not is_serial and middle > scale.max(initial=0):
+        if self.job.name == "rent" and not role and not is_serial and middle > most:
             draft.ask_role("{lines} may be a limit", lines, "budget", "ignore")
         self.line.role = "label" if is_serial else "attribute"
         if on_scale and not (is_serial and len(set(self.numbers)) == len(self.own)):
@@ -176,7 +173,7 @@ class _Suspect:
         line, own, count = self.line, self.own, len(self.rest)
         if line.axis != "row" or not self.job.takes_scores or words.PLACES.names(line.name):
             return False
-        columns = [column for column in self.matrix.table.columns if column.words]
+        columns = [column for column in self.matrix.table.having("values") if column.words]
         tallies = [(self.table == 1).sum(axis=0)] * int(self.numbers.sum() == count)
         for word in list(columns[-1].words)[:5] if columns else ():
             tallies.append(np.array([c.words.get(word, 0) for c in self.across]))  # type: ignore[attr-defined]
@@ -198,12 +195,10 @@ class _Suspect:
             fit = self._as_item()
             is_odd = series is False and len(self.rest) > 2 and job.takes_scores
             fit = Fit.APART if is_odd and fit != Fit.BELONGS else fit
+        elif is_phrase and len(self.rest) > 1:
+            fit = Fit.APART
         else:
-            fit = (
-                Fit.APART
-                if is_phrase and len(self.rest) > 1
-                else max(self._as_person(), self._as_row())
-            )
+            fit = max(self._as_person(), self._as_row())
         return Fit.DIFFERS if hinted and fit == Fit.ALIKE and not 1 / 3 < self.ratio < 3 else fit
 
     def _in_a_house(self) -> Fit:
@@ -223,7 +218,8 @@ class _Suspect:
             return Fit.BELONGS if len(table) > 1 else Fit.ALIKE
         small = counts and self.ratio <= 0.05 and numbers.max() <= len(table) + 1
         if not self.job.people_are_rows:  # It may give the heirs' shares, as fractions or as parts.
-            shares = abs(numbers.sum() - 1) < 0.011 and len(numbers) > 2 and are_counts(table)
+            is_whole = abs(numbers.sum() - 1) < 0.011 and not counts
+            shares = is_whole and len(numbers) > 2 and are_counts(table)
             parts = small and self.job.name == "share" and numbers.min() == 1 < numbers.max()
             return Fit.APART if shares or parts or is_round(common_sum(table.T)) else Fit.ALIKE
         without, with_it = ranks_in_rows(table.T), ranks_in_rows(both)
@@ -257,14 +253,8 @@ class _Suspect:
         if counts and numbers.max() <= 10 and self.ratio <= 0.1 and job.name != "stream":
             return Fit.APART  # Stock or quantities, beside money.
         if not job.takes_scores:
-            last = self.line.index > self.rest[-1].index
-            enough = (
-                (3 if self.first else 30)
-                if job.name == "stream"
-                else 10
-                if self.first or last
-                else 30
-            )
+            is_outer = self.first or self.line.index > self.rest[-1].index
+            enough = (3 if self.first else 30) if job.name == "stream" else 10 if is_outer else 30
             is_above = len(numbers) > 2 and np.median(numbers) > scale.max()
             if self.ratio >= enough and is_above and not job.own_scales:
                 return Fit.APART

@@ -192,13 +192,8 @@ def _ask_about_options(draft: Draft, column: Column) -> None:
     if draft.shape == "wide":
         offered["choices"] = draft.as_role("values", lines)
     is_veto, is_backup = words.CANNOT.hints(column.name), words.FAVOURITE.hints(column.name)
-    likeliest = (
-        "conflict"
-        if is_veto or _NEGATIVE.search(column.name)
-        else "choices"
-        if is_backup
-        else "ignore"
-    )
+    is_negative = is_veto or _NEGATIVE.search(column.name)
+    likeliest = "conflict" if is_negative else "choices" if is_backup else "ignore"
     first = offered.pop(likeliest)
     draft.ask_role(
         "the cells of {lines} may name options", lines, first, *offered.values(), weak=is_veto

@@ -95,7 +95,8 @@ def _differ_by_a_letter(one: str, other: str) -> bool:
     changed = sorted({*one.split()} ^ {*other.split()})
     if len(changed) != 2 or not all(len(x) > 3 and x.isalpha() and x < "\u2e80" for x in changed):
         return False
-    same = sum(block.size for block in SequenceMatcher(None, *changed).get_matching_blocks())
+    matcher = SequenceMatcher(None, changed[0], changed[1])
+    same = sum(block.size for block in matcher.get_matching_blocks())
     return same == max(map(len, changed)) - 1
 
 

@@ -144,9 +144,8 @@ def _describe_texts(draft: Draft) -> None:
             _ask_if_mistyped(draft, column, [] if draft.names else numeric)
             texts.append(column)
     if texts:
-        others.describe_texts(
-            draft, texts, {folded(draft.names.get(c, c.name)) for c in values} - {""}
-        )
+        options = {folded(draft.names.get(c, c.name)) for c in values} - {""}
+        others.describe_texts(draft, texts, options)
 
 
 def _ask_if_mistyped(draft: Draft, column: Column, numeric: Sequence[Column]) -> None:
@@ -163,7 +162,7 @@ def _ask_if_mistyped(draft: Draft, column: Column, numeric: Sequence[Column]) ->
 def _describe_text_rows(matrix: Matrix) -> None:
     """A row that describes the columns, lists each one's conflicts, or heads a section."""
     draft, table, columns = matrix.draft, matrix.table, matrix.ordinary("column")
-    empty = np.isnan(matrix.block(table.rows, columns)).all(axis=1)
+    empty = np.asarray(np.isnan(matrix.block(table.rows, columns)).all(axis=1))
     if not draft.naming or empty.all() or not empty.any():
         return
     # A name alone after a gap heads a section, and then so may one at the top.
@@ -172,10 +171,10 @@ def _describe_text_rows(matrix: Matrix) -> None:
     for row in (row for row in table.rows if empty[row.index] and row.is_open):
         cells = [as_name(cell) for cell in matrix.cells(row, columns[:200]) if cell != ""]
         texts = [c for c in cells if is_text(c, draft.job.value_words) and not is_mark(c)]
-        if role := others.estate_role(row, draft.job) or "section" * bool(
-            opens[row.index] and opens[1:].any()
-        ):
+        if role := others.estate_role(row, draft.job):
             row.role = role
+        elif opens[row.index] and opens[1:].any():
+            row.role = "section"
         elif texts and words.CONFLICT.names(row.name):
             row.role = "conflict"
         elif texts and texts == cells and not others.is_special(row.name):
@@ -198,9 +197,8 @@ def _settle_by_rent(matrix: Matrix, people: Axis) -> None:
 
 def _ask_about_unheaded(draft: Draft) -> None:
     table, start = draft.table, draft.naming[0].index if draft.naming else 0
-    for column in (
-        c for c in draft.open if c.index >= table.width or (table.header and not c.name)
-    ):
+    outside = [c for c in draft.open if c.index >= table.width or (table.header and not c.name)]
+    for column in outside:
         if column.index >= start:
             draft.ask_role(
                 "row {k} has a cell in {lines}, outside the table; head the column, or put "

@@ -73,10 +73,8 @@ class Blocks:
         self._name, self._separator, self._options = table.source, table.sheet.separator, options
         self.style, self._words = NumberStyle(draft.decimal or None), Words(draft.words)
         columns, dates = table.having("values"), table.having("date")
-        self.positions, self.width = (
-            [column.index for column in columns],
-            table.columns[-1].index + 1,
-        )
+        self.positions = [column.index for column in columns]
+        self.width = table.columns[-1].index + 1
         self.text_positions = [own[0].index if own else None for own in (draft.naming, dates)]
         self._needed = max(column.index for column in (*columns, *draft.naming)) + 1
         named = tuple(draft.names.get(column, column.name) for column in columns)
@@ -95,9 +93,8 @@ class Blocks:
 
     def is_watched(self, name: str) -> bool:
         """Whether a row of this name may be something other than an item."""
-        return name.casefold() in self._watched or bool(
-            _TOTAL.search(name) and words.SUM.hints(name)
-        )
+        is_total = _TOTAL.search(name) and words.SUM.hints(name)
+        return bool(is_total) or name.casefold() in self._watched
 
     def from_records(self, records: list[Record]) -> Iterator[Grid]:
         values, rows, fault = self._parse(records)
@@ -168,9 +165,8 @@ class Blocks:
             return False
         with np.errstate(all="ignore"):
             worked = self._sums + np.maximum(values[:-1], 0).sum(axis=0)
-            return bool(agree(values[-1], worked).all()) and (
-                self.count > SAMPLE_ROWS or int(values.any(axis=1).sum()) > 9
-            )
+            is_unlikely = self.count > SAMPLE_ROWS or int(values.any(axis=1).sum()) > 9
+            return is_unlikely and bool(agree(values[-1], worked).all())
 
     def _is_no_item(self, name: str, values: Floats, line: int) -> bool:
         row = Line("row", 0, name, str(line), key=name)
@@ -189,17 +185,15 @@ class Blocks:
                 line=line,
                 keep=option("keep", name),
             )
-        if line in self._left_out or any(
-            s.any() and agree(stated, s).all() for s in (self._sums, self._section)
-        ):
+        is_sum = any(s.any() and agree(stated, s).all() for s in (self._sums, self._section))
+        if is_sum or line in self._left_out:
             self._special.append(replace(row, role="sum"))
             self._section[:] = 0
             return True
         if words.matches(words.TOTAL, name) and self._sums.any() and is_stale(stated, self._sums):
             k = int(np.argmin(agree(stated, self._sums)))
-            doubt = stale_total(
-                row, self._draft.table.having("values")[k], values[k], self._sums[k]
-            )
+            column = self._draft.table.having("values")[k]
+            doubt = stale_total(row, column, values[k], self._sums[k])
             self._draft.ask_role(doubt, [row], "ignore", "values")
         return False
 

@@ -151,7 +151,8 @@ def limits_in(line: Line, values: Sequence[Value], job: Purpose) -> dict[str, li
     lower = "person_min" if line.role in PERSONAL else "item_min"
     if not line.role.endswith("max") or lower not in job.limits:
         return {job.limits[line.role]: most}
-    least = list(most) if words.NEEDED.hints(line.name) else [None] * len(most)
+    is_exact = words.NEEDED.hints(line.name)
+    least: list[object] = [limit if is_exact else None for limit in most]
     for k, limit in enumerate(most):
         if isinstance(limit, str) and (found := words.RANGE.fullmatch(limit)):
             least[k], most[k] = Decimal(found[1]), Decimal(found[2])

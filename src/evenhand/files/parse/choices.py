@@ -33,16 +33,16 @@ def parse(draft: Draft) -> Parsed:
     for own in sittings.values():
         kept |= people.identify(draft, names, own, remarks)
     rows, who = sorted(kept), coded([kept[row] for row in sorted(kept)])
-    options, items, periods, parts = _Options(draft, np.array(rows, int)), [], [], []
+    options = _Options(draft, np.array(rows, int))
+    items, periods, parts = list[int](), list[str](), []
     vetoes = {column: options.named_in([column]) for column in table.having("conflict", "allowed")}
     for (sitting, own), (block, columns) in product(sittings.items(), draft.choices.items()):
         row, option, place = options.named_in(columns)
         inside = np.isin(rows, own)[row]
         order = list(dict.fromkeys(option[inside].tolist()))
         if len(draft.choices) == len(sittings) == 1:  # An option exists, even if it is only vetoed.
-            order = list(
-                dict.fromkeys([*order, *(k for x in vetoes.values() for k in x[1].tolist())])
-            )
+            vetoed = (k for own in vetoes.values() for k in own[1].tolist())
+            order = list(dict.fromkeys([*order, *vetoed]))
         if all(options.name(k).isdecimal() for k in order):
             order.sort(key=lambda k: int(options.name(k)[:18]))
         position = np.zeros(len(options) + 1, np.int64)
@@ -53,7 +53,7 @@ def parse(draft: Draft) -> Parsed:
     for column, (row, option, _) in vetoes.items():
         named = np.zeros((len(rows), len(options)), bool)
         named[row, option] = True
-        barred = named if column.role == "conflict" else ~named & named.any(axis=1)[:, None]
+        barred = named if column.role == "conflict" else ~named & named.any(axis=1, keepdims=True)
         row, item = np.nonzero(barred[:, items])
         parts.insert(0, (row, item, np.zeros_like(item)))
     row, item, place = map(np.concatenate, zip(*parts, strict=True))
@@ -111,7 +111,7 @@ class _Options:
         table = np.hstack([self._numbered(column) for column in columns])
         person, place = np.nonzero(table >= 0)
         if len(columns) == 1:  # A list has no gaps.
-            return person, table[person, place], np.cumsum(table >= 0, axis=1)[person, place]
+            return person, table[person, place], np.cumsum(table >= 0, 1, np.int64)[person, place]
         return person, table[person, place], place + 1
 
     def worths(self, columns: Sequence[Column], rows: Ints, places: Ints) -> Ints:
@@ -143,9 +143,8 @@ class _Options:
         ]
         table = np.full((len(texts), max(map(len, lists))), -1)
         for code, names in enumerate(lists):
-            for place, name in enumerate(
-                map(str, map(self._meaning, names if counts[code] else ()))
-            ):
+            for place, typed in enumerate(names if counts[code] else ()):
+                name = str(self._meaning(typed))
                 name = words.SCORED.sub(r"\1", name) if column.role == "scored" else name
                 name = name.removesuffix(".0") if name[:-2].isdecimal() else name
                 is_none = column.role == "conflict" and folded(name) in words.NO_CONFLICT
@@ -162,7 +161,6 @@ def _limits(draft: Draft, rows: list[int], who: Sequence[str]) -> dict[str, Grid
         typed = [column.exact.cells[code] for code in column.exact.codes[rows].tolist()]
         own = [values.style.value(cell, lambda: table.source) for cell in typed]
         for name, limits in cells.limits_in(column, own, draft.job).items():
-            found.setdefault(
-                name, Grid(np.array(limits, object)[:, None], who, (column.name,), table.source)
-            )
+            side = Grid(np.array(limits, object)[:, None], who, (column.name,), table.source)
+            found.setdefault(name, side)
     return found

@@ -67,21 +67,13 @@ def parse(draft: Draft) -> Parsed:
     rows = rows[~blank[codes[rows]]]
     used = np.bincount(codes[rows], minlength=len(found)) > 0
     column = (table.having("value") or what)[0]
-    sides = [
-        {
-            name: Grid(
-                np.array([[own.get(n)] for n in names], object), names, (name,), table.source
-            )
-            for name, own in side.items()
-        }
-        for side, names in zip(limits, (who_names, item_names), strict=True)
-    ]
+    item_limits = _as_grids(limits[1], item_names, table.source)
     entries = Entries(
         *(who_names, item_names, person_at[rows], item_at[rows]),
         *((np.cumsum(used) - 1)[codes[rows]], found[used], table.source),
         address=lambda k: table.place(int(rows[k]), column),
-        person_limits=sides[0],
-        item_limits={name: side.transposed() for name, side in sides[1].items()},
+        person_limits=_as_grids(limits[0], who_names, table.source),
+        item_limits={name: side.transposed() for name, side in item_limits.items()},
         ranks=bool(draft.ranks),
     )
     parsed = Parsed(entries, remarks, list(special.values()), entries.ranks)
@@ -146,9 +138,7 @@ def _values(draft: Draft, values: cells.Values, person: Side) -> tuple[NDArray[A
     found = _read(draft, values, column, coded) if column else coded.cells
     if len(coded.floats) and all(not isinstance(x, str) or forbids(x) for x in found):
         head = [np.inf if x is None else np.nan if forbids(x) else float(x) for x in found]
-        barring = [
-            float(word) for word, x in draft.words.items() if x == "x" and not words.is_text(word)
-        ]
+        barring = [float(w) for w, x in draft.words.items() if x == "x" and not words.is_text(w)]
         floats = np.where(np.isin(coded.floats, barring), np.nan, coded.floats)
         distinct = np.concatenate([head, floats, [np.nan]])
     else:
@@ -167,9 +157,8 @@ def _unvalued(draft: Draft, person: Side) -> Coded:
     """With no column of values, a row is a tick, or has its place among the person's rows."""
     order = np.argsort(person.codes, kind="stable")
     places = np.empty_like(order)
-    places[order] = np.arange(len(order)) - np.searchsorted(
-        person.codes[order], person.codes[order]
-    )
+    owners = person.codes[order]
+    places[order] = np.arange(len(order)) - np.searchsorted(owners, owners)
     if draft.table.having("conflict"):
         return Coded([None], np.zeros_like(places))  # type: ignore[list-item]
     return Coded(list(range(1, places.max() + 2)), places * bool(draft.ranks))  # type: ignore[arg-type]
@@ -245,32 +234,36 @@ def _limits(
     found: tuple[dict[str, dict[str, object]], ...] = (defaultdict(dict), defaultdict(dict))
     for column in draft.table.having(*LIMITS):
         side, typed = sides[column.role not in PERSONAL], _read(draft, values, column, column.exact)
-        rows = np.flatnonzero(kept & column.filled)
-        rows = rows[
-            np.unique(side.codes[rows] * len(typed) + column.exact.codes[rows], return_index=True)[
-                1
-            ]
-        ]
-        own = {side.names[side.codes[row]]: typed[column.exact.codes[row]] for row in rows}
-        for row in (
-            row
-            for row in rows
-            if own[side.names[side.codes[row]]] != typed[column.exact.codes[row]]
-        ):
-            raise bad_input(
-                "{source}: {place} gives {name:quoted} another limit than a later row; make them "
-                "agree.",
-                source=draft.table.source,
-                place=draft.table.place(row, column),
-                name=side.names[side.codes[row]],
-            )
-        for name, limits in cells.limits_in(column, list(own.values()), draft.job).items():
+        rows, codes = np.flatnonzero(kept & column.filled), column.exact.codes
+        own: dict[str, tuple[int, Value]] = {}
+        for row in rows[_in_order(side.codes[rows] * len(typed) + codes[rows])[0]].tolist():
+            name = side.names[side.codes[row]]
+            first, limit = own.setdefault(name, (row, typed[codes[row]]))
+            if limit != typed[codes[row]]:
+                raise bad_input(
+                    "{source}: {place} gives {name:quoted} another limit than a later row; make "
+                    "them agree.",
+                    source=draft.table.source,
+                    place=draft.table.place(first, column),
+                    name=name,
+                )
+        given = [limit for _, limit in own.values()]
+        for name, limits in cells.limits_in(column, given, draft.job).items():
             found[column.role not in PERSONAL][name] |= dict(zip(own, limits, strict=True))
     for line, value in zip(special.values(), stated, strict=True):
         if line.role in draft.job.limits:
             side = sides[is_item := line.role not in PERSONAL]
             found[is_item][draft.job.limits[line.role]][side.names[side.codes[line.index]]] = value
     return found
+
+
+def _as_grids(
+    limits: dict[str, dict[str, object]], names: Sequence[str], source: str
+) -> dict[str, Grid]:
+    return {
+        kind: Grid(np.array([[own.get(name)] for name in names], object), names, (kind,), source)
+        for kind, own in limits.items()
+    }
 
 
 def _in_use(side: Side, rows: Bools | Ints) -> Side:

@@ -32,9 +32,8 @@ def parse(draft: Draft) -> Parsed:
             cells.check_width(table.source, record, needed, table.columns[-1].index + 1)
     if draft.naming and job.people_are_rows != draft.transposed:
         kept = people.identify(draft, names, list(kept), remarks)
-    reader = _Reader(
-        draft, list(kept), tuple(kept.values()) if draft.naming else Counting(len(kept))
-    )
+    headings = tuple(kept.values()) if draft.naming else Counting(len(kept))
+    reader = _Reader(draft, list(kept), headings)
     grid = reader.values()
     lines: list[Line] = [*table.columns, *special.values()]
     sides: dict[str, dict[str, Grid]] = {"row": {}, "column": {}}
@@ -48,11 +47,8 @@ def parse(draft: Draft) -> Parsed:
     dates = [reader.texts(column) for column in table.having("date")]
     grid = replace(grid, side_rows=sides["row"], side_columns=sides["column"])
     grid = replace(grid, dates=dates[0] if dates else None, currency=reader.currency)
-    grid = (
-        grid.transposed()
-        if draft.transposed
-        else replace(grid, corner=" ".join(c.name for c in draft.naming))
-    )
+    corner = " ".join(column.name for column in draft.naming)
+    grid = grid.transposed() if draft.transposed else replace(grid, corner=corner)
     found = Parsed(grid, remarks, list(special.values()), bool(draft.ranks), reader.are_percentages)
     if job.name == "assign":
         details = [line for line in lines if line.role in cells.DETAILS]
@@ -98,12 +94,10 @@ class _Reader:
         return list(map(as_name, self._cells(line)))
 
     def limits(self, line: Line) -> dict[str, Grid]:
-        is_column = isinstance(line, Column)
-        side = (
-            self._empty(self._rows, [line])
-            if is_column
-            else self._empty([line.index], self._columns, line.name)
-        )  # type: ignore[list-item]
+        if isinstance(line, Column):
+            side = self._empty(self._rows, [line])
+        else:
+            side = self._empty([line.index], self._columns, line.name)
         typed, style = self._cells(line), self._values.style
         style.study(typed)
         values = [
@@ -134,16 +128,13 @@ class _Reader:
         is_log = self._draft.job.name == "stream" and table.sheet.separator
 
         def address(row: int, column: int) -> str:
-            cell = table.place(rows[row], columns[column])
-            return (
-                Message("line {k}, {cell}", k=table.lines[rows[row]], cell=cell) if is_log else cell
-            )
+            cell, k = table.place(rows[row], columns[column]), table.lines[rows[row]]
+            return Message("line {k}, {cell}", k=k, cell=cell) if is_log else cell
 
         names = self._names if rows is self._rows else (name,)
         headings = self._headings if columns is self._columns else (columns[0].name,)
-        return Grid(
-            np.empty((len(rows), len(columns)), object), names, headings, table.source, address
-        )
+        blank = np.empty((len(rows), len(columns)), object)
+        return Grid(blank, names, headings, table.source, address)
 
 
 def names_in(
