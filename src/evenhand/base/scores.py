@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -35,7 +36,7 @@ _SCALES: tuple[dict[str, object], ...] = (
 )
 _MOST_WORDS = 12
 _COLD = re.compile(
-    r"\b(?:no[tn]?|dis|un|last|worst|never|hate|low|least|poor|bad|n[ei]i?[ncse])|n't|ない|[×✗]"
+    r"\b(?:no[tn]?|dis|un|last|worst|never|hate|low|least|poor|bad|n[ei]i?[ncs]|nee\b)|n't|ない|[×✗]"
 )
 _MILD = re.compile(
     r"\(|maybe|neutral|\bok(?!$)|second|fine|medium|somewhat|slight|moderate|need|rather|△|どちら"
@@ -119,9 +120,7 @@ def scored(
             value = 0
         elif forbids(cell, worst):
             value = None
-        elif (
-            word and word.replace(" ", "").replace("/", "").isalpha() and word not in ("nan", "inf")
-        ):
+        elif word and _is_word(word):
             raise _unscored(cells, index, points, place)
         elif (
             word is None
@@ -150,6 +149,13 @@ def _number(key: str | int) -> object:
     if isinstance(key, int):
         return key + 1
     return int(key) if key.removeprefix("-").isdecimal() and len(key) < 10 else None
+
+
+def _is_word(text: str) -> bool:
+    """Letters, or marks such as "+" and "◎"."""
+    is_mark = all(x == "+" or unicodedata.category(x) == "So" for x in text)
+    is_spelt = text.replace(" ", "").replace("/", "").isalpha()
+    return is_mark or (is_spelt and text not in ("nan", "inf"))
 
 
 def _note_unused(points: Points) -> None:
@@ -182,7 +188,7 @@ def _unscored(
         for order in permutations(words) if len(words) < 4 else (words, words[::-1]):
             label = Message("value them in the order {words:comma}", words=order)
             choices.append(scoring(label, zip(order, count(top, -1))))
-    for worth in () if choices else "01x":
+    for worth in () if choices else "10x" if words == ["+"] else "01x":
         label = Message("count it as {worth}", worth=worth)
         choices.append(scoring(label, ((word, worth) for word in words)))
     doubt = Message("{place} is {cell:quoted}, a word whose worth is not known", **parts)

@@ -24,7 +24,7 @@ from evenhand.files.words import folded, is_mark, is_text, matches
 Axis: TypeAlias = Literal["row", "column"]
 
 #: The marks between the names in a cell. The first that a column has is its own.
-_SEPARATORS = (r"\}\s*\{", "[;；]", "[>→]", r"\|", "\n", "[,、，]")
+_SEPARATORS = (r"\}\s*\{", "[;；]", "[>→]", r"\|", "\n", "[,、，]", r" (?=\d+[.)] )")
 
 
 @dataclass(eq=False)
@@ -149,7 +149,8 @@ class Column(Line):
         if not self.words:
             days = (matches(DAY_NUMBER, as_name(cell)) for cell in self.quick.cells if cell != "")
             return self.count > 0 and all(days) and words.DATE.names(self.name)
-        return words.DATE.names(self.name) or self._mostly(words.TIME)
+        is_headed = words.DATE.names(self.name) and not self.vocabulary & words.RATINGS
+        return is_headed or self._mostly(words.TIME)
 
     @cached_property
     def is_address(self) -> bool:

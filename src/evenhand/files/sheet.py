@@ -169,7 +169,7 @@ def is_footnote(record: Record, previous_line: int) -> bool:
     filled = [cell for cell in record.cells if cell != ""]
     if len(filled) != 1 or not isinstance(filled[0], str):
         return False
-    is_sentence = ":" in filled[0] or len(filled[0].split()) > 3
+    is_sentence = ":" in filled[0] or " = " in filled[0] or len(filled[0].split()) > 3
     return filled[0].startswith("# ") or (is_sentence and record.line > previous_line + 1)
 
 

@@ -144,7 +144,8 @@ def _is_about_person(column: Column) -> bool:
 def _may_hold_choices(column: Column, draft: Draft) -> bool:
     """Not ratings: nor words that are scored, nor places such as "2nd", nor amounts in a unit."""
     some = [word.casefold() for word in list(column.words)[:50]]
-    if _is_added_by_form(column) or _is_about_person(column) or _is_veto(column):
+    is_personal = _is_about_person(column) and not (_is_place(column) and draft.has("second"))
+    if _is_added_by_form(column) or is_personal or _is_veto(column):
         return False
     rated = (
         x in draft.job.points or x in words.TICKS or "★" in x or words.ordinal(x) for x in some
@@ -291,14 +292,17 @@ def _number_blocks(draft: Draft, columns: Sequence[Column]) -> dict[str, list[Co
     if not are_counts(numbers) or _repeating(codes := _codes(own)) > 0.2:
         return {}
     options = len(set(numbers.tolist()))
-    plenty = draft.job.name == "assign" and options > len(own)
+    # Everyone may order the same few options, under headings such as "p1" that name nothing.
+    is_same = options == len(own) > 2 and len(_stem(own[0].name)) == 1
+    is_same = is_same and bool(np.ptp(np.diff(np.unique(numbers))))
+    plenty = draft.job.name == "assign" and (options > len(own) or is_same)
     are_options = plenty and (said or (draft.ranks and numbers.max() > len(own)))
     if are_options or (said and words.CHOICE.hints(own[0].name)):
         return {str(k): block for k, block in enumerate(blocks, 1)}
     lengths = np.bincount(np.count_nonzero(codes, axis=1))
     bits = -sum(n * math.log2(1 - k / options) for m, n in enumerate(lengths) for k in range(m))
     is_ragged = not draft.table.header and any(draft.table.irregular)
-    sure = is_ragged or bits - 5 * len(codes) * _repeating(codes) > _SURE
+    sure = is_same or is_ragged or bits - 5 * len(codes) * _repeating(codes) > _SURE
     # Options 1 to 9 would all be named, and scores out of 100 would not.
     is_dense = 2 * options > np.ptp(numbers) and bits > 1 and not ITEM.hints(own[0].name)
     if plenty and numbers.max() > len(own) and (sure or is_dense):

@@ -34,6 +34,8 @@ def is_long(draft: Draft) -> bool:
     job, having = draft.job, draft.table.having
     told = job.long or having("value") or (having("person") and having("item"))
     possible = not job.agents and 1 < len(draft.table.columns) <= _MOST_COLUMNS
+    ranked = (c for c in draft.open if possible and RANK.hints(c.name) and c.is_text)
+    possible = possible and not any(min(map(len, column.lists)) > 2 for column in ranked)
     return job.long is not False and bool(told or (possible and _shows_pairs(draft)))
 
 

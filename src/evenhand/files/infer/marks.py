@@ -138,7 +138,9 @@ def _find_direction(draft: Draft, columns: Sequence[Column], rows: Bools, scale:
     costly = [words.COST.hints(text) or bool(_MEASURE.search(text)) for text in (heading, *own)]
     if not len(values):
         return
-    if is_assign and (costly[0] or 2 * sum(costly) > len(own)):
+    amounts = (readings(str(cell)) for column in columns[:20] for cell in column.quick.cells[:2])
+    is_money = any(x and x.currency for x in amounts) and not VALUE.hints(heading)
+    if is_assign and (costly[0] or is_money or 2 * sum(costly) > len(own)):
         draft.ask("the numbers may be costs or distances", _COSTS, SCORES)
     odd = (values < 0) | (values > max(2 * items, 10)) | (values % 1 > 0)
     if odd.any():
