@@ -1,6 +1,7 @@
 """``evenhand verify``, which borrows the flags of every job."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from itertools import islice
@@ -9,11 +10,12 @@ from typing import Annotated, Any
 import typer
 
 from evenhand.base.documents import Document
-from evenhand.base.feedback import NoteCollector, listening, note
+from evenhand.base.feedback import NoteCollector, Task, listening, note
 from evenhand.base.messages import Message
 from evenhand.base.options import note_no_effect
 from evenhand.base.reading import Question, accounts
 from evenhand.base.verdict import Verdict
+from evenhand.cli.console import TerminalListener
 from evenhand.cli.groups import Group
 from evenhand.cli.output import Output
 from evenhand.cli.reading import Reading
@@ -110,6 +112,13 @@ def command(
         raise typer.Exit(1)
 
 
+class _HeldNotes(NoteCollector):
+    """Shows progress, and keeps the notes until it is known which reading counts."""
+
+    def task(self, title: str, total: float | None) -> AbstractContextManager[Task]:
+        return TerminalListener().task(title, total)
+
+
 @dataclass(frozen=True)
 class _Attempt:
     """One reading of the files, with what was said meanwhile, or what stopped it."""
@@ -135,7 +144,7 @@ def _verify_file(
 
     def read(answers: Document, stored: Mapping[str, Any] = reading.stored) -> _Attempt:
         own = replace(ReadOptions.from_recorded(options | answers), stored=stored)
-        with listening(heard := NoteCollector()), accounts(asks_doubts=False) as found:
+        with listening(heard := _HeldNotes()), accounts(asks_doubts=False) as found:
             try:
                 data, terms = read_inputs(job, file, own, flags, options | answers)
             except InputError as error:

@@ -81,8 +81,10 @@ def _has_header(rows: Sequence[Record], job: Purpose) -> tuple[bool, bool]:
     unlike = sum(own not in ("number", "") and usual == "number" for own, usual in kinds)
     unlike += sum(own == "text" and usual in ("address", "time") for own, usual in kinds)
     alike = sum(own == usual != "text" for own, usual in kinds if own)
-    numbers = [as_name(top[p]) for p in used[1:] if is_number(top[p])]
-    counts = all(map(str.isdigit, numbers)) and len(numbers) == len(used) - 1 > 1
+    # Of two columns, the first counts too if it is as long as a room's number.
+    heads = used if len(used) == 2 and len(as_name(corner)) > 2 else used[1:]
+    numbers = [as_name(top[p]) for p in heads if is_number(top[p])]
+    counts = all(map(str.isdigit, numbers)) and len(numbers) == len(heads) > 1
     rising = counts and sorted(set(numbers), key=int) == numbers
     if unlike > alike or (rising and kinds[0] == ("text", "number")):
         return True, True

@@ -117,6 +117,9 @@ class _Suspect:
         slips = [x for x in unread if words.is_text(x, job.value_words) and not words.is_mark(x)]
         if (slips and not role) or (fit == Fit.BELONGS and not is_beside):
             return  # The job will name a cell that it cannot read.
+        is_rated = unread and all(x.casefold() in job.value_words | words.RATINGS for x in unread)
+        if role == "attribute" and is_rated and not (is_beside or self.scale.size):
+            return  # "Day" is a shift, if it is rated in the same words as "Night".
         is_limit = role in LIMITS and role != "price"
         opens = line.name.startswith(("Max ", "Min ")) or words.PLACES.names(line.name)
         if role == "priority" and (is_plain or is_beside):
