@@ -120,6 +120,8 @@ class _Suspect:
         is_rated = unread and all(x.casefold() in job.value_words | words.RATINGS for x in unread)
         if role == "attribute" and is_rated and not (is_beside or self.scale.size):
             return  # "Day" is a shift, if it is rated in the same words as "Night".
+        if role == "label" and line.axis == "row" and draft.options.header is False:
+            return  # The user has said that no row names the columns.
         is_limit = role in LIMITS and role != "price"
         opens = line.name.startswith(("Max ", "Min ")) or words.PLACES.names(line.name)
         if role == "priority" and (is_plain or is_beside):
