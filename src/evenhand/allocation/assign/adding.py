@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from copy import deepcopy
 from dataclasses import replace
@@ -53,8 +53,8 @@ def read_added(
         if isinstance(key, str) and not key.lstrip("-").isdigit()
     }
     is_one = not isinstance(given, list | tuple) or is_frame(given)
-    tables: Sequence[object] = [given] if is_one else given  # type: ignore[assignment]
-    readers: Iterator[Callable[..., Preferences]] = (
+    tables: Sequence[Any] = [given] if is_one else given  # type: ignore[assignment]
+    readers: Iterator[Any] = (
         each if callable(each) else partial(as_preferences, oriented(each, rows, "people"))
         for each in tables
     )

@@ -6,7 +6,6 @@ the total more or less weight beside the wishes.
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from functools import partial
 from itertools import cycle, pairwise
 
 import numpy as np
@@ -170,23 +169,23 @@ def _tables(problem: Problem, objective: Objective, chosen: Ints) -> Tables | No
 def _seats(tables: Tables, chosen: Ints) -> Seats:
     (people, items), rows = tables.pair_of.shape, len(tables.lower)
     most = min(int(tables.upper[:items].max()), people)
-    whole, means = partial(np.zeros, dtype=np.int64), (len(tables.amounts), items)
+    means = len(tables.amounts), items
     seats = Seats(
         chosen=chosen.copy(),
         seat_of=np.full((people, items), -1),
-        holders=whole((items, most)),
-        place=whole(len(chosen)),
-        home=whole(people),
+        holders=np.zeros((items, most), np.int64),
+        place=np.zeros(len(chosen), np.int64),
+        home=np.zeros(people, np.int64),
         held=np.zeros(len(tables.person), bool),
-        tally=whole(rows),
-        rows_out=whole(rows),
+        tally=np.zeros(rows, np.int64),
+        rows_out=np.zeros(rows, np.int64),
         sums=np.zeros(means),
         counts=np.zeros(means),
         fine=np.ones(items),
         meters=np.zeros(FINES + 1),
-        moved=whole(LONGEST_CHAIN),
-        coming=whole(LONGEST_CHAIN),
-        net=whole(items),
+        moved=np.zeros(LONGEST_CHAIN, np.int64),
+        coming=np.zeros(LONGEST_CHAIN, np.int64),
+        net=np.zeros(items, np.int64),
         before=np.zeros(FINES + 1),
     )
     settle(tables, seats)
