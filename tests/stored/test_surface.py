@@ -56,7 +56,9 @@ def call(label, function):
         parts.append(
             f"{label}({place}: {name}{'' if parameter.default is parameter.empty else '='})"
         )
-    yield from parts or [f"{label}()"]
+    yield from parts
+    if all(part.endswith("=)") for part in parts):  # It can be called with nothing.
+        yield f"{label}()"
 
 
 def command_surface(label, command):

@@ -59,7 +59,8 @@ def _keep_to(store: LedgerStore, given: str) -> None:
         store.describe(*checked_labels(None, given))
     elif len({normalised(unit).rstrip("s.").removesuffix("e") for unit in (given, kept)}) > 1:
         raise bad_input(
-            "this ledger counts in {kept}, and the amount is in {given}; convert it.",
+            "this ledger counts in {kept}, and the amount ends in {given:quoted}; correct it, "
+            "or convert it.",
             kept=kept,
             given=given,
             field="unit",

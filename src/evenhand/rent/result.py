@@ -142,6 +142,11 @@ class Division(Result):
         """How many decimal places the rents are paid in."""
         return decimal_places(self._problem.money(self._problem.unit)) or 0
 
+    @property
+    def _leaves_couples_aside(self) -> bool:
+        """Whether there is a room that some couple is not compared with."""
+        return bool(self._problem.couples) and max(self._problem.beds) > 1
+
     def deals(self, name: str) -> tuple[Deal, ...]:
         """Every room in use that this person could have: their own first, then the next best."""
         problem = self._problem

@@ -46,6 +46,12 @@ def division_report(division: Division, explain: bool = False) -> Report:
                 Message("No one would swap: each has their best deal at these rents."), "good"
             )
         )
+    if division._leaves_couples_aside:
+        aside = Message(
+            "That leaves aside a couple and a room that others share, since all who share it would "
+            "have to move."
+        )
+        blocks.append(Paragraph(aside))
     blocks += [Paragraph(note, "warning") for note in division.notes]
     if division.steps:
         blocks += _steps(division)

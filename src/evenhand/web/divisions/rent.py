@@ -177,6 +177,7 @@ class Rent(Terms):
             "status": "divided",
             "verified": verify(bids, division).accepted,
             "passed_over": bool(division.passed_over),
+            "couples_apart": division._leaves_couples_aside,
             "exact": not division.rounding_envy,
             "people": [_part(division, person.name) for person in division.people],
         }
