@@ -125,7 +125,7 @@ def prefer(request, monkeypatch):
     return ["program"]
 
 
-SEEDS = 16
+SEEDS = 8
 
 
 def test_constraints_wishes_and_starts(prefer):
@@ -134,8 +134,8 @@ def test_constraints_wishes_and_starts(prefer):
 
 
 def test_amounts_of_0_to_15_digits(prefer):
-    for seed in range(SEEDS):
-        assert_best(random_problem(1000 + seed, seed % 16, plain=True), prefer, OBJECTIVES)
+    for digits in range(16):
+        assert_best(random_problem(1000 + digits, digits, plain=True), prefer, OBJECTIVES)
 
 
 def test_reordering_changes_no_key():

@@ -19,7 +19,7 @@ def test_the_solver_agrees_with_the_flow(objective, monkeypatch):
         return one_to_one.best_one_to_one(*arguments)
 
     monkeypatch.setattr(circulation, "best_one_to_one", counted)
-    monkeypatch.setattr(optimum, "_best", lambda *_: None)
+    monkeypatch.setattr(optimum, "best_assignment", lambda *_: None)
     for _ in range(25):
         shape = random.integers(2, 6) + random.integers(2, size=2)
         values = random.integers(1, random.choice([3, 1000]), shape).astype(float)
