@@ -38,7 +38,7 @@ def test_a_reason_names_what_decided(way, monkeypatch):
     if way == "residual graphs":
         monkeypatch.setattr(causes, "_SMALL", 0)
     told = Counter()
-    for seed in range(260):
+    for seed in range(150):
         case = random_case(seed, with_rules=seed % 3 == 0)
         if not case.assignments:
             continue

@@ -10,7 +10,7 @@ from evenhand.allocation.model.objectives import OBJECTIVES
 from evenhand.base.documents import Document
 from evenhand.base.feedback import NoteCollector, listening
 from evenhand.base.forms import Form, form_of
-from evenhand.base.messages import Message
+from evenhand.base.messages import Message, bad_input
 from evenhand.base.options import one_of, option
 from evenhand.files.options import ReadOptions
 from evenhand.jobs import priorities
@@ -60,7 +60,13 @@ def _side_file(
         from evenhand.files.assign import read_list
         from evenhand.files.source import Source
 
-        return read_list(name, Source.open(path), reading)
+        source = Source.open(path)
+        if name == "carry" and not source.data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+            raise bad_input(
+                "{option.carry} holds no totals; give the JSON result of an earlier run.",
+                field="carry",
+            )
+        return read_list(name, source, reading)
 
     return _limit(name, Kind(str, field, form, "FILE", load, meaning), help)
 

@@ -58,6 +58,7 @@ class Explainer:
         problem = question.problem
         worst = Message("worst-off") if problem.fair_to == "people" else WORST["items"]
         self._aim = about_worst(objective.aim, worst)
+        self._is_fair = objective.name not in ("total", "first-choices")
         self._silent = set(facts.unanswered)
         self._alone = {w["people"][0] for w in facts.wishes_broken if w["kind"] == "friend"}
 
@@ -76,6 +77,14 @@ class Explainer:
         elif own and not obstacles:
             said.append(
                 Message("There is nothing that you listed and may take that you like more.")
+            )
+        if (start := self._question.terms.get("start")) and self._is_fair:
+            said.append(
+                Message(
+                    "You had {start} before, which was taken into account, and now have {total}.",
+                    start=start[person],
+                    total=format_amount(self._facts.running[person]),
+                )
             )
         if lost := (self._facts.removed or {}).get(person):
             said.insert(1, Message("You no longer have {items}.", items=listed(map(spoken, lost))))
