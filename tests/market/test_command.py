@@ -188,7 +188,7 @@ def test_the_spreadsheet_has_a_row_for_each_holding(cli, write, tmp_path):
         ("a.csv", "bidder,item,bid\nAnn,a,yes\n", 'cell C2 (Ann, a) is "yes"'),
         ("a.csv", "Ann,a,yes\nBo,a,no\nBo,b,no\n", "--scores"),
         ("a.csv", "who,a,b\nAnn,1,2\nAnn,3,4\n", "repeats the name"),
-        ("a.csv", "who,a,b,c\nAnn,1,2,1O\n", "cell D2 (Ann, c)"),
+        ("a.csv", "who,a,b,c\nAnn,1,2,1O\n", 'cell D2 is "1O"'),
         ("a.soi", HEAD + "1: 1,4\n", "line 3 names alternative 4"),
         ("a.soi", HEAD + "1: 1,{2\n", "line 3 has"),
         ("a.soi", "# NUMBER VOTERS: 5\n1: 1,2\n", "check that it is whole"),

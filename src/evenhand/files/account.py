@@ -78,7 +78,10 @@ def read_back(found: Parsed, job: Purpose, from_choices: bool) -> str:
             return sentences(list(_likes(person, cells, worths, found.ranks, job, from_choices)))
         if worths and not tied:
             items = listed(worths, most=3)
-            tied = Message("{person} would like {items}.", person=person, items=items)
+            if job.minimise:
+                tied = Message("{person} can take {items}.", person=person, items=items)
+            else:
+                tied = Message("{person} would like {items}.", person=person, items=items)
     return tied
 
 

@@ -300,7 +300,8 @@ def _number_blocks(draft: Draft, columns: Sequence[Column]) -> dict[str, list[Co
     if are_options or (said and words.CHOICE.hints(own[0].name)):
         return {str(k): block for k, block in enumerate(blocks, 1)}
     lengths = np.bincount(np.count_nonzero(codes, axis=1))
-    bits = -sum(n * math.log2(1 - k / options) for m, n in enumerate(lengths) for k in range(m))
+    chances = ((n, 1 - k / options) for m, n in enumerate(lengths) for k in range(min(m, options)))
+    bits = -sum(n * math.log2(chance) for n, chance in chances)
     is_ragged = not draft.table.header and any(draft.table.irregular)
     sure = is_same or is_ragged or bits - 5 * len(codes) * _repeating(codes) > _SURE
     # Options 1 to 9 would all be named, and scores out of 100 would not.

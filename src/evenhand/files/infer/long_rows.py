@@ -10,6 +10,7 @@ from evenhand.files.cells import as_name
 from evenhand.files.columns import Column, Line, row_at
 from evenhand.files.draft import Draft
 from evenhand.files.infer import sums
+from evenhand.files.infer.derived import stale_total
 from evenhand.files.purpose import PERSONAL
 
 
@@ -44,6 +45,9 @@ def _leave_out_named_totals(draft: Draft, person: Column, item: Column, value: C
         said = words.SUM.hints(" ".join(names)) or not any(names)
         if said and np.isclose(totals, value.numbers[row], 1e-11, 0).any():
             draft.rows[line.key] = "sum"
+        elif said and any(names) and not all(names):
+            doubt = stale_total(line, value, value.numbers[row], totals[0])
+            draft.ask_role("{lines}: {doubt}", [line], "ignore", doubt=doubt)
         elif not all(names) and not (names[1] and table.having("id", "person")[1:]):
             ditto = [choice_to("repeat the name above", ditto=True)] * bool(row and names[1])
             draft.ask_role("{lines} lacks a name", [line], *ditto, "ignore")

@@ -154,8 +154,13 @@ def _ask_if_mistyped(draft: Draft, column: Column, numeric: Sequence[Column]) ->
     among = numeric and column.index > numeric[0].index and not others.is_special(column.name)
     if among and column.name and 2 * (amounts + column.numeric) > column.count:
         word = next(iter(column.words))
+        place = draft.table.place(column.texts().index(word), column)
         draft.ask_role(
-            "{lines} has {word:quoted}, which is not a number", [column], "ignore", word=word
+            "{place} is {word:quoted}, which is not a number; correct it if {lines} holds values",
+            [column],
+            "ignore",
+            place=place,
+            word=word,
         )
 
 
