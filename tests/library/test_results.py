@@ -67,7 +67,7 @@ def test_str_is_what_the_command_prints(job, result, cli, write):
     by_item = job in ("share", "stream")
     table = (TABLE.T if by_item else TABLE).to_csv(index_label="item" if by_item else "person")
     options = ["--policy", "highest"] if job == "stream" else []
-    printed = cli(job, write("table.csv", table), *options).out.splitlines()
+    printed = cli(job, write("table.csv", table), *options).out.rstrip().splitlines()
     # In Python, the first line may also say who was taken for the people.
     assert str(result).splitlines()[1:] == printed[1:]
     assert set(printed[0].split()) <= set(str(result).splitlines()[0].split())
