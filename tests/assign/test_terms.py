@@ -268,3 +268,10 @@ def test_swaps_keep_what_must_hold_and_find_planted_teams():
     result = assign_items(people, **terms)
     assert (result.wishes_broken, result.gaps, result.status) == ((), {"grade": 0}, "optimal")
     assert verify(people, result).accepted
+
+
+def test_a_column_called_start_that_holds_no_number_is_only_an_attribute(cli, write):
+    table = write("values.csv", "name,Art,Chess\nAnn,9,4\nBo,5,7\n")
+    people = write("people.csv", "name,start\nAnn,Monday\nBo,1 Sep\n")
+    result = write("result.json", cli("assign", table, "--people", people, "--json").out)
+    assert cli("verify", table, result, "--people", people, "--strict").status == 0

@@ -1,12 +1,13 @@
 """Exact amounts of money or value: read as fractions, written as text that loses nothing."""
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from numbers import Rational, Real
 from typing import TypeAlias
 
-from evenhand.base.messages import bad_input, field_of
+from evenhand.base.messages import Message, bad_input, field_of
 from evenhand.errors import InputError
 
 Amount: TypeAlias = int | float | str | Decimal | Fraction
@@ -69,6 +70,11 @@ def too_large(place: str, value: object) -> InputError:
     )
 
 
+def any_amount(values: Iterable[object]) -> bool:
+    """Whether there is a number among them. A column with none holds something else."""
+    return any(_to_decimal(value) is not None for value in values if value)
+
+
 def format_amount(amount: Fraction | int, places: int = 0) -> str:
     """Exact text: a decimal with at least ``places`` places where one exists, else ``"4672/3"``."""
     needed = decimal_places(amount)
@@ -84,7 +90,7 @@ def format_money(amount: Fraction) -> str:
     """An amount for a sentence: exact if it is a decimal, and otherwise to about a cent."""
     if decimal_places(amount) is not None:
         return format_amount(amount, 0 if amount.denominator == 1 else 2)
-    return f"about {format_amount(round(amount, 2) or round(amount, 6), 2)}"
+    return Message("about {amount}", amount=format_amount(round(amount, 2) or round(amount, 6), 2))
 
 
 def decimal_places(amount: Fraction | int) -> int | None:

@@ -10,7 +10,7 @@ from evenhand.allocation.assign.documents import Terms
 from evenhand.allocation.assign.members import Members
 from evenhand.allocation.carry import starts
 from evenhand.allocation.model.problem import Problem
-from evenhand.base.amounts import format_amount, too_large
+from evenhand.base.amounts import any_amount, format_amount, too_large
 from evenhand.base.arrays import frozen
 from evenhand.base.messages import Message, bad_input
 
@@ -23,7 +23,10 @@ def with_starts(problem: Problem, terms: Terms, people: Members, sign: int) -> P
     ``sign`` is -1 where the problem's values are negated ranks or costs.
     """
     stated, dues = (
-        people.amounts(name) if people.heading(name) else {} for name in ("start", "entitlement")
+        people.amounts(name)
+        if people.heading(name) and any_amount(people.attribute(name, name))
+        else {}
+        for name in ("start", "entitlement")
     )
     if not (stated or dues or "carry" in terms):
         return problem

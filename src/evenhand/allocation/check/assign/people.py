@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from evenhand.allocation.check.assign.members import Members, parts
+from evenhand.base.amounts import any_amount
 from evenhand.base.arrays import Ints
 from evenhand.base.documents import Document
 from evenhand.base.messages import quoted
@@ -32,7 +33,7 @@ def friends_of(people: Members, options: Document) -> dict[int, set[int]]:
 
 def entitlements_of(people: Members, options: Document) -> list[Fraction] | None:
     """None if all are 1."""
-    stated = people.amounts("entitlement")
+    stated = _column(people, "entitlement")
     dues = [stated.get(person, Fraction(1)) for person in range(len(people))] if stated else None
     _confirm("entitlements", _recorded(people, options, "entitlements") == dues)
     _confirm("entitlements", all(due > 0 for due in dues or ()))
@@ -47,7 +48,7 @@ def starts_of(
     A carried total overrules a stated one. Whoever has neither starts at 0, or with ``carry``
     level with the others: at their sum for each unit of entitlement.
     """
-    stated, carry = people.amounts("start"), options.get("carry")
+    stated, carry = _column(people, "start"), options.get("carry")
     if not stated and carry is None:
         _confirm("start", options.get("start") is None)
         return scale, None
@@ -65,6 +66,11 @@ def starts_of(
         _confirm("start", own % 1 == 0 and abs(own - stated.get(person, level * due) * scale) < 1)
     require(sum(map(abs, whole)) < 2**62, "The values are too large to be added up exactly.")
     return scale, np.array(list(map(int, whole)), np.int64)
+
+
+def _column(people: Members, heading: str) -> dict[int, Fraction]:
+    """A column of that name with no number in it, such as one of dates, is only an attribute."""
+    return people.amounts(heading) if any_amount(people.texts(heading).values()) else {}
 
 
 def _recorded(people: Members, options: Document, keyword: str) -> list[Fraction] | None:
