@@ -54,13 +54,8 @@ def key(context, identifier):
 
 
 def translations(language):
-    return {key(x.context, x.id): x.string for each in catalogues(language) for x in each}
-
-
-def catalogues(language):
-    for path in sorted(CATALOGUES.glob(f"{language}/*.po")):
-        with path.open("rb") as file:
-            yield read_po(file, locale=language)
+    with (CATALOGUES / language / "evenhand.po").open("rb") as file:
+        return {key(x.context, x.id): x.string for x in read_po(file, locale=language)}
 
 
 def save(catalogue, path):
@@ -71,7 +66,8 @@ def save(catalogue, path):
 if __name__ == "__main__":
     for language in LANGUAGES.keys() - {"en"}:
         known = translations(language)
-        catalogue = Catalog(locale=language, project="evenhand", header_comment="", fuzzy=False)
+        catalogue = Catalog(language, project="evenhand", header_comment="", fuzzy=False)
+        catalogue.msgid_bugs_address = catalogue.last_translator = catalogue.language_team = ""
         for path in source_files():
             for context, identifier in messages_in(path):
                 catalogue.add(identifier, known.get(key(context, identifier)), context=context)

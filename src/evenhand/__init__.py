@@ -12,6 +12,7 @@ from evenhand.errors import EvenhandError, ImpossibleError, InputError, StorageE
 if TYPE_CHECKING:
     from evenhand.allocation.assign import AssignResult, assign_items
     from evenhand.allocation.evaluation.result import Evaluation
+    from evenhand.allocation.priorities import PriorityResult
     from evenhand.base.verdict import Verdict
     from evenhand.evaluation import evaluate
     from evenhand.ledger import Ledger
@@ -30,6 +31,7 @@ __all__ = [
     "InputError",
     "Ledger",
     "Market",
+    "PriorityResult",
     "StorageError",
     "Verdict",
     "allocate_stream",
@@ -48,6 +50,7 @@ __getattr__, __dir__ = lazy_exports(
         "allocation.assign": ["AssignResult", "assign_items"],
         "allocation.evaluation.result": ["Evaluation"],
         "evaluation": ["evaluate"],
+        "allocation.priorities": ["PriorityResult"],
         "base.verdict": ["Verdict"],
         "ledger": ["Ledger"],
         "market": ["Market", "clear_market"],

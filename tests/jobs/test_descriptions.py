@@ -97,7 +97,7 @@ def test_the_command_speaks_japanese_only_when_asked(cli, write, monkeypatch):
     monkeypatch.setenv("LANG", "ja_JP.UTF-8")
     house = write("house.csv", HOUSE)
     assert "No one would swap" in cli("rent", house).out
-    assert "だれも交換を望みません" in cli("rent", house, "--language", "ja").out
+    assert "誰も交換を望みません" in cli("rent", house, "--language", "ja").out
     assert (
         cli("--language=ja", "rent", house, "--unit", 0).err.splitlines()[-1].startswith("エラー")
     )

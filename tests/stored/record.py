@@ -31,6 +31,7 @@ ANSWERS = {
 
 _INPUTS = {
     "tight.csv": "who,a,b,budget\nAnn,70,30,55\nBo,70,30,55\n",
+    "estate.csv": "item,Ann,Bo,price,divisible\nHouse,380,420,400,\nSavings,90,90,,yes\n",
     "pairs.csv": "bidder,item,item,amount\nAnn,Rent,Cake,6\nBo,Rent,Voting,-2\n",
     "friends.json": json.dumps(
         {
@@ -61,6 +62,10 @@ _RESULTS = {
     "choices": "assign choices.csv --items workshops.csv --compare --explain",
     "reviewers": "assign papers.csv --per-item 2 --objective leximin --fair-to items",
     "no-places": "assign choices.csv --per-item 4",
+    "periods": "assign choices.csv --periods Mon,Tue --apart Ann;Bo",
+    "lottery": "assign choices.csv --mechanism deferred-acceptance --seed fair --waiting-list 2",
+    "couple": "rent house.csv --beds Attic=2 --couple Ann",
+    "estate": "share estate.csv --cash",
 }
 
 

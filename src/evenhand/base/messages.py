@@ -19,6 +19,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
+from io import BytesIO
 from pathlib import Path
 from string import Formatter
 from typing import Any, Self, TypeAlias, cast
@@ -273,14 +274,11 @@ def _joints(joiner: str, language: str) -> tuple[str, str]:
 @cache
 def _catalogue(language: str) -> gettext.NullTranslations:
     """English needs none, so it loads nothing."""
-    translations = gettext.NullTranslations()
-    for path in sorted(CATALOGUES.glob(f"{language}/*.po")):
-        from io import BytesIO
+    if language == "en":
+        return gettext.NullTranslations()
+    from babel.messages.mofile import write_mo
+    from babel.messages.pofile import read_po
 
-        from babel.messages.mofile import write_mo
-        from babel.messages.pofile import read_po
-
-        compiled = BytesIO()
-        write_mo(compiled, read_po(BytesIO(path.read_bytes())))
-        translations.add_fallback(gettext.GNUTranslations(BytesIO(compiled.getvalue())))
-    return translations
+    compiled = BytesIO()
+    write_mo(compiled, read_po(BytesIO((CATALOGUES / language / "evenhand.po").read_bytes())))
+    return gettext.GNUTranslations(BytesIO(compiled.getvalue()))

@@ -11,6 +11,9 @@ from evenhand.web import limits
 from evenhand.web.pages.recall import Recall
 from evenhand.web.refusals import RefusalError
 
+#: The fields of earlier versions' forms, which a script may still send.
+_RENAMED = {"file": "file.table", "rooms": "items", "things": "items", "options": "items"}
+
 
 @dataclass
 class Form:
@@ -48,6 +51,7 @@ async def _posted(request: Request) -> AsyncIterator[Form]:
     form = Form(request=request)
     async with request.form(max_files=limits.FORM_FILES, max_fields=limits.FORM_FIELDS) as parts:
         for name, part in parts.items():
+            name = _RENAMED.get(name, name)
             if not isinstance(part, UploadFile):
                 form.typed[name] = part
             elif part.filename:
