@@ -67,7 +67,7 @@ def nash_by_chords(values: Ints) -> bool:
     starts, each = np.arange(1, POINTS, 2), sparse.eye(people)
     slopes = np.log1p(1 / starts)
     owned = sparse.kron(np.ones((1, people)), sparse.eye(goods))
-    totals = sparse.block_diag([own[None] for own in values.T])
+    totals = sparse.block_diag([sparse.coo_array(own[None]) for own in values.T])
     chords = [sparse.kron(each, column[:, None]) for column in (-slopes, np.ones(len(starts)))]
     rows = sparse.bmat([[owned, None, None], [totals, -each, None], [None, *chords]])
     equal = np.append(np.ones(goods), np.zeros(people))
@@ -119,7 +119,7 @@ def estate_by_highs(table: dict[str, dict[str, object]], seconds: float) -> int 
     money = np.vstack([np.eye(5), -np.ones(5)])
     least = np.append(-np.ones(5), 0)[:, None]
     owned = sparse.kron(np.ones((1, 6)), sparse.eye(len(gains)))
-    totals = sparse.block_diag([own[None] for own in gains.T])
+    totals = sparse.block_diag([sparse.coo_array(own[None]) for own in gains.T])
     rows = sparse.bmat([[owned, None, None], [totals, money, least]])
     lower, upper = (np.append(np.ones(len(gains)), np.full(6, end)) for end in (0, np.inf))
     found = milp(

@@ -49,7 +49,7 @@ def as_lp(bidders: list[Any]) -> dict[str, Any]:
         else:  # A group earns each marginal only as far as it has items.
             item, (groups, steps) = np.arange(ITEMS), zip(*bidder.groups, strict=True)
             members = np.array([np.isin(item, group) for group in groups], dtype=float)
-            earned = sparse.block_diag([np.ones((1, len(own))) for own in steps])
+            earned = sparse.block_diag([sparse.coo_array(np.ones((1, len(own)))) for own in steps])
             blocks.append(sparse.hstack([sparse.coo_array(-members), earned]))
             own, limit = np.concatenate([bidder.values, *steps]), 0
         supplies.append(

@@ -108,7 +108,7 @@ def test_sqlite_accepts_the_address_of_a_share(tmp_path):
     """Here a path that starts with two slashes is a local one, so the file can really be made."""
     share = PureWindowsPath(f"/{tmp_path}/food.db")
     with pytest.raises(sqlite3.OperationalError, match="invalid uri authority"):
-        sqlite3.connect(share.as_uri(), uri=True)
+        sqlite3.connect(f"file:{share.as_posix()}", uri=True)
     sqlite3.connect(address_of(share, "rwc"), uri=True).close()
     assert (tmp_path / "food.db").exists()
 

@@ -40,6 +40,8 @@ def test_a_policy_decides_and_remembers_the_same(name, floor):
             options["entitlements"] = list(range(1, agents + 1))
         if number % 3 == 1:
             values = np.where((values < 0.2) & (np.arange(agents) > 0), -np.inf, values)
+        if name == "random":
+            options["seed"] = number
         outcomes = []
         # A ledger decides items one by one in Python, and its audit may replay them compiled.
         for form, blocks in (("interpreted", len(values)), ("compiled", 2)):

@@ -22,7 +22,7 @@ def is_true(bids, document):
         )
     beds = tuple(options["beds"].get(str(room + 1), 1) for room in range(len(bids[0])))
     values = tuple(tuple(bid // k for bid, k in zip(row, beds, strict=True)) for row in bids)
-    total = Fraction(options.get("total", sum(bids[0])))
+    total = Fraction(sum(bids[0]) if options.get("total") is None else options["total"])
     budgets = tuple(x and float(x) for x in options["budgets"] or [None] * len(bids))
     lowests = (0,) if options["negative"] == "never" else (0, None)
 

@@ -145,14 +145,14 @@ def test_a_flag_that_leaves_no_trace_is_noted(cli, solve):
 
 
 def test_a_flag_of_another_job_is_refused(cli, solve):
-    outcome = cli("verify", *solve("share"), "--per-person", 1)
+    outcome = cli("verify", *solve("share"), "--per-item", 1)
     assert outcome.status == 2
-    assert "--per-person" in outcome.err
+    assert "--per-item" in outcome.err
 
 
 def test_the_order_of_ignored_columns_does_not_matter(cli, solve):
-    files = solve("assign", "--ignore", "b", "--ignore", "c")
-    assert cli("verify", *files, "--ignore", "c", "--ignore", "b", "--strict").status == 0
+    files = solve("assign", "--ignore", "b", "--ignore", "Cy")
+    assert cli("verify", *files, "--ignore", "Cy", "--ignore", "b", "--strict").status == 0
 
 
 @pytest.mark.parametrize("job", ["rent", "market", "assign"])

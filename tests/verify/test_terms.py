@@ -135,7 +135,7 @@ def test_a_result_that_is_older_than_a_question_about_its_file(cli, solved, writ
     path, result = solved("share", table, "--no-transpose")
     assert cli("share", path).status == 2
     document = json.loads(result.read_text())
-    del document["options"]["transpose"]
+    del document["options"]["transpose"], document["reading"]
     files = path, write("old.json", document)
     assert cli("verify", *files, "--json").json["terms"] == {"transpose": False}
     assert cli("verify", *files, "--strict").status == 1

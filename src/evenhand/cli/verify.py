@@ -34,6 +34,7 @@ EXAMPLES = (
 )
 #: Enough for four questions about a file, each with two answers.
 _MOST_READINGS = 31
+_OF_THE_BYTES = {"encoding", "separator", "sheet"}
 
 
 def _borrowed() -> Iterator[Option]:
@@ -158,12 +159,14 @@ def _verify_file(
         return verify(attempt.data, answered, attempt.terms, strict=strict)
 
     attempt, answers = read({}), dict[str, Any]()
-    if isinstance(stored, dict):
+    # What the caller says of the table itself overrules what the result says.
+    is_overruled = not attempt.error and bool(said.keys() - recorded - _OF_THE_BYTES)
+    if isinstance(stored, dict) and not is_overruled:
         if attempt.error or any(stored.get(name, x) != x for name, x in attempt.readings.items()):
             usual, attempt = attempt.readings, read({}, stored)
             unusual = _differences(attempt.readings, usual)
             answers = {"reading": unusual} if unusual else {}
-    elif attempt.doubts and (attempt.error or not judged(attempt, {})):
+    elif stored is None and attempt.doubts and (attempt.error or not judged(attempt, {})):
         fitting = ((x, more) for x, more in _readings(read, attempt, options) if judged(x, more))
         attempt, answers = next(fitting, (attempt, {}))
     for text in attempt.notes:

@@ -79,7 +79,7 @@ def note_blanks(prefix: str, count: int) -> None:
 
 def worth_of(cells: Floats) -> Floats:
     """The values, where an item is worth 0 to an agent who cannot take it."""
-    if len(cells) == 1 and min(cells.tolist()[0]) >= 0:  # One offer must not wait for NumPy.
+    if cells.shape[:-1] == (1,) and min(cells.tolist()[0]) >= 0:  # NumPy is slow for one offer.
         return cells
     return cells if cells.min(initial=0) >= 0 else np.maximum(cells, 0)
 
