@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-lowest lint bench bench-against
+.PHONY: demo test test-thorough test-lowest lint bench bench-against
 
 demo: .venv/installed
 	$(BIN)/evenhand demo
 
 test: .venv/installed-dev
 	$(BIN)/$(PYTEST)
+
+# The same tests, with three times as many seeded cases.
+test-thorough: .venv/installed-dev
+	EVENHAND_THOROUGH=1 $(BIN)/$(PYTEST)
 
 # The same tests, with every dependency at the lowest version that pyproject.toml allows.
 test-lowest: .venv-lowest/installed

@@ -17,6 +17,11 @@ COMMAND = [sys.executable, "-m", "evenhand"]
 _DATA = Path(os.environ.get("EVENHAND_DATA", ROOT.parent / "shared" / "data"))
 
 
+def seeds(count):
+    """The first third of so many seeds, or with ``EVENHAND_THOROUGH`` all of them."""
+    return range(count if os.environ.get("EVENHAND_THOROUGH") else -(-count // 3))
+
+
 def public_data(name):
     """A file of the public data sets. They are no part of the project, so the test may skip."""
     if not _DATA.exists():

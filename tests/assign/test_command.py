@@ -12,6 +12,7 @@ from evenhand import ImpossibleError, InputError, assign_items, verify
 from evenhand.allocation.methods.program_stages import ProgramStages
 from evenhand.examples import example
 from tests.assign.reference import load, pairs_of, random_case
+from tests.support import seeds
 
 SCORES = ("--scores", "yes=3,maybe=2,no=0")
 FORM = "Name,1st choice,2nd choice\nAnn,Art,Chess\nBo,Art,Chess\nCy,Art,\n"
@@ -230,7 +231,7 @@ def test_the_seed_decides_ties_and_the_order_of_rows_does_not():
 
 def test_each_reason_is_true_and_names_nobody_else():
     kinds = set()
-    for seed in range(250):
+    for seed in seeds(250):
         case = random_case(seed, with_rules=seed % 2)
         if not case.assignments:
             continue

@@ -10,6 +10,7 @@ from evenhand.allocation.assign import solving
 from evenhand.allocation.check.assign import optimum
 from evenhand.allocation.methods import choose, dynamic
 from tests.assign.reference import pairs_of, random_case
+from tests.support import seeds
 
 
 def assert_agrees(case):
@@ -33,7 +34,7 @@ def assert_agrees(case):
 
 @pytest.mark.parametrize("with_rules", [False, True])
 def test_the_answer_is_the_best_and_is_proved(with_rules):
-    for seed in range(75):
+    for seed in seeds(75):
         case = random_case(seed, with_rules)
         for verdict in assert_agrees(case):
             assert verdict.complete, (case, verdict)

@@ -8,6 +8,7 @@ import pytest
 from evenhand import assign_items
 from evenhand.allocation.assign import causes
 from tests.assign.reference import pairs_of, random_case
+from tests.support import seeds
 
 #: Each sentence on what decided, with the items that it speaks of.
 SENTENCES = {
@@ -38,7 +39,7 @@ def test_a_reason_names_what_decided(way, monkeypatch):
     if way == "residual graphs":
         monkeypatch.setattr(causes, "_SMALL", 0)
     told = Counter()
-    for seed in range(150):
+    for seed in seeds(150):
         case = random_case(seed, with_rules=seed % 3 == 0)
         if not case.assignments:
             continue

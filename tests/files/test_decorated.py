@@ -11,8 +11,9 @@ import pytest
 
 from evenhand.base.reading import Question
 from tests.files.readings import Seen, see
+from tests.support import seeds
 
-ROUNDS = int(os.environ.get("EVENHAND_FUZZ_ROUNDS", 400)) // 4
+ROUNDS = int(os.environ.get("EVENHAND_FUZZ_ROUNDS", len(seeds(400)))) // 4
 JOBS = ["rent", "share", "stream", "market", "assign"]
 
 PEOPLE = [
@@ -191,7 +192,7 @@ def test_a_clean_table_is_read_as_it_stands_and_hardly_ever_questioned(job):
         except Question as question:  # A few small numbers may add up, or be 1, 2, 3, by chance.
             assert question.field in ("ignore", "ranks", "minimise"), (question, table)
             asked.append(table)
-    assert len(asked) <= ROUNDS / 100, asked
+    assert len(asked) <= max(1, ROUNDS / 100), asked
 
 
 @pytest.mark.parametrize("job", JOBS)

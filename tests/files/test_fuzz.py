@@ -22,9 +22,9 @@ from evenhand.market.build import with_problem
 from evenhand.market.terms import Terms
 from evenhand.rent.problem import build_problem
 from tests.files.readings import cases
-from tests.support import CASES
+from tests.support import CASES, seeds
 
-ROUNDS = int(os.environ.get("EVENHAND_FUZZ_ROUNDS", 400))
+ROUNDS = int(os.environ.get("EVENHAND_FUZZ_ROUNDS", len(seeds(400))))
 
 TABLES = [path.read_bytes() for path in sorted((CASES / "tables").glob("*.[ct]??"))] + [
     *map(example, NAMES)

@@ -11,7 +11,7 @@ from fastapi.testclient import TestClient
 
 import evenhand
 from evenhand.base.messages import Message
-from evenhand.cli import COMMANDS
+from evenhand.cli import COMMANDS, main
 from evenhand.jobs import JOBS, job_named
 from evenhand.jobs.option import WHOLE, Option
 from evenhand.web.api.bodies import body_of
@@ -54,6 +54,7 @@ def test_a_new_option_needs_only_its_declaration_and_its_use(cli, write, monkeyp
     floors = Option("floors", WHOLE, Message("How many storeys."), 1)
     changed = replace(job, options=(*job.options, floors), solve=Floored)
     monkeypatch.setattr("evenhand.jobs.rent.JOB", changed)
+    monkeypatch.setattr(main, "_command", main._command.__wrapped__)
     assert "How many storeys. By default, 1." in cli("rent", "--help").out
     house = write("house.csv", HOUSE)
     result = write("result.json", cli("rent", house, "--floors", 3, "--json").out)

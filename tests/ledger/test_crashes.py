@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from evenhand import Ledger, allocate_stream
-from tests.support import COMMAND
+from tests.support import COMMAND, seeds
 
 AGENTS = ["Ann", "Bo", "Cy"]
 VALUES = np.random.default_rng(1).integers(0, 9, (60_000, 3))
@@ -65,7 +65,7 @@ def test_feed_answers_each_line_without_waiting_for_more(tmp_path):
 def test_killing_a_feeder_loses_nothing_announced(tmp_path, policy):
     path, draw, count = new_ledger(tmp_path, policy), random.Random(0), 20_000
     expected, done = unbroken(count, policy), 0
-    for _ in range(5):
+    for _ in seeds(6):
         first = max(0, done - draw.randrange(10))  # Some rows are sent again.
         with suppress(BrokenPipeError), feeder(path) as process:
             threading.Thread(

@@ -11,6 +11,7 @@ from evenhand import ImpossibleError, Market, clear_market, verify
 from evenhand.examples import example
 from evenhand.market import Function, Quadratic
 from tests.market.markets import OTHERS, random_market
+from tests.support import seeds
 from tests.verify.market_truth import restated
 
 TABLE = {
@@ -134,7 +135,7 @@ def test_an_impossibility_names_the_items_and_is_checked():
 
 def test_only_prices_with_the_extreme_total_pass_without_gross_substitutes():
     outcomes = Counter()
-    for seed in range(60):
+    for seed in seeds(60):
         market = random_market(seed, OTHERS)
         lowest, highest = (clear_market(market, prices=side) for side in ("lowest", "highest"))
         assert verify(market, lowest).complete and verify(market, highest).complete

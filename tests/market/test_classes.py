@@ -14,6 +14,7 @@ from evenhand.market.schema import parse_market
 from evenhand.market.terms import Terms
 from tests.market import markets
 from tests.market.markets import OTHERS, SUBSTITUTES, random_market
+from tests.support import seeds
 
 
 def exchange_axiom_holds(menu):
@@ -92,7 +93,7 @@ def test_values_additions_and_item_bounds_follow_the_format():
                 added = bidder.additions(bundle, np.array(more, dtype=np.int64))
                 assert added.tolist() == [menu[names | {problem.items[j]}] - value for j in more]
 
-    for seed in range(80):
+    for seed in seeds(80):
         market = random_market(seed, SUBSTITUTES + OTHERS)
         with_problem(market, Terms(), partial(compare, market))
 

@@ -22,6 +22,7 @@ from evenhand.market.methods.hard.pairs import PairMarket
 from evenhand.market.terms import Terms
 from tests.market import markets
 from tests.market.markets import OTHERS, SUBSTITUTES, random_market
+from tests.support import seeds
 
 
 def random_graph(seed, nodes):
@@ -70,7 +71,7 @@ def test_each_search_alone_keeps_the_rules_and_finds_small_optima(search, kinds,
             assert problem.welfare(held) == found.value
         return found.value
 
-    for seed in range(30):
+    for seed in seeds(30):
         market, allocate_all = random_market(seed, kinds, 4, 6, **rules), seed % 2
         try:
             found = with_problem(market, Terms(allocate_all=allocate_all), best_found)
@@ -99,7 +100,7 @@ def made_monotone(market):
     ("algorithm", "kind"), [(greedy_allocation, "rivals"), (lp_rounding, "complements")]
 )
 def test_the_approximations_reach_half(algorithm, kind):
-    for seed in range(40):
+    for seed in seeds(40):
         market = made_monotone(random_market(seed, [kind], 4, 6, capacities=False, copies=False))
         result, best = algorithm(market), markets.optimum(market)
         assert best / 2 <= result.welfare <= best <= result.bound

@@ -12,7 +12,7 @@ from evenhand import ImpossibleError, InputError, Market, clear_market, verify
 from evenhand.market import Function, Quadratic
 from tests.market import markets
 from tests.market.markets import OTHERS, SUBSTITUTES, random_market
-from tests.support import EXAMPLES, public_data
+from tests.support import EXAMPLES, public_data, seeds
 
 ORACLES = ("incremental", "murota", "shigeno", "hara")
 
@@ -61,7 +61,7 @@ def test_gross_substitutes(method):
 
 
 def test_two_bidders_with_complements():
-    for seed in range(150):
+    for seed in seeds(150):
         market = random_market(seed, ["complements"] * 3 + ["additive"], 2, 6, capacities=False)
         check(market, seed, "cut")
 
@@ -71,13 +71,13 @@ def test_two_bidders_with_complements():
     "kinds", [["complements"], ["rivals", "mixed"], ["bundles"], OTHERS + SUBSTITUTES], ids=str
 )
 def test_hard_markets(method, kinds):
-    for seed in range(36):
+    for seed in seeds(36):
         check(random_market(seed, kinds, 4), seed, method, time_limit=60)
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
 def test_functions_equal_the_valuations_that_they_compute(method):
-    for seed in range(30):
+    for seed in seeds(30):
         market = random_market(seed, OTHERS + SUBSTITUTES)
         functions = {
             name: Function(
@@ -98,7 +98,7 @@ def test_gross_substitutes_methods_agree_on_larger_markets_with_ties(seed):
     assert len({(result.welfare, *result.prices.values()) for result in results}) == 1
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_the_auction_equals_min_cost_flow_on_larger_tables(seed):
     draw = np.random.default_rng(seed)
     bidders, items = draw.integers(5, 120, 2)
@@ -170,7 +170,7 @@ def test_a_method_that_does_not_apply_says_why(method, kinds, reason):
 
 
 def test_vcg_payments_equal_their_definition():
-    for seed in range(60):
+    for seed in seeds(60):
         market = random_market(seed, SUBSTITUTES + OTHERS * (seed % 2))
         allocate_all = seed % 3 == 0 and markets.optimum(market, True) is not None
         result = clear_market(market, vcg=True, allocate_all=allocate_all, time_limit=60)

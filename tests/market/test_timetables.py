@@ -13,7 +13,7 @@ from evenhand.market.methods.hard.clashes import ReducedTerms
 from evenhand.market.methods.hard.pairs import PairMarket
 from evenhand.market.terms import Terms
 from tests.market import markets
-from tests.support import public_data
+from tests.support import public_data, seeds
 
 
 def with_clashes(seed):
@@ -28,7 +28,7 @@ def with_clashes(seed):
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
 def test_clashes_beside_soft_pairs_equal_enumeration(method):
-    for seed in range(50):
+    for seed in seeds(50):
         market = with_clashes(seed)
         allocate_all = seed % 4 == 0 and markets.optimum(market, True) is not None
         result = clear_market(market, allocate_all=allocate_all, method=method, time_limit=60)

@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from evenhand import InputError, assign_items, verify
 from tests.priorities.by_hand import Case, pairs_of
-from tests.support import public_data
+from tests.support import public_data, seeds
 
 EATING = {"mechanism": "probabilistic-serial"}
 FOUR = dict(zip("PQRS", map(list, ("abcd", "abcd", "badc", "badc")), strict=True))
@@ -22,7 +22,7 @@ def test_bogomolnaia_and_moulins_example():
     assert result.to_dict()["chances"]["R"] == {"b": "0.5", "d": "0.5"}
     drafts = Counter(
         assign_items(FOUR, ranks=True, mechanism="draft", seed=seed).bundles["P"][0]
-        for seed in range(240)
+        for seed in seeds(240)
     )
     assert [drafts[item] / 240 for item in "abcd"] == pytest.approx([5 / 12, 1 / 12] * 2, abs=0.07)
 
@@ -69,7 +69,7 @@ def best_by_linear_program(case, cap):
 
 
 def test_the_best_lottery_is_that_of_a_linear_program():
-    for seed in range(40):
+    for seed in seeds(40):
         case = Case.drawn(seed, most=2, supervisors=seed % 2 == 0, minimums=seed % 4 == 1, size=7)
         case.scored, cap = True, Fraction(1 + seed % 3, 3 + seed % 5)
         if (expected := best_by_linear_program(case, float(cap))) is None:

@@ -7,6 +7,7 @@ import pytest
 
 from evenhand import InputError, assign_items, verify
 from tests.priorities.by_hand import Case, lot, pairs_of
+from tests.support import seeds
 
 DEFERRED = {"mechanism": "deferred-acceptance"}
 
@@ -72,7 +73,7 @@ def test_no_single_lie_helps_under_deferred_acceptance(seed):
 
 
 def test_deferred_acceptance_is_stable_and_its_reasons_and_lists_are_true():
-    for seed in range(36):
+    for seed in seeds(36):
         case = Case.drawn(seed, most=1 + seed % 2, supervisors=seed % 3 == 0, size=7)
         result = case.solve(**DEFERRED, seed=f"春 {seed}", waiting_list=2)
         assert not case.blocking(pairs_of(result))
@@ -130,7 +131,7 @@ def test_a_draft_keeps_periods():
 
 def test_promotion_leaves_nobody_worse_off_and_stays_stable():
     moved = 0
-    for seed in range(36):
+    for seed in seeds(36):
         case = Case.drawn(seed, most=1 + seed % 2, supervisors=seed % 3 == 0, size=7)
         before = case.solve(**DEFERRED, waiting_list=9)
         leaver = next(name for name, own in before.bundles.items() if own)

@@ -17,6 +17,7 @@ from tests.rent.reference import (
     surpluses,
     verified,
 )
+from tests.support import seeds
 
 ENVY_FREE = ["fairest", "min-gap", "envy-free", "robust"]
 
@@ -29,7 +30,7 @@ def random_budgets(seed, size, total):
 
 def test_budgets_are_honoured_over_all_max_sum_assignments():
     outcomes = Counter()
-    for seed in range(200):
+    for seed in seeds(200):
         bids, total = random_house(seed, (2, 5))
         budgets = random_budgets(seed, len(bids), total)
         for lowest in (0, None):
@@ -91,7 +92,7 @@ def test_a_rule_refuses_what_it_cannot_honour(rule, bids, options):
 
 @pytest.mark.parametrize("rule", ENVY_FREE)
 def test_shared_rooms(rule):
-    for seed in range(60):
+    for seed in seeds(60):
         random = np.random.default_rng(seed)
         beds = random.integers(1, 3, random.integers(1, 4))
         size = int(beds.sum()) - (seed % 3 == 0 and beds.max() > 1)
@@ -114,7 +115,7 @@ def test_room_mates_round_together_when_they_can():
 
 
 def test_spare_rooms_agree_with_the_lp_over_every_best_choice():
-    for seed in range(120):
+    for seed in seeds(120):
         bids, total = random_house(seed, (3, 6))
         bids = bids[: 2 + seed % 2 * (len(bids) > 3)]
         budgets = random_budgets(seed, len(bids), total) if seed % 3 else None
@@ -129,7 +130,7 @@ def test_spare_rooms_agree_with_the_lp_over_every_best_choice():
 
 def test_rounding_keeps_every_promise():
     refused = rounded_envy = 0
-    for seed in range(300):
+    for seed in seeds(300):
         bids, total = random_house(seed, (2, 16))
         rents = [person.exact_rent for person in divide_rent(bids * 5).people]
         budgets = [max(0, int(rent) + 1 + 9 * (i % 4 == 3)) for i, rent in enumerate(rents)]
@@ -198,7 +199,7 @@ def test_a_seed_draws_among_ties_whatever_the_order_of_rows():
     bids = {name: {"big": 70, "mid": 20, "small": 10} for name in ("Ann", "Bo", "Cy")}
     assert verified(bids).ties == (("Ann", "Bo", "Cy"),)
     draws = Counter()
-    for seed in range(120):
+    for seed in seeds(120):
         rooms = {p.name: p.room for p in verified(bids, seed=seed).people}
         backwards = dict(reversed(bids.items()))
         assert {p.name: p.room for p in divide_rent(backwards, seed=seed).people} == rooms

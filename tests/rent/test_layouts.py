@@ -9,6 +9,7 @@ import pytest
 from scipy.optimize import linprog
 
 from evenhand import ImpossibleError, InputError, divide_rent, verify
+from tests.support import seeds
 
 ROOMS = ["Attic", "Garden", "Box"]
 BIDS = {"Ann & Bo": [1300, 1100, 600], "Cy": [1400, 900, 700], "Di": [1300, 900, 800]}
@@ -40,7 +41,7 @@ def best_by_enumeration(bids, total, beds, couples, budgets):
     return max(sums, default=None)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_the_best_way_to_share_the_rooms(seed):
     draw = random.Random(seed)
     beds = [draw.choice([1, 2, 2, 3]) for _ in range(3)]

@@ -20,7 +20,7 @@ from tests.rent.reference import (
     surpluses,
     verified,
 )
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, seeds
 
 
 @pytest.mark.parametrize("case", EXAMPLES["rent"], ids=lambda case: case["note"])
@@ -38,7 +38,7 @@ def test_worked_examples(case):
 
 def test_fairest_and_min_gap_agree_with_the_lp():
     negative = 0
-    for seed in range(250):
+    for seed in seeds(250):
         bids, total = random_house(seed)
         lowest = 0 if best_over_assignments(bids, total, (0, 0), 0) is not None else None
         fairest = verified(bids)
@@ -55,7 +55,7 @@ def test_fairest_and_min_gap_agree_with_the_lp():
 
 
 def test_the_thesis_steps_end_at_the_closed_form():
-    for seed in range(400):
+    for seed in seeds(400):
         division = evenhand.divide_rent(random_house(seed, (2, 9))[0], rule="min-gap", explain=True)
         assert bool(division.steps) == division.properties.non_negative
         if division.steps:
@@ -63,7 +63,7 @@ def test_the_thesis_steps_end_at_the_closed_form():
 
 
 def test_envy_free_rule_is_sung_and_vlachs_lp():
-    for seed in range(100):
+    for seed in seeds(100):
         bids, total = random_house(seed, (2, 6))
         division = verified(bids, rule="envy-free")
         matrix, bound = envy_rows(bids, rooms_of(division))
@@ -73,12 +73,12 @@ def test_envy_free_rule_is_sung_and_vlachs_lp():
 
 
 def test_proposition_2_1_three_people_never_need_a_negative_rent():
-    for seed in range(300):
+    for seed in seeds(300):
         assert verified(random_house(seed, (1, 4))[0], negative="never").properties.non_negative
 
 
 def test_propositions_2_3_and_2_4_envy_free_rents_suit_exactly_the_max_sum_assignments():
-    for seed in range(100):
+    for seed in seeds(100):
         bids, _ = random_house(seed)
         deals = bids - np.array(room_prices(verified(bids)))
         content = deals == deals.max(axis=1, keepdims=True)
@@ -89,7 +89,7 @@ def test_propositions_2_3_and_2_4_envy_free_rents_suit_exactly_the_max_sum_assig
 
 def test_questions_agree_with_propositions_2_6_and_3_1_and_enumeration():
     seen = set()
-    for seed in range(120):
+    for seed in seeds(120):
         bids, total = random_house(seed, (2, 6))
         comparison = compare_rules(bids)
         assert evenhand.verify(bids, comparison).failures == ()
@@ -112,7 +112,7 @@ def test_questions_agree_with_propositions_2_6_and_3_1_and_enumeration():
 
 @pytest.mark.parametrize("rule", ["gap", "proportional"])
 def test_proportional_rules_charge_nobody_above_their_bid(rule):
-    for seed in range(200):
+    for seed in seeds(200):
         bids, _ = random_house(seed)
         division = verified(bids, rule=rule)
         assert rooms_of(division) in max_sum_assignments(bids)
@@ -137,8 +137,8 @@ def hard_house(seed, size, total=10**6):
 
 
 def test_theorem_1_and_equitable_against_enumeration():
-    houses = [random_house(seed, (1, 8)) for seed in range(200)]
-    for bids, total in houses + [hard_house(seed, 3 + seed % 6) for seed in range(60)]:
+    houses = [random_house(seed, (1, 8)) for seed in seeds(200)]
+    for bids, total in houses + [hard_house(seed, 3 + seed % 6) for seed in seeds(60)]:
         division = verified(bids, rule="equitable")
         assert division.status == "optimal"
         assert set(surpluses(division)) == {largest_equal_surplus(bids, total)}
@@ -206,7 +206,7 @@ def lexislack_margins(bids, total, rooms, lowest, budgets):
 
 
 def test_robust_agrees_with_a_sequence_of_lps():
-    for seed in range(70):
+    for seed in seeds(70):
         bids, total = random_house(seed, (2, 5))
         budgets = None
         if seed % 2:
@@ -224,7 +224,7 @@ def test_robust_agrees_with_a_sequence_of_lps():
 
 @pytest.mark.parametrize("rule", ["fairest", "min-gap", "envy-free", "robust"])
 def test_rents_do_not_depend_on_the_order_of_rows_or_columns(rule):
-    for seed in range(100):
+    for seed in seeds(100):
         bids, _ = random_house(seed, (2, 8))
         random = np.random.default_rng(seed)
         people, rooms = random.permutation(len(bids)), random.permutation(len(bids))

@@ -15,6 +15,7 @@ from evenhand.allocation.methods import share_estate
 from evenhand.allocation.share.narrowing import SearchRound
 from evenhand.allocation.share.settlement import Settlement
 from tests.share.estates import case
+from tests.support import seeds
 
 DIVORCE = """item,Alex,Sam,divisible,with,price
 House,420000,380000,,,400000
@@ -46,7 +47,7 @@ def assert_is_best(own):
 
 @pytest.mark.parametrize("objective", ["leximin", "maximin", "nash"])
 def test_tiny_estates_agree_with_enumeration(objective):
-    for seed in range(40):
+    for seed in seeds(40):
         assert_is_best(case(seed, objective))
 
 

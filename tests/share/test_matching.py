@@ -11,12 +11,13 @@ from scipy.optimize import linear_sum_assignment
 from evenhand import share_items
 from evenhand.allocation.share import solving
 from tests.share import reference
+from tests.support import seeds
 
 
 @pytest.mark.parametrize("objective", ["leximin", "nash"])
 def test_it_agrees_with_enumeration(monkeypatch, objective):
     monkeypatch.setattr(solving, "_FEW_ALLOCATIONS", 1)
-    for seed in range(80):
+    for seed in seeds(80):
         draw = random.Random(seed)
         people = draw.randint(2, 5)
         cells = [0, 0, 1, 2, 3, 6, Fraction(1, 2), 0 if objective == "nash" else -1]

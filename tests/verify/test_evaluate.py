@@ -9,6 +9,7 @@ import pytest
 
 from evenhand import InputError, assign_items, evaluate, share_items
 from tests.assign.reference import Case, pairs_of, random_case
+from tests.support import seeds
 
 CHOICES = """pupil,1st choice,2nd choice,3rd choice
 Ann,Art,Chess,Drama
@@ -60,7 +61,7 @@ def by_definition(values, bundles, dues):
 @pytest.mark.parametrize("job", ["share", "assign"])
 def test_each_property_is_its_definition(job):
     seen = Counter()
-    for seed in range(45):
+    for seed in seeds(45):
         draw = random.Random(seed)
         people, items = (
             ["Ann", "Bo", "Cy"][: draw.randint(2, 3)],
@@ -90,7 +91,7 @@ def test_each_property_is_its_definition(job):
 
 def test_within_limits_and_rules_a_better_assignment_is_found_exactly_if_there_is_one():
     seen = Counter()
-    for seed in range(120):
+    for seed in seeds(120):
         case, draw = random_case(seed, with_rules=seed % 2), random.Random(seed)
         if case.sign < 0 or not case.assignments:
             continue
@@ -117,7 +118,7 @@ def test_within_limits_and_rules_a_better_assignment_is_found_exactly_if_there_i
 
 def test_within_limits_the_shares_are_what_all_could_have_with_one_persons_values():
     people, items, seen = ["Ann", "Bo", "Cy"], ["Art", "Chess", "Judo"], Counter()
-    for seed in range(40):
+    for seed in seeds(40):
         draw = random.Random(seed)
         table = {name: {item: draw.choice([-1, 0, 1, 2, 7]) for item in items} for name in people}
         limits = {

@@ -3,7 +3,7 @@
 import gc
 import os
 import sys
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from typing import Annotated, Any, NoReturn
 
@@ -54,6 +54,15 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     return app
 
 
+@cache
+def _command(names: tuple[str, ...], language: str) -> Any:
+    """Building it takes longer than a small job, so a process that runs many does that once."""
+    with speaking(language):
+        command = typer.main.get_command(build_app(names))
+        _polish_help(command)
+    return command
+
+
 def run(arguments: list[str]) -> int:
     """Run the command and return its exit status. No traceback leaves here."""
     arguments, language = _without_language(arguments)
@@ -67,8 +76,7 @@ def _run(arguments: list[str], language: str) -> int:
         with listening(TerminalListener()), portable_pipes():
             one_of(language, LANGUAGES, option("language"))
             try:
-                command = typer.main.get_command(build_app(wanted or COMMANDS))
-                _polish_help(command)
+                command = _command(wanted or COMMANDS, language)
                 run_asking(partial(command, prog_name="evenhand"), arguments)
             finally:
                 sys.stdout.flush()
