@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Tests and benchmarks start many processes, which must not each compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
 PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
 
 .PHONY: demo test test-thorough test-lowest lint bench bench-against

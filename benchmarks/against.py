@@ -26,7 +26,7 @@ class _Side:
         self._process = subprocess.Popen(
             [sys.executable, "-m", "benchmarks.workloads"],
             cwd=_ROOT,
-            env=os.environ | {"PYTHONPATH": str(source)},
+            env=os.environ | {"PYTHONPATH": str(source), "PYTHONDONTWRITEBYTECODE": ""},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,

@@ -25,9 +25,9 @@ def run() -> Iterator[Row]:
     with listening(NoteCollector()), tempfile.TemporaryDirectory() as folder:
         yield university(2017, 885, Path(folder))
         yield university(2018, 927, Path(folder))
-        yield from beside_peers()
         yield from city(Path(folder))
         yield capped_conference(Path(folder))
+        yield from beside_peers()  # Last, since a child would inherit the peers' peak memory.
 
 
 def university(year: int, target: int, folder: Path) -> Row:

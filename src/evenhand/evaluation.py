@@ -1,16 +1,17 @@
 """Judges an allocation that anyone made, on a job's own terms."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from evenhand.allocation.evaluation.judging import judged
-from evenhand.allocation.evaluation.result import Evaluation
 from evenhand.base.messages import bad_input
 from evenhand.base.options import one_of, option
 from evenhand.base.text import suggestion
 from evenhand.errors import ImpossibleError
 from evenhand.jobs import job_named
 from evenhand.jobs.option import Option
+
+if TYPE_CHECKING:
+    from evenhand.allocation.evaluation.result import Evaluation
 
 #: Each has a module of its name in ``allocation/evaluation/``.
 JOBS = ("assign", "share")
@@ -27,7 +28,7 @@ _NO_TERMS = (
 )
 
 
-def evaluate(job: str, values: object, allocation: object, **terms: Any) -> Evaluation:
+def evaluate(job: str, values: object, allocation: object, **terms: Any) -> "Evaluation":
     """Judge an allocation: what it breaks, how fair it is, and whether it could be better.
 
     Parameters
@@ -83,6 +84,8 @@ def evaluate(job: str, values: object, allocation: object, **terms: Any) -> Eval
         answer = error.to_dict()
     defaults = {keyword: own.default for keyword, own in described.recorded.items()}
     answer["options"] = defaults | answer["options"]
+    from evenhand.allocation.evaluation.judging import judged
+
     case_of = import_module(f"evenhand.allocation.evaluation.{job}").case_of
     return judged(case_of(values, allocation, answer), answer["options"]["time_limit"])
 

@@ -277,10 +277,13 @@ def _bed_counts(grid: Grid, beds: Beds | None, row: Grid | None) -> tuple[int, .
     given = _by_name({} if beds is None else beds, grid.columns, "beds", noun("room"), None)
     counts = []
     for column, (room, count) in enumerate(zip(grid.columns, given, strict=True)):
-        place: str = Message("{option.beds} for {room:quoted}", room=room, field="beds")
-        if count is None and row is not None:
-            count, place = row.cells[0, column], row.place(0, column)
-        counts.append(1 if count is None else whole_number(count, place, 1))
+        if count is not None:
+            place = Message("{option.beds} for {room:quoted}", room=room, field="beds")
+            counts.append(whole_number(count, place, 1))
+        elif row is not None and row.cells[0, column] is not None:
+            counts.append(whole_number(row.cells[0, column], row.place(0, column), 1))
+        else:
+            counts.append(1)
     if sum(counts) < len(grid.rows):
         raise bad_input(
             "{prefix}there are {count} people but only {beds}; add a room, or say which rooms are "

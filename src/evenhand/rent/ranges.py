@@ -9,6 +9,8 @@ from evenhand.rent.assignment import RoomAssignment
 
 Rents = list[Fraction]
 
+_CHAINS_TOLD = 6
+
 
 @dataclass(frozen=True)
 class RentRange:
@@ -42,9 +44,11 @@ def floor_is_too_high(assignment: RoomAssignment, allowed: RentRange) -> bool:
 def floor_reason(assignment: RoomAssignment, where: str) -> str:
     """The chains of envy that push rents of 0 or more past the total."""
     problem, floor = assignment.problem, assignment.floor
-    chains = []
+    chains: list[str] = []
     for person in sorted(range(assignment.size), key=lambda i: floor.rents[i]):
-        if (parent := floor.parents[person]) >= 0:
+        if (parent := floor.parents[person]) >= 0 and len(chains) >= _CHAINS_TOLD:
+            chains.append("")  # It is only counted.
+        elif parent >= 0:
             chains.append(
                 Message(
                     "{room} must cost at least {rent} or {rival} would leave {theirs} for it",
@@ -58,7 +62,7 @@ def floor_reason(assignment: RoomAssignment, where: str) -> str:
         "No envy-free division{where} avoids a negative rent: {chains}. That makes {sum}, and the "
         "rent is {rent}.",
         where=where,
-        chains=listed(chains, most=6),
+        chains=listed(chains, most=_CHAINS_TOLD),
         sum=problem.format(sum(floor.rents.tolist())),
         rent=problem.format(problem.total),
     )

@@ -74,11 +74,8 @@ def check_division(problem: RentProblem, document: Document, audit: Audit) -> Cl
     audit.proved("Everyone has a bed of their own.")
 
     def amounts(key: str) -> list[Fraction]:
-        return [
-            claimed_amount(p[key], Message("{name}'s {key}", name=p["name"], key=key))
-            * problem.scale
-            for p in people
-        ]
+        what = Message("Someone's {key}", key=key)
+        return [claimed_amount(person[key], what) * problem.scale for person in people]
 
     paid, rents, surpluses = amounts("rent"), amounts("exact_rent"), amounts("surplus")
     total = claimed_amount(document["total"], Message("The total")) * problem.scale
