@@ -122,7 +122,7 @@ def as_pairs(source, options, _):
 )
 def test_damaged_files(notes, tmp_path, reader, name, samples):
     draw, accepted = random.Random(0), 0
-    rounds = ROUNDS // (5 if samples is WORKBOOKS else 1)
+    rounds = max(80, ROUNDS // 5) if samples is WORKBOOKS else ROUNDS
     for _ in range(rounds):
         data = damaged(draw, draw.choice(samples))
         choices = [{}] * 6 + [

@@ -22,7 +22,7 @@ def test_bogomolnaia_and_moulins_example():
     assert result.to_dict()["chances"]["R"] == {"b": "0.5", "d": "0.5"}
     drafts = Counter(
         assign_items(FOUR, ranks=True, mechanism="draft", seed=seed).bundles["P"][0]
-        for seed in seeds(240)
+        for seed in range(240)
     )
     assert [drafts[item] / 240 for item in "abcd"] == pytest.approx([5 / 12, 1 / 12] * 2, abs=0.07)
 

@@ -131,7 +131,7 @@ def test_a_draft_keeps_periods():
 
 def test_promotion_leaves_nobody_worse_off_and_stays_stable():
     moved = 0
-    for seed in seeds(36):
+    for seed in range(36):
         case = Case.drawn(seed, most=1 + seed % 2, supervisors=seed % 3 == 0, size=7)
         before = case.solve(**DEFERRED, waiting_list=9)
         leaver = next(name for name, own in before.bundles.items() if own)

@@ -124,7 +124,7 @@ def merit(division, bids):
 def test_the_worst_of_the_tied_rooms_passes_only_if_it_is_as_good(rule, monkeypatch):
     outcomes, honest = Counter(), RULES[rule]
     perverse = replace(honest, merit=lambda *both: [-x for x in honest.merit(*both)])
-    for seed in seeds(80):
+    for seed in range(80):
         bids, options = spare_house(seed)
         try:
             monkeypatch.setitem(RULES, rule, honest)
@@ -144,7 +144,7 @@ def test_the_worst_of_the_tied_rooms_passes_only_if_it_is_as_good(rule, monkeypa
 
 def test_margins_that_a_limit_cuts_short_are_proved_or_refuted():
     outcomes = Counter()
-    for seed in seeds(80):
+    for seed in range(80):
         bids, total = random_house(seed, (3, 5))
         budgets = [None] * (len(bids) - 1) + [total // len(bids)]
         try:
@@ -164,7 +164,7 @@ def test_margins_that_a_limit_cuts_short_are_proved_or_refuted():
 
 def test_only_the_largest_equal_surplus_is_optimal(monkeypatch):
     searched = 0
-    for seed in seeds(40):
+    for seed in range(40):
         bids, total = random_house(seed, (4, 5))
         every = {rooms: bids[range(4), rooms] for rooms in permutations(range(4))}
         valid = {rooms: own for rooms, own in every.items() if own.sum() <= total + 4 * own.min()}

@@ -199,7 +199,7 @@ def test_a_seed_draws_among_ties_whatever_the_order_of_rows():
     bids = {name: {"big": 70, "mid": 20, "small": 10} for name in ("Ann", "Bo", "Cy")}
     assert verified(bids).ties == (("Ann", "Bo", "Cy"),)
     draws = Counter()
-    for seed in seeds(120):
+    for seed in range(120):
         rooms = {p.name: p.room for p in verified(bids, seed=seed).people}
         backwards = dict(reversed(bids.items()))
         assert {p.name: p.room for p in divide_rent(backwards, seed=seed).people} == rooms

@@ -10,7 +10,6 @@ import pytest
 import evenhand
 from evenhand import ImpossibleError, divide_rent
 from tests.rent.reference import best_spread, rooms_of, surpluses, verified
-from tests.support import seeds
 
 
 def household(seed):
@@ -51,7 +50,7 @@ def fairest(values, beds, total, budgets, lowests):
 
 def test_the_best_rooms_that_fit_are_found():
     outcomes = Counter()
-    for seed in seeds(150):
+    for seed in range(150):
         values, beds, total, budgets = household(seed)
         negative, lowests = ("never", [0]) if seed % 3 else ("if-needed", [0, None])
         options = {"budgets": budgets, "beds": beds.tolist(), "negative": negative, "unit": "0.001"}

@@ -14,7 +14,6 @@ from evenhand import ImpossibleError, assign_items, verify
 from evenhand.allocation.assign.solving import result_of
 from evenhand.allocation.methods.method import Solution
 from evenhand.base.preferences import as_preferences
-from tests.support import seeds
 from tests.verify.mutation import assert_mutants_are_caught
 
 PEOPLE, ITEMS = ["Ann", "Bo", "Cy", "Di"], ["Art", "Chess", "Judo"]
@@ -103,7 +102,7 @@ def is_best(result, chosen):
 
 def test_a_mixture_is_proved_and_a_neighbour_passes_only_if_it_is_as_good():
     outcomes = Counter()
-    for seed in seeds(50):
+    for seed in range(50):
         table, options = mixture(seed)
         try:
             result = assign_items(table, **options)

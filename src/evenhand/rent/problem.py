@@ -75,7 +75,9 @@ class RentProblem:
             return self
         values, shared = self.whole_values // np.array(layout), np.flatnonzero(np.array(layout) > 1)
         if self.couples:
-            values[np.ix_(self.couples, shared)] = -_beyond_any_rent(self.whole_values, self.total)
+            values[np.ix_(np.array(self.couples), shared)] = -_beyond_any_rent(
+                self.whole_values, self.total
+            )
         return replace(self, beds=layout, values=frozen(values))
 
     def may_take(self, person: int, room: int) -> bool:

@@ -34,10 +34,10 @@ def relax(market: PairMarket, deadline: Deadline) -> FractionalAllocation | None
     weight = np.repeat([1.0, -1], [2 * size + pairs, 2 * pairs])
     limits = np.concatenate([problem.supply, problem.capacities, np.zeros(pairs)])
     is_equality = np.arange(len(limits)) < items * problem.allocate_all
-    usable = np.append(problem.allowed.ravel(), np.ones(pairs))
+    usable = np.append(problem.allowed.ravel(), np.ones(pairs)).astype(np.float64)
     unit = float(np.median(np.abs(costs[costs != 0]))) if costs.any() else 1.0
     program = LinearProgram(costs / unit, dual_simplex=True)
-    program.add_empty_rows(np.where(is_equality, limits, -np.inf), limits)
+    program.add_empty_rows(np.where(is_equality, limits, -np.inf), limits.astype(np.float64))
     program.set_entries(row, column, weight)
     if isinstance(point := program.minimise(0, usable, deadline), str):
         return None
