@@ -1,28 +1,11 @@
 """The rows' prices as a result document holds them: by name, and only those that are not 0."""
 
-from typing import TypedDict
-
 import numpy as np
 
+from evenhand.allocation.assign.documents import Potentials
 from evenhand.allocation.matrix import ConstraintMatrix
 from evenhand.allocation.model.problem import SIDES
 from evenhand.base.arrays import Ints
-
-
-class Potentials(TypedDict, total=False):
-    """One stage's prices, with a profile's first and last ``levels``, or the highest ``floor``.
-
-    Prices that are fractions are multiplied by ``scale``. With ``weights``, a pair also gains its
-    value times its judged member's weight.
-    """
-
-    people: dict[str, int]
-    items: dict[str, int]
-    rules: dict[str, int]
-    levels: list[int]
-    floor: int
-    scale: int
-    weights: dict[str, int]
 
 
 def by_name(matrix: ConstraintMatrix, prices: Ints) -> Potentials:

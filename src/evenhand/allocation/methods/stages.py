@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from evenhand.allocation.assign.documents import Potentials
 from evenhand.allocation.methods.circulation import (
     Optimum,
     avoiding_most,
@@ -33,7 +34,7 @@ from evenhand.allocation.model.objectives.goals import (
 )
 from evenhand.allocation.model.objectives.objective import levels_reached
 from evenhand.allocation.network import network_of
-from evenhand.allocation.potentials import Potentials, by_name
+from evenhand.allocation.potentials import by_name
 from evenhand.allocation.restricted import Floors, RestrictedProblem, Stage
 from evenhand.allocation.standings import Standings
 from evenhand.base.arrays import Ints
